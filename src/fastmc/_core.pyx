@@ -1,0 +1,479 @@
+"""The hashing kernels: GF(2) rows, prefix slices, the level search and ComputeIter.
+
+A packed row holds one bit for each of the hash's `width` columns, and then its parity bit.
+The *cell* at level m is the set of models that satisfy the first m rows. *Piece* (m, j) is
+that cell with the parity of row m-1-b flipped for each bit b of j, so that piece (m, 0) is the
+cell, and piece (m, j) is the disjoint union of pieces (m+1, 2j) and (m+1, 2j+1).
+"""
+
+cimport cython
+from cpython cimport array
+from libc.math cimport exp, lgamma, log, log1p
+from libc.stdint cimport uint64_t
+from libc.stdlib cimport free, realloc
+from libc.string cimport memcpy, memset
+
+from fastmc._vector cimport new_ints, push, release, zeroed
+
+cdef extern from *:
+    ctypedef unsigned long long uint128 "unsigned __int128"
+    int lowest_bit "__builtin_ctzll"(uint64_t) nogil
+    int parity "__builtin_parityll"(uint64_t) nogil
+
+DENSITY_SCALE = 1 << 16
+
+
+# ComputeIter
+
+cpdef double median_failure(int rounds, double p) noexcept:
+    """The log of the chance that most of `rounds` trials fail, each with probability p."""
+    cdef int half = (rounds + 1) // 2, i
+    cdef double term = 1, total = 1
+    if rounds == 1:
+        return log(min(p, 1.0))
+    if p >= 1:
+        return 0
+    if p > 0.5:
+        return log1p(-exp(median_failure(rounds, 1 - p)))
+    for i in range(half, rounds):
+        term *= (rounds - i) * p / ((i + 1) * (1 - p))
+        total += term
+        if term < 1e-18:
+            break
+    return (lgamma(rounds + 1) - lgamma(half + 1) - lgamma(rounds - half + 1)
+            + half * log(p) + (rounds - half) * log1p(-p) + log(total))
+
+
+def failure_bound(int rounds, double p_lower, double p_upper):
+    """The chance that the median of `rounds` rounds is too low or too high."""
+    return exp(median_failure(rounds, p_lower)) + exp(median_failure(rounds, p_upper))
+
+
+def meets(double failure, double delta):
+    """Whether a computed failure bound is within delta, with room for its rounding error."""
+    return failure * (1 + 1e-9) <= delta
+
+
+def compute_iter(double p_lower, double p_upper, double delta):
+    """The least odd number of rounds whose median fails within delta, or None."""
+    cdef int low = 0, high = 1, middle  # k stands for 2k + 1 rounds
+    if meets(failure_bound(1, p_lower, p_upper), delta):
+        return 1
+    if max(p_lower, p_upper) >= 0.5:
+        return None
+    while not meets(failure_bound(2 * high + 1, p_lower, p_upper), delta):
+        if high > 1 << 15:
+            return None
+        low, high = high, 2 * high
+    while high - low > 1:
+        middle = (low + high) // 2
+        if meets(failure_bound(2 * middle + 1, p_lower, p_upper), delta):
+            high = middle
+        else:
+            low = middle
+    return 2 * high + 1
+
+
+# Rows
+
+cdef void philox(uint64_t* block, uint64_t key0, uint64_t key1) noexcept:
+    """Philox4x64-10 (Salmon et al., SC 2011): turn a counter into four random words.
+
+    Its multiplications make it non-linear over GF(2); a linear generator would give rows
+    with hidden dependencies.
+    """
+    cdef uint128 first, second
+    for _ in range(10):
+        first = <uint128>0xD2E7470EE14C6C93ULL * block[0]
+        second = <uint128>0xCA5A826395121157ULL * block[2]
+        block[0] = <uint64_t>(second >> 64) ^ block[1] ^ key0
+        block[1] = <uint64_t>second
+        block[2] = <uint64_t>(first >> 64) ^ block[3] ^ key1
+        block[3] = <uint64_t>first
+        key0 += 0x9E3779B97F4A7C15ULL
+        key1 += 0xBB67AE8584CAA73BULL
+
+
+cdef inline bint bit(const uint64_t* row, int column) noexcept:
+    return (row[column >> 6] >> (column & 63)) & 1
+
+
+cdef inline void set_bit(uint64_t* row, int column) noexcept:
+    row[column >> 6] |= 1ULL << (column & 63)
+
+
+cdef inline void clear_pivot(uint64_t* row, const uint64_t* by, int pivot, int words) noexcept:
+    """Add `by`, whose lowest bit is `pivot`, to a row that has that bit."""
+    cdef int i
+    if pivot >= 0 and bit(row, pivot):
+        for i in range(pivot >> 6, words):
+            row[i] ^= by[i]
+
+
+cdef uint64_t* resized(uint64_t* matrix, size_t rows, int words) except NULL:
+    matrix = <uint64_t*>realloc(matrix, (rows + 1) * words * sizeof(uint64_t))
+    if matrix == NULL:
+        raise MemoryError()
+    return matrix
+
+
+@cython.final
+cdef class Hash:
+    """The endless list of rows of one round. Row i depends on (seed, round, i) alone.
+
+    Row i takes each column with probability densities[i] / DENSITY_SCALE, and with
+    probability 1/2 past the end of `densities`. The parity bit is always fair.
+    """
+
+    def __cinit__(self, int width, uint64_t seed, uint64_t round, densities, checkpoint):
+        self.width = width
+        self.words = width // 64 + 1
+        self.seed = seed
+        self.round = round
+        self.densities = densities
+        self.checkpoint = checkpoint
+
+    def __dealloc__(self):
+        free(self.rows)
+        free(self.echelon)
+        release(&self.pivots)
+
+    cdef int draw(self, int count) except -1:
+        cdef uint64_t block[4]
+        cdef uint64_t* row
+        cdef uint64_t density
+        cdef int i, lane
+        if count <= self.drawn:
+            return 0
+        self.rows = resized(self.rows, count, self.words)
+        while self.drawn < count:
+            if self.drawn & 255 == 255:
+                self.checkpoint()
+            row = self.rows + <size_t>self.drawn * self.words
+            if self.drawn < len(self.densities):
+                density = self.densities[self.drawn]
+                memset(row, 0, self.words * sizeof(uint64_t))
+                for i in range(self.width + 1):
+                    lane = i & 15
+                    if lane == 0:
+                        block[:] = [i >> 4, self.drawn, 0, 0]
+                        philox(block, self.seed, self.round)
+                    if i == self.width:
+                        density = 1 << 15
+                    if (block[lane >> 2] >> (16 * (lane & 3))) & 0xffff < density:
+                        set_bit(row, i)
+            else:
+                for i in range(self.words):
+                    if i & 3 == 0:
+                        block[:] = [i >> 2, self.drawn, 0, 0]
+                        philox(block, self.seed, self.round)
+                    row[i] = block[i & 3]
+                row[self.words - 1] &= ~0ULL >> (63 - (self.width & 63))
+            self.drawn += 1
+        return 0
+
+    cdef int eliminate(self, int count) except -1:
+        """Extend the echelon form to `count` rows. Each prefix of it spans that prefix."""
+        cdef uint64_t* row
+        cdef int i, j, pivot
+        if count <= self.pivots.size:
+            return 0
+        self.draw(count)
+        self.echelon = resized(self.echelon, count, self.words)
+        for i in range(self.pivots.size, count):
+            if i & 63 == 63:
+                self.checkpoint()
+            row = self.echelon + <size_t>i * self.words
+            memcpy(row, self.rows + <size_t>i * self.words, self.words * sizeof(uint64_t))
+            for j in range(i):
+                clear_pivot(row, self.echelon + <size_t>j * self.words, self.pivots.data[j],
+                            self.words)
+            pivot = -1
+            for j in range(self.words):
+                if row[j]:
+                    pivot = 64 * j + lowest_bit(row[j])
+                    break
+            push(&self.pivots, pivot)
+        return 0
+
+    cdef tuple unpack(self, const uint64_t* row):
+        cdef list columns = []
+        cdef uint64_t word
+        cdef int i, column
+        for i in range(self.words):
+            word = row[i]
+            while word:
+                column = 64 * i + lowest_bit(word)
+                word &= word - 1
+                if column < self.width:
+                    columns.append(column)
+        return columns, bit(row, self.width)
+
+    def row(self, int index):
+        """Row `index` as (columns, parity)."""
+        self.draw(index + 1)
+        return self.unpack(self.rows + <size_t>index * self.words)
+
+
+@cython.final
+cdef class PrefixSlice:
+    """The first `level` rows of a hash in reduced echelon form, which has the same solutions.
+
+    Inside the cell the free columns fix the others, and so tell its models apart.
+    """
+
+    cdef Hash hash
+    cdef uint64_t* reduced
+    cdef readonly int level
+    cdef readonly bint consistent
+    cdef readonly array.array free_columns
+
+    def __cinit__(self, Hash hash, int level):
+        cdef int words = hash.words, i, j, rank = 0
+        cdef int* pivots
+        cdef bytearray is_pivot = bytearray(hash.width + 1)
+        hash.eliminate(level)
+        pivots = hash.pivots.data
+        self.hash = hash
+        self.level = level
+        self.reduced = <uint64_t*>zeroed((level + 1LL) * words, sizeof(uint64_t))
+        if level:
+            memcpy(self.reduced, hash.echelon, <size_t>level * words * sizeof(uint64_t))
+        for i in range(level - 1, -1, -1):
+            if i & 63 == 63:
+                hash.checkpoint()
+            for j in range(i + 1, level):
+                clear_pivot(self.reduced + <size_t>i * words, self.reduced + <size_t>j * words,
+                            pivots[j], words)
+            if pivots[i] >= 0:
+                is_pivot[pivots[i]] = 1
+                rank += pivots[i] < hash.width
+        self.consistent = not is_pivot[hash.width]
+        self.free_columns = new_ints(hash.width - rank)
+        j = 0
+        for i in range(hash.width):
+            if not is_pivot[i]:
+                self.free_columns.data.as_ints[j] = i
+                j += 1
+
+    def __dealloc__(self):
+        free(self.reduced)
+
+    def row(self, int index):
+        """Row `index` as (columns, parity). Rows past the slice are put in its free columns."""
+        cdef int words = self.hash.words, j
+        cdef uint64_t* spare = self.reduced + <size_t>self.level * words
+        if index < self.level:
+            return self.hash.unpack(self.reduced + <size_t>index * words)
+        self.hash.draw(index + 1)
+        memcpy(spare, self.hash.rows + <size_t>index * words, words * sizeof(uint64_t))
+        for j in range(self.level):
+            clear_pivot(spare, self.reduced + <size_t>j * words, self.hash.pivots.data[j], words)
+        return self.hash.unpack(spare)
+
+
+@cython.final
+cdef class ModelStore:
+    """The models that a round has found, packed like rows. Column i is variables[i]."""
+
+    def __cinit__(self, Hash hash, array.array variables):
+        self.hash = hash
+        self.variables = variables
+
+    def __dealloc__(self):
+        free(self.models)
+
+    def __len__(self):
+        return self.size
+
+    cpdef int add(self, tuple model) except -1:
+        """Store a solver's model, which is indexed by variable, and return its position."""
+        cdef int words = self.hash.words, i
+        cdef uint64_t* packed
+        if self.size == self.capacity:
+            self.models = resized(self.models, 2 * self.capacity + 16, words)
+            self.capacity = 2 * self.capacity + 16
+        packed = self.models + <size_t>self.size * words
+        memset(packed, 0, words * sizeof(uint64_t))
+        for i in range(self.hash.width):
+            with cython.boundscheck(True):
+                if model[self.variables.data.as_ints[i]] is True:
+                    set_bit(packed, i)
+        # With the parity column set, a row holds when it shares an even number of bits.
+        set_bit(packed, self.hash.width)
+        self.size += 1
+        return self.size - 1
+
+    cpdef list blocking_clause(self, int position, array.array columns):
+        """The clause that rules out one model's values on `columns`."""
+        cdef const uint64_t* model = self.models + <size_t>position * self.hash.words
+        cdef list clause = []
+        cdef int i, column, variable
+        for i in range(len(columns)):
+            column = columns.data.as_ints[i]
+            variable = self.variables.data.as_ints[column]
+            clause.append(-variable if bit(model, column) else variable)
+        return clause
+
+    cpdef list inside(self, int level, index):
+        """The positions of the stored models that lie in piece (level, index)."""
+        cdef int words = self.hash.words, position, row, i
+        cdef bytearray flipped = bytearray(level)
+        cdef const uint64_t* model
+        cdef uint64_t shared
+        cdef list found = []
+        self.hash.draw(level)
+        for i in range(index.bit_length()):
+            flipped[level - 1 - i] = (index >> i) & 1
+        for position in range(self.size):
+            model = self.models + <size_t>position * words
+            for row in range(level - 1, -1, -1):
+                shared = 0
+                for i in range(words):
+                    shared ^= model[i] & self.hash.rows[<size_t>row * words + i]
+                if parity(shared) != flipped[row]:
+                    break
+            else:
+                found.append(position)
+        return found
+
+
+# LogSATSearch. Both halves hand out queries (level, index, limit), each asking for the size of
+# a piece up to `limit`. Several may be open at once, and answers may come in any order.
+
+@cython.final
+cdef class Gallop:
+    """Finds about how deep the cells stay non-empty, with one-model probes.
+
+    It gallops inwards from both ends, where probes are cheap: near level 0 there are many
+    models, and near `width` few assignments. The result is only a hint for `Sweep`.
+    """
+
+    cdef int width
+    cdef int probes
+    cdef set open_levels
+    cdef readonly int filled
+    cdef readonly int empty
+
+    def __cinit__(self, int width):
+        self.width = width
+        self.open_levels = set()
+        self.filled = -1
+        self.empty = width + 1
+
+    @property
+    def done(self):
+        return self.empty - self.filled <= 2 and (self.filled >= 0 or self.empty == 0)
+
+    def next_query(self):
+        """A probe in the widest stretch that no open probe divides, or None."""
+        cdef int low = 0, high = 0, level
+        if self.done:
+            return None
+        marks = sorted(
+            [self.filled, self.empty]
+            + [level for level in self.open_levels if self.filled < level < self.empty]
+        )
+        for level in range(1, len(marks)):
+            if marks[level] - marks[level - 1] > high - low:
+                low, high = marks[level - 1], marks[level]
+        if high - low < 2:
+            return None
+        level = (low + high) // 2
+        if self.probes % 2 == 0:
+            level = max(level, high - max(8, self.width - high))
+        else:
+            level = min(level, low + max(8, low))
+        self.probes += 1
+        self.open_levels.add(level)
+        return level, 0, 1
+
+    def record(self, tuple query, size):
+        cdef int level = query[0]
+        self.open_levels.discard(level)
+        if size:
+            self.filled = max(self.filled, level)
+        else:
+            self.empty = min(self.empty, level)
+
+
+@cython.final
+cdef class Sweep:
+    """Finds the least level whose cell has fewer than `thresh` models, and that cell's size.
+
+    The cell at level m-1 is the cell at level m plus piece (m, 1). So it counts a cell that is
+    expected to be small, then adds such pieces until `thresh` is reached: no model is found
+    twice and none beyond `thresh`. Each step is cut into 2**split pieces for workers to share.
+    `level` and `split` change the work, never the answer.
+    """
+
+    cdef long long thresh
+    cdef int split
+    cdef int depth
+    cdef int stride
+    cdef object position  # where the next piece starts, in pieces of level `depth`
+    cdef dict sizes  # query -> its answer, or None while it is open
+    cdef readonly tuple answer
+
+    def __cinit__(self, long long thresh, int level, int split):
+        self.thresh = thresh
+        self.split = split
+        self.depth = level + split
+        self.stride = 1
+        self.position = 0
+        self.sizes = {}
+
+    cdef tuple cell(self, int level):
+        """The models known in the cell at `level`, and whether every piece of it is answered."""
+        cdef long long total = 0
+        cdef bint complete = self.position >> (self.depth - level) > 0
+        for (piece_level, index, _), size in self.sizes.items():
+            if piece_level >= level and index >> (piece_level - level) == 0:
+                if size is None:
+                    complete = False
+                else:
+                    total += size
+        return total, complete
+
+    def next_query(self):
+        """The next piece, or None if open queries are likely to settle the answer."""
+        cdef int bits = self.position.bit_length()
+        cdef int scale = max(0, bits - 1 - self.split)
+        cdef long long known
+        if self.answer is not None or bits > self.depth:
+            return None
+        known = self.cell(0)[0]
+        if known >= self.thresh:
+            return None
+        if bits > self.split + 1 and not self.cell(self.depth - bits + 2)[1]:
+            return None
+        # A piece that is cut off at this limit lies in a cell that has `thresh` models.
+        query = (self.depth - scale, self.position >> scale, self.thresh - known)
+        self.position += (<object>1) << scale
+        self.sizes[query] = None
+        return query
+
+    def record(self, tuple query, size):
+        cdef int level
+        cdef tuple smallest = None
+        if query not in self.sizes:
+            return
+        self.sizes[query] = size
+        for level in range(self.depth, -1, -1):
+            total, complete = self.cell(level)
+            if total >= self.thresh:
+                if level == self.depth:
+                    self.go_deeper()
+                else:
+                    self.answer = smallest
+                return
+            if not complete and smallest is None:
+                return
+            smallest = (level, total) if complete else None
+        self.answer = smallest
+
+    cdef go_deeper(self):
+        self.depth += self.stride + self.split
+        self.stride *= 2
+        self.position = 0
+        self.sizes = {}

@@ -1,0 +1,116 @@
+"""BoundedSAT: counts the pieces of one round's cells, reusing its solver and its models."""
+
+cimport cython
+from cpython cimport array
+
+from fastmc._core cimport Hash, ModelStore
+from fastmc._solver cimport Solver
+
+from fastmc._core import PrefixSlice
+
+import os
+SLACK = int(os.environ.get("SLACK", 2))
+WINDOW = int(os.environ.get("WINDOW", 8))
+
+
+@cython.final
+cdef class CellCounter:
+    """Answers queries about one hash. Whatever it reuses, each answer depends on the query alone.
+
+    A solver holds the first rows for good, in reduced form, where they are short and fix their
+    pivots. Only the last few rows can be switched off or flipped, by assumptions.
+    """
+
+    cdef object problem
+    cdef object checkpoint
+    cdef bint sparse
+    cdef array.array support
+    cdef Hash hash
+    cdef ModelStore models
+    cdef object prefix
+    cdef Solver solver
+    cdef int switches
+    cdef readonly long long sat_calls
+
+    def __cinit__(self, problem, seed, round, densities, checkpoint):
+        self.problem = problem
+        self.checkpoint = checkpoint
+        self.sparse = len(densities) > 0
+        self.support = problem.support()
+        self.hash = Hash(len(self.support), seed, round, densities, checkpoint)
+        self.models = ModelStore(self.hash, self.support)
+
+    @property
+    def models_seen(self):
+        """How many distinct models of the formula have been found."""
+        return self.models.size
+
+    def count(self, int level, index, long long limit, long conflicts=0):
+        """The size of piece (level, index), up to `limit`.
+
+        None only if `conflicts` is set and one SAT call needs more.
+        """
+        cdef long long size = len(self.models.inside(level, index))
+        cdef int unflipped = level - index.bit_length(), position
+        cdef list assumptions
+        cdef array.array free_columns
+        if size >= limit:
+            return limit
+        if self.solver is None or not unflipped - WINDOW <= self.prefix.level <= unflipped:
+            self.start_solver(max(0, unflipped - SLACK))
+        if not self.prefix.consistent:
+            return 0
+        assumptions = self.select(level, index)
+        free_columns = self.prefix.free_columns
+        while size < limit:
+            self.sat_calls += 1
+            model = self.solver.solve(assumptions, conflicts)
+            if model is None:
+                return None
+            if model is False:
+                break
+            position = self.models.add(model)
+            self.solver.add_clause(self.models.blocking_clause(position, free_columns))
+            size += 1
+        return size
+
+    cdef start_solver(self, int level):
+        self.solver = None
+        self.prefix = PrefixSlice(self.hash, level)
+        self.switches = 0
+        cdef Solver solver = Solver(self.problem.num_vars, self.checkpoint)
+        if self.prefix.consistent:
+            solver.add_clauses(self.problem.clauses)
+            for variables, parity in self.problem.xors:
+                solver.add_xor(variables, parity)
+            rows = self.hash if self.keeps_rows_as_drawn(level) else self.prefix
+            for index in range(level):
+                columns, parity = rows.row(index)
+                solver.add_xor(self.variables_of(columns), parity)
+                self.checkpoint()
+            for position in self.models.inside(level, 0):
+                solver.add_clause(self.models.blocking_clause(position, self.prefix.free_columns))
+        self.solver = solver
+
+    cdef bint keeps_rows_as_drawn(self, int level) except -1:
+        """Reduction fills sparse rows in, so it pays only once few columns are free."""
+        if not self.sparse:
+            return False
+        drawn = sum([len(self.hash.row(index)[0]) for index in range(level)])
+        return drawn < level * len(self.prefix.free_columns) // 2
+
+    cdef list select(self, int level, index):
+        """The assumptions for a piece. Each row has a variable that flips it, or frees it."""
+        cdef int base = self.prefix.level, first_switch = self.problem.num_vars + 1, row
+        while base + self.switches < level:
+            columns, parity = self.prefix.row(base + self.switches)
+            self.solver.add_xor([*self.variables_of(columns), first_switch + self.switches], parity)
+            self.switches += 1
+        return [
+            (first_switch + row - base) * (1 if index >> (level - 1 - row) & 1 else -1)
+            for row in range(base, level)
+        ]
+
+    cdef list variables_of(self, list columns):
+        cdef int column
+        return [self.support.data.as_ints[column] for column in columns]

@@ -1,0 +1,130 @@
+"""A multiprocessing pool whose workers can be redirected, and replaced when they die.
+
+multiprocessing.Pool hangs when a worker dies, and neither it nor ProcessPoolExecutor can send a
+task to the worker that already holds the right solver.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import multiprocessing
+import time
+from multiprocessing.connection import Connection, wait
+
+from fastmc._counting.desk import Abandoned, Desk
+from fastmc._counting.monitor import POLL_SECONDS, Monitor
+from fastmc._errors import WorkerError
+from fastmc._processes import become_worker, describe_exit, start_process
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from multiprocessing.process import BaseProcess
+
+    from fastmc._counting.desk import Reply, Task
+
+MAX_DEATHS = 3  # of one round's workers
+
+
+def may_have_children() -> bool:
+    return not multiprocessing.current_process().daemon
+
+
+class Pool:
+    """Starts each worker at its first task, and hands it the formula then, once."""
+
+    def __init__(self, desk: Desk, jobs: int, monitor: Monitor) -> None:
+        self._desk = desk
+        self._jobs = jobs
+        self._monitor = monitor
+        self._workers: dict[int, tuple[BaseProcess, Connection]] = {}
+        self._tasks: dict[int, Task] = {}
+        self._deaths: list[int] = []
+
+    @property
+    def slots(self) -> int:
+        """One core is left to each other process that the count is running."""
+        others = len(self._monitor.child_pids) - len(self._workers)
+        return max(1, self._jobs - others)
+
+    def submit(self, slot: int, task: Task) -> None:
+        if slot not in self._workers:
+            try:
+                process, connection = self._workers[slot] = start_process(_serve, self._desk)
+            except OSError as error:
+                raise WorkerError(f"a worker could not be started: {error}") from None
+            self._monitor.child_pids.add(process.pid or 0)
+        self._tasks[slot] = task
+        with contextlib.suppress(OSError):  # `collect` finds a dead worker and asks again.
+            self._workers[slot][1].send(task)
+
+    def collect(self) -> list[tuple[Task, Reply]]:
+        ready = wait([connection for _, connection in self._workers.values()], POLL_SECONDS)
+        replies = []
+        for slot, (process, connection) in list(self._workers.items()):
+            if connection not in ready and process.is_alive():
+                continue
+            try:
+                message = connection.recv() if connection.poll() else None
+            except (EOFError, OSError):
+                message = None
+            if message is None:
+                self._replace(slot)
+            elif isinstance(message, int):
+                self._monitor.saw_models(message)
+            elif isinstance(message, Exception):
+                raise message
+            else:
+                replies.append(message)
+                if self._tasks.get(slot) == message[0]:
+                    del self._tasks[slot]
+        return replies
+
+    def close(self) -> None:
+        for process, _ in self._workers.values():
+            process.kill()
+        for slot in list(self._workers):
+            self._bury(slot)
+
+    def _bury(self, slot: int) -> int | None:
+        process, connection = self._workers.pop(slot)
+        process.kill()
+        process.join()
+        connection.close()
+        self._monitor.child_pids.discard(process.pid or 0)
+        return process.exitcode
+
+    def _replace(self, slot: int) -> None:
+        exit_code = self._bury(slot)
+        if task := self._tasks.get(slot):
+            self._deaths.append(task[0])
+            if self._deaths.count(task[0]) >= MAX_DEATHS:
+                raise WorkerError(
+                    f"{MAX_DEATHS} workers died on one round; the last {describe_exit(exit_code)}"
+                )
+            self.submit(slot, task)
+
+
+def _serve(connection: Connection, desk: Desk) -> None:
+    become_worker()
+    next_poll = 0.0
+    models_reported = 0
+
+    def checkpoint() -> None:
+        nonlocal next_poll, models_reported
+        if time.monotonic() > next_poll:
+            next_poll = time.monotonic() + POLL_SECONDS / 5
+            if connection.poll():
+                raise Abandoned
+            if desk.models_seen > models_reported:
+                models_reported = desk.models_seen
+                connection.send(models_reported)
+
+    with contextlib.suppress(EOFError, OSError):
+        while True:
+            task = connection.recv()
+            try:
+                connection.send((task, desk.answer(task, checkpoint)))
+            except Abandoned:
+                pass
+            except MemoryError as error:
+                connection.send(error)

@@ -1,0 +1,71 @@
+"""Where queries run: in this process at first, and in a pool once the count proves long."""
+
+from __future__ import annotations
+
+from fastmc._counting.desk import Abandoned, Desk
+from fastmc._counting.monitor import Monitor
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Protocol
+
+    from fastmc._counting.desk import Reply, Task
+
+    class Workers(Protocol):
+        """Numbered slots, each working on one task. A new task replaces the one in hand."""
+
+        @property
+        def slots(self) -> int: ...
+        def submit(self, slot: int, task: Task) -> None: ...
+        def collect(self) -> list[tuple[Task, Reply]]: ...
+        def close(self) -> None: ...
+
+
+# Starting a pool takes about a third of this, so a shorter count is better off without.
+POOL_AFTER_SECONDS = 0.15
+
+
+class LocalWorkers:
+    def __init__(self, desk: Desk, jobs: int, monitor: Monitor) -> None:
+        self._desk = desk
+        self._jobs = jobs
+        self._monitor = monitor
+        self._task: Task | None = None
+        self._pool: Workers | None = None
+        self._pool_at = max(POOL_AFTER_SECONDS, monitor.elapsed() + POOL_AFTER_SECONDS / 5)
+
+    @property
+    def slots(self) -> int:
+        return self._pool.slots if self._pool else 1
+
+    def submit(self, slot: int, task: Task) -> None:
+        if self._pool:
+            self._pool.submit(slot, task)
+        else:
+            self._task = task
+
+    def collect(self) -> list[tuple[Task, Reply]]:
+        if self._pool:
+            return self._pool.collect()
+        assert self._task is not None
+        try:
+            return [(self._task, self._desk.answer(self._task, self._checkpoint))]
+        except Abandoned:
+            from fastmc._counting.pool import Pool, may_have_children
+
+            if may_have_children():
+                self._pool = Pool(self._desk, self._jobs, self._monitor)
+                self._pool.submit(0, self._task)
+            else:
+                self._jobs = 1
+            return []
+
+    def close(self) -> None:
+        if self._pool:
+            self._pool.close()
+
+    def _checkpoint(self) -> None:
+        self._monitor.saw_models(self._desk.models_seen)
+        self._monitor.checkpoint()
+        if self._jobs > 1 and self._monitor.elapsed() > self._pool_at:
+            raise Abandoned

@@ -1,0 +1,189 @@
+"""The formula to count, and its construction from Python values."""
+
+from __future__ import annotations
+
+import sys
+from array import array
+
+from fastmc._errors import InputError
+from fastmc._limits import MAX_LITERALS, MAX_MULTIPLIER_BITS, MAX_VARIABLES
+from fastmc._literals import Numbering, largest_variable
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+    from typing import Any, TypeAlias
+
+    Clauses: TypeAlias = Iterable[Iterable[int]] | Iterable[int]
+
+
+class Formula:
+    """Clauses and XOR clauses over variables 1 to `num_vars`, and what to count of them.
+
+    `clauses` and `xors` are lists of literal lists, 2-D integer arrays (one clause a row,
+    padded with zeros), flat buffers with a 0 after each clause, or a PySAT CNF. An XOR clause
+    holds when an odd number of its literals is true. The count is the number of assignments to
+    `projection` (by default, all variables) that extend to a model, times `multiplier`.
+    """
+
+    def __init__(
+        self,
+        clauses: Clauses = (),
+        *,
+        xors: Clauses = (),
+        projection: Iterable[int] | None = None,
+        num_vars: int | None = None,
+        multiplier: int = 1,
+    ) -> None:
+        if getattr(clauses, "atmosts", None) or hasattr(clauses, "soft"):
+            raise InputError("cardinality constraints and soft clauses cannot be counted")
+        self._clauses = flatten(getattr(clauses, "clauses", clauses), "clause")
+        self._xors = flatten(xors, "XOR clause")
+        self._projection = None if projection is None else _variable_set(projection)
+        self._multiplier = _natural(multiplier, "the multiplier")
+        self._warnings: tuple[str, ...] = ()
+        if self._multiplier.bit_length() > MAX_MULTIPLIER_BITS + 1:
+            raise InputError(f"the multiplier is past the limit of 2**{MAX_MULTIPLIER_BITS}")
+        if len(self._clauses) + len(self._xors) > MAX_LITERALS:
+            raise InputError(f"the formula is past the limit of {MAX_LITERALS:,} literals")
+        buffers = (self._clauses, self._xors, self._projection or array("i"))
+        used = max(largest_variable(buffer) for buffer in buffers)
+        if num_vars is None:
+            num_vars = max(used, getattr(clauses, "nv", 0))
+        self._num_vars = _natural(num_vars, "num_vars")
+        if self._num_vars < used:
+            raise InputError(f"num_vars is {num_vars}, but variable {used} is used")
+        if self._num_vars > MAX_VARIABLES:
+            raise InputError(f"the formula is past the limit of {MAX_VARIABLES:,} variables")
+
+    @property
+    def num_vars(self) -> int:
+        return self._num_vars
+
+    @property
+    def projection(self) -> tuple[int, ...] | None:
+        return None if self._projection is None else tuple(self._projection)
+
+    @property
+    def multiplier(self) -> int:
+        return self._multiplier
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What the reader found odd in the file, one line each."""
+        return self._warnings
+
+    def __repr__(self) -> str:
+        return (
+            f"<Formula: {self._num_vars} variables, {self._clauses.count(0)} clauses, "
+            f"{self._xors.count(0)} XOR clauses>"
+        )
+
+
+def adopt(
+    clauses: array[int],
+    xors: array[int],
+    projection: array[int] | None,
+    num_vars: int,
+    multiplier: int,
+    warnings: tuple[str, ...] = (),
+) -> Formula:
+    """A Formula that takes over buffers which are already checked, without copying them."""
+    formula = Formula(projection=projection, num_vars=num_vars, multiplier=multiplier)
+    formula._clauses = clauses
+    formula._xors = xors
+    formula._warnings = warnings
+    return formula
+
+
+def amend(
+    formula: Formula,
+    xors: Clauses,
+    projection: Iterable[int] | None,
+    num_vars: int | None,
+    assumptions: Iterable[int],
+) -> Formula:
+    """`formula` with more XORs and unit clauses, and perhaps a new projection or size."""
+    units = [[literal] for literal in literals_of(assumptions, "the assumptions")]
+    extra = Formula(units, xors=xors, projection=projection, num_vars=num_vars)
+    if num_vars is not None and num_vars < formula.num_vars:
+        raise InputError(f"num_vars is {num_vars}, but the formula has {formula.num_vars}")
+    return adopt(
+        formula._clauses + extra._clauses if units else formula._clauses,
+        formula._xors + extra._xors,
+        formula._projection if projection is None else extra._projection,
+        max(formula.num_vars, extra.num_vars),
+        formula.multiplier,
+        formula.warnings,
+    )
+
+
+def flatten(clauses: Any, kind: str) -> array[int]:
+    """Clauses in any accepted form as one buffer with a 0 after each."""
+    numpy = sys.modules.get("numpy")  # A caller who has an array has imported it.
+    if numpy is not None and isinstance(clauses, numpy.ndarray) and clauses.dtype != object:
+        return _terminated(_flatten_ndarray(clauses, kind), kind)
+    if isinstance(clauses, (array, memoryview)):
+        return _terminated(_integers(clauses, f"the {kind} buffer"), kind)
+    if isinstance(clauses, (str, bytes)) or not hasattr(clauses, "__iter__"):
+        raise InputError(f"expected a list of {kind}s, not {type(clauses).__name__}")
+    items = list(clauses)
+    if items and not hasattr(items[0], "__iter__"):
+        return _terminated(_integers(items, f"the {kind} buffer"), kind)
+    flat = array("i")
+    for number, clause in enumerate(items, 1):
+        flat += literals_of(clause, f"{kind} {number}")
+        flat.append(0)
+    return flat
+
+
+def literals_of(values: Iterable[int], name: str) -> array[int]:
+    literals = _integers(values, name)
+    if 0 in literals:
+        raise InputError(f"{name}: 0 is not a literal")
+    return literals
+
+
+def _flatten_ndarray(matrix: Any, kind: str) -> array[int]:
+    import numpy
+
+    if matrix.ndim not in (1, 2) or (matrix.size and matrix.dtype.kind not in "iu"):
+        raise InputError(f"an array of {kind}s must hold integers and have 1 or 2 dimensions")
+    if matrix.size and max(int(matrix.max()), -int(matrix.min())) > MAX_VARIABLES:
+        raise InputError(f"a literal is past the limit of {MAX_VARIABLES:,} variables")
+    literals = matrix.astype(numpy.intc)
+    if literals.ndim == 2:
+        literals = numpy.pad(literals, ((0, 0), (0, 1)))
+        keep = literals != 0
+        keep[:, -1] = True
+        literals = literals[keep]
+    return array("i", literals.tobytes())
+
+
+def _terminated(flat: array[int], kind: str) -> array[int]:
+    if flat and flat[-1] != 0:
+        raise InputError(f"a flat buffer needs a 0 after its last {kind}")
+    return flat
+
+
+def _integers(values: Iterable[int], name: str) -> array[int]:
+    try:
+        # array() would take bytes as raw memory.
+        return array("i", list(values) if isinstance(values, (bytes, bytearray)) else values)
+    except TypeError as error:
+        raise InputError(f"{name} must be a list of integers: {error}") from None
+    except OverflowError:
+        raise InputError(f"{name} is past the limit of {MAX_VARIABLES:,} variables") from None
+
+
+def _variable_set(values: Iterable[int]) -> array[int]:
+    variables = _integers(values, "the projection")
+    if variables and not 1 <= min(variables) <= max(variables) <= MAX_VARIABLES:
+        raise InputError(f"the projection must hold variables from 1 to {MAX_VARIABLES:,}")
+    return Numbering(variables).variables()
+
+
+def _natural(value: int, name: str) -> int:
+    if not hasattr(value, "__index__") or value < 0:
+        raise InputError(f"{name} must be an integer of at least 0")
+    return value.__index__()

@@ -1,0 +1,112 @@
+"""Passes over flat int32 buffers of literals."""
+
+cimport cython
+from cpython cimport array
+from libc.stdint cimport uint64_t
+from libc.stdlib cimport abs as c_abs, free
+
+from fastmc._vector cimport new_ints, zeroed
+
+cdef extern from *:
+    int popcount "__builtin_popcountll"(uint64_t) nogil
+    int lowest_bit "__builtin_ctzll"(uint64_t) nogil
+
+
+def largest_variable(array.array literals):
+    cdef long long largest = 0, literal
+    cdef Py_ssize_t i
+    for i in range(len(literals)):
+        literal = literals.data.as_ints[i]
+        largest = max(largest, literal, -literal)
+    return largest
+
+
+def has_empty_clause(array.array literals):
+    cdef Py_ssize_t i
+    for i in range(len(literals)):
+        if literals.data.as_ints[i] == 0 and (i == 0 or literals.data.as_ints[i - 1] == 0):
+            return True
+    return False
+
+
+def split_clauses(array.array literals):
+    """The 0-terminated clauses of a buffer, as lists."""
+    cdef list clauses = [], clause = []
+    cdef Py_ssize_t i
+    for i in range(len(literals)):
+        if literals.data.as_ints[i]:
+            clause.append(literals.data.as_ints[i])
+        else:
+            clauses.append(clause)
+            clause = []
+    return clauses
+
+
+def shift_variables(array.array literals, int offset):
+    """A copy of the buffer with `offset` added to every variable."""
+    cdef array.array shifted = array.copy(literals)
+    cdef int* data = shifted.data.as_ints
+    cdef Py_ssize_t i
+    for i in range(len(shifted)):
+        if data[i]:
+            data[i] += offset if data[i] > 0 else -offset
+    return shifted
+
+
+@cython.final
+cdef class Numbering:
+    """Numbers the variables that occur in some buffers from 1 up, keeping their order.
+
+    A bitmap keeps it small when a few variables have very large numbers.
+    """
+
+    cdef uint64_t* used
+    cdef int* rank
+    cdef int words
+    cdef readonly int size
+
+    def __cinit__(self, *buffers):
+        cdef array.array literals
+        cdef Py_ssize_t i
+        cdef int variable
+        self.words = max([largest_variable(buffer) for buffer in buffers]) // 64 + 1
+        self.used = <uint64_t*>zeroed(self.words, sizeof(uint64_t))
+        self.rank = <int*>zeroed(self.words, sizeof(int))
+        for literals in buffers:
+            for i in range(len(literals)):
+                variable = c_abs(literals.data.as_ints[i])
+                self.used[variable >> 6] |= 1ULL << (variable & 63)
+        self.used[0] &= ~1ULL
+        for i in range(self.words):
+            self.rank[i] = self.size
+            self.size += popcount(self.used[i])
+
+    def __dealloc__(self):
+        free(self.used)
+        free(self.rank)
+
+    def variables(self):
+        """The old numbers, in rising order."""
+        cdef array.array old = new_ints(self.size)
+        cdef uint64_t word
+        cdef int i, filled = 0
+        for i in range(self.words):
+            word = self.used[i]
+            while word:
+                old.data.as_ints[filled] = 64 * i + lowest_bit(word)
+                filled += 1
+                word &= word - 1
+        return old
+
+    def apply(self, array.array literals):
+        """The literals under the new numbers. A variable without one becomes 0."""
+        cdef array.array mapped = new_ints(len(literals))
+        cdef Py_ssize_t i
+        cdef int literal, word, place, number
+        for i in range(len(literals)):
+            literal = literals.data.as_ints[i]
+            word, place = c_abs(literal) >> 6, c_abs(literal) & 63
+            if word < self.words and (self.used[word] >> place) & 1:
+                number = self.rank[word] + popcount(self.used[word] << (63 - place))
+                mapped.data.as_ints[i] = number if literal > 0 else -number
+        return mapped

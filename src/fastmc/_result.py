@@ -1,0 +1,56 @@
+"""What a count returns, and what it reports on the way."""
+
+from __future__ import annotations
+
+import math
+
+from fastmc._record import Record
+
+
+class Result(Record):
+    """With probability at least 1 - delta, the true count lies in [lower, upper], and so within
+    a factor 1 + epsilon of `count`. If `exact` is set, all three are the true count.
+
+    `answered_by` is "hashing", "fastmc-exact" or "ganak". `thresh` and `rounds` are the method's
+    parameters, whether or not they were needed.
+    """
+
+    count: int
+    lower: int
+    upper: int
+    exact: bool
+    answered_by: str
+    epsilon: float
+    delta: float
+    method: str
+    thresh: int
+    rounds: int
+    seed: int
+    projected: bool
+    sat_calls: int
+    seconds: float
+    warnings: tuple[str, ...]
+
+    @property
+    def log2(self) -> float:
+        """The count's base-2 logarithm; -inf for no models."""
+        return math.log2(self.count) if self.count else -math.inf
+
+
+class Progress(Record):
+    """A count under way. `phase` is "reading", "simplifying" or "counting".
+
+    The true count is certainly `at_least` or more. Once most rounds are in, it lies in `interval`
+    with probability at least 1 - delta. `level` is the latest number of hash rows tried.
+    """
+
+    phase: str
+    seconds: float
+    rounds_done: int
+    rounds: int
+    level: int | None
+    at_least: int
+    interval: tuple[int, int] | None
+    projected: bool
+    sat_calls: int
+    warnings: tuple[str, ...]

@@ -1,0 +1,275 @@
+"""The clause store that the compiled steps share, with unit propagation.
+
+`steps` counts work done. Budgets are in steps and never in seconds, so that the simplified
+formula is the same on every machine.
+"""
+
+cimport cython
+from cpython cimport array
+from libc.stdlib cimport free
+
+from fastmc._vector cimport Vector, new_ints, push, release, release_all, reserve, to_array, zeroed
+
+from fastmc._simplify.problem import NO_MODELS, Problem
+
+
+cdef inline int signature(const int* literals, int size) noexcept:
+    cdef unsigned int bits = 0
+    cdef int i
+    for i in range(size):
+        bits |= 1U << ((literals[i] >> 1) & 31)
+    return <int>bits
+
+
+@cython.final
+cdef class Database:
+    def __cinit__(self, problem, checkpoint):
+        cdef array.array flat = problem.clauses
+        cdef bytes roles = problem.roles
+        cdef int slots = len(roles), variable, literal, i
+        self.factor = problem.factor
+        self.xors = problem.xors
+        self.checkpoint = checkpoint
+        self.num_vars = slots - 1
+        self.occurrences = <Vector*>zeroed(2 * slots, sizeof(Vector))
+        self.counts = <int*>zeroed(2 * slots, sizeof(int))
+        self.values = <signed char*>zeroed(2 * slots, 1)
+        self.marks = <signed char*>zeroed(2 * slots, 1)
+        self.roles = <unsigned char*>zeroed(slots, 1)
+        self.in_xor = <unsigned char*>zeroed(slots, 1)
+        self.touched = <unsigned char*>zeroed(slots, 1)
+        self.replacement = <int*>zeroed(slots, sizeof(int))
+        reserve(&self.trail, slots)
+        for variable in range(slots):
+            self.roles[variable] = roles[variable]
+        self.roles[0] = GONE
+        for variables, _ in self.xors:
+            for variable in variables:
+                self.in_xor[variable] = True
+        for i in range(len(flat)):
+            literal = flat.data.as_ints[i]
+            if literal:
+                push(&self.buffer, 2 * literal if literal > 0 else 1 - 2 * literal)
+            else:
+                self.add(self.buffer.data, self.buffer.size)
+                self.buffer.size = 0
+                self.tick()
+        self.settle()
+
+    def __dealloc__(self):
+        release_all(self.occurrences, 2 * self.num_vars + 2)
+        release(&self.arena)
+        release(&self.clauses)
+        release(&self.trail)
+        release(&self.buffer)
+        free(self.counts)
+        free(self.values)
+        free(self.marks)
+        free(self.roles)
+        free(self.in_xor)
+        free(self.touched)
+        free(self.replacement)
+
+    cdef int add(self, const int* literals, int size) except -2:
+        """Add a clause that lies outside the arena. Returns -1 if none needed storing."""
+        cdef int clause = self.arena.size, kept = 0, i, literal
+        cdef bint satisfied = False
+        cdef int* stored
+        reserve(&self.arena, clause + 2LL + size)
+        stored = literals_of(self, clause)
+        for i in range(size):
+            literal = literals[i]
+            if self.values[literal] > 0 or self.marks[literal ^ 1]:
+                satisfied = True
+            elif self.values[literal] == 0 and not self.marks[literal]:
+                self.marks[literal] = 1
+                stored[kept] = literal
+                kept += 1
+        for i in range(kept):
+            self.marks[stored[i]] = 0
+        self.steps += size
+        if satisfied:
+            return -1
+        if kept == 0:
+            self.unsatisfiable = True
+            return -1
+        if kept == 1:
+            self.assign(stored[0])
+            return -1
+        self.arena.data[clause] = kept
+        self.arena.data[clause + 1] = signature(stored, kept)
+        self.arena.size += 2 + kept
+        push(&self.clauses, clause)
+        for i in range(kept):
+            push(&self.occurrences[stored[i]], clause)
+            self.counts[stored[i]] += 1
+            self.touched[stored[i] >> 1] = True
+        return clause
+
+    cdef void remove(self, int clause) noexcept:
+        cdef int* literals = literals_of(self, clause)
+        cdef int i
+        for i in range(size_of(self, clause)):
+            self.counts[literals[i]] -= 1
+            self.touched[literals[i] >> 1] = True
+        self.arena.data[clause] = 0
+
+    cdef int strengthen(self, int clause, int literal) except -1:
+        """Take `literal` out of a clause. This reorders that literal's occurrence list."""
+        cdef int* literals = literals_of(self, clause)
+        cdef Vector* listed = &self.occurrences[literal]
+        cdef int size = size_of(self, clause) - 1, i
+        for i in range(size + 1):
+            self.touched[literals[i] >> 1] = True
+            if literals[i] == literal:
+                literals[i] = literals[size]
+        for i in range(listed.size - 1, -1, -1):
+            self.steps += 1
+            if listed.data[i] == clause:
+                listed.size -= 1
+                listed.data[i] = listed.data[listed.size]
+                break
+        self.counts[literal] -= 1
+        self.arena.data[clause] = size
+        self.arena.data[clause + 1] = signature(literals, size)
+        if size == 1:
+            self.assign(literals[0])
+            self.remove(clause)
+        return 0
+
+    cdef Vector* live(self, int literal) noexcept:
+        """The clauses that hold `literal`."""
+        cdef Vector* listed = &self.occurrences[literal]
+        cdef int kept = 0, i
+        if listed.size != self.counts[literal]:
+            for i in range(listed.size):
+                if size_of(self, listed.data[i]):
+                    listed.data[kept] = listed.data[i]
+                    kept += 1
+            self.steps += listed.size
+            listed.size = kept
+        return listed
+
+    cdef void assign(self, int literal) noexcept:
+        if self.values[literal] < 0:
+            self.unsatisfiable = True
+        elif self.values[literal] == 0:
+            self.values[literal] = 1
+            self.values[literal ^ 1] = -1
+            self.trail.data[self.trail.size] = literal
+            self.trail.size += 1
+
+    cdef int settle(self) except -1:
+        """Apply the assigned literals for good. A fixed variable adds nothing to the count."""
+        cdef int literal
+        cdef Vector* listed
+        while self.settled < self.trail.size and not self.unsatisfiable:
+            literal = self.trail.data[self.settled]
+            self.settled += 1
+            listed = self.live(literal ^ 1)
+            while listed.size:
+                self.strengthen(listed.data[listed.size - 1], literal ^ 1)
+            self.drop_variable(literal >> 1)
+        return 0
+
+    cdef bint imply(self, int literal) noexcept:
+        """Assume an open literal and propagate, until `undo`. False on a conflict."""
+        cdef int head = self.trail.size, i, j, unit, size
+        cdef signed char* values = self.values
+        cdef Vector* listed
+        cdef int* literals
+        self.assign(literal)
+        while head < self.trail.size:
+            listed = self.live(self.trail.data[head] ^ 1)
+            head += 1
+            self.steps += 1 + listed.size
+            for i in range(listed.size):
+                size = size_of(self, listed.data[i])
+                literals = literals_of(self, listed.data[i])
+                unit = 0
+                for j in range(size):
+                    if values[literals[j]] >= 0:
+                        if unit or values[literals[j]]:
+                            break
+                        unit = literals[j]
+                else:
+                    if unit == 0:
+                        self.conflict = listed.data[i]
+                        return False
+                    self.assign(unit)
+                self.steps += j >> 2
+        return True
+
+    cdef void undo(self, int trail_size) noexcept:
+        cdef int literal
+        while self.trail.size > trail_size:
+            self.trail.size -= 1
+            literal = self.trail.data[self.trail.size]
+            self.values[literal] = self.values[literal ^ 1] = 0
+
+    cdef void drop_variable(self, int variable) noexcept:
+        """Remove a variable with all its clauses."""
+        cdef int literal, i
+        cdef Vector* listed
+        for literal in range(2 * variable, 2 * variable + 2):
+            listed = &self.occurrences[literal]
+            for i in range(listed.size):
+                self.remove(listed.data[i])
+            release(listed)
+        self.roles[variable] = GONE
+
+    cdef int tick(self) except -1:
+        if self.steps >= self.next_checkpoint:
+            self.next_checkpoint = self.steps + 1000000
+            self.checkpoint()
+        return 0
+
+    def export(self):
+        """What is left, renumbered. Each support variable in no constraint doubles the factor."""
+        cdef int unconstrained = 0, variable, literal, i, j
+        cdef int* literals
+        cdef list xors = []
+        cdef bytearray roles = bytearray(1)
+        cdef set xor_variables = set()
+        self.settle()
+        for variables, parity in self.xors:
+            remaining = set()
+            for variable in variables:
+                literal = 2 * variable
+                while self.replacement[literal >> 1]:
+                    literal = self.replacement[literal >> 1] ^ (literal & 1)
+                if self.values[literal]:
+                    parity ^= self.values[literal] > 0
+                else:
+                    remaining ^= {literal >> 1}
+                    parity ^= literal & 1 == 1
+            if remaining:
+                xors.append((sorted(remaining), parity))
+                xor_variables |= remaining
+            elif parity:
+                return NO_MODELS
+        if self.unsatisfiable or not self.factor:
+            return NO_MODELS
+        cdef array.array numbers = new_ints(self.num_vars + 1)
+        cdef int* number = numbers.data.as_ints
+        for variable in range(1, self.num_vars + 1):
+            if (self.counts[2 * variable] or self.counts[2 * variable + 1]
+                    or (self.in_xor[variable] and variable in xor_variables)):
+                number[variable] = len(roles)
+                roles.append(self.roles[variable])
+            elif self.roles[variable] == SUPPORT:
+                unconstrained += 1
+        self.buffer.size = 0
+        for i in range(self.clauses.size):
+            literals = literals_of(self, self.clauses.data[i])
+            if size_of(self, self.clauses.data[i]):
+                for j in range(size_of(self, self.clauses.data[i])):
+                    variable = number[literals[j] >> 1]
+                    push(&self.buffer, -variable if literals[j] & 1 else variable)
+                push(&self.buffer, 0)
+        return Problem(
+            clauses=to_array(&self.buffer),
+            xors=[([numbers[old] for old in variables], parity) for variables, parity in xors],
+            roles=bytes(roles),
+            factor=self.factor << unconstrained,
+        )

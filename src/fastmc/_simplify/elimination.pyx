@@ -1,0 +1,226 @@
+"""Bounded elimination of variables outside the support (Een and Biere, SatELite).
+
+Replacing a variable's clauses by their resolvents quantifies it away, which leaves the models
+over all other variables, and so over the support, as they were.
+"""
+
+cimport cython
+
+from fastmc._simplify.database cimport DEFINED, Database, literals_of, size_of
+from fastmc._simplify.subsumption cimport subsume_with
+from fastmc._vector cimport Vector, push, release
+
+cdef enum:
+    MAX_OCCURRENCES = 400
+    MAX_RESOLVENT_SIZE = 20
+    MAX_TERNARY_SEARCH = 24
+
+
+def eliminate(Database db, int growth, long long budget):
+    """Eliminate while that adds at most `growth` clauses a variable. Returns how many went."""
+    cdef Eliminator eliminator = Eliminator(db, growth)
+    cdef long long deadline = db.steps + budget, key
+    cdef int variable, eliminated = 0
+    cdef list queue
+    for variable in range(db.num_vars + 1):
+        db.touched[variable] = True
+    while True:
+        queue = []
+        for variable in range(1, db.num_vars + 1):
+            if db.touched[variable] and db.roles[variable] <= DEFINED and not db.in_xor[variable]:
+                key = min(<long long>db.counts[2 * variable] * db.counts[2 * variable + 1], 1 << 20)
+                queue.append(key << 32 | variable)
+        if not queue:
+            return eliminated
+        db.steps += db.num_vars >> 2
+        queue.sort()
+        for key in queue:
+            if db.unsatisfiable or db.steps > deadline:
+                return eliminated
+            variable = key & 0xffffffffLL
+            db.touched[variable] = False
+            if db.roles[variable] <= DEFINED:
+                eliminated += eliminator.attempt(variable)
+            db.tick()
+
+
+@cython.final
+cdef class Eliminator:
+    cdef Database db
+    cdef int growth
+    cdef Vector resolvents  # each is its size and then its literals
+    cdef int gate_size[2]  # by sign: how many clauses at the front of its list form a gate
+
+    def __cinit__(self, Database db, int growth):
+        self.db = db
+        self.growth = growth
+
+    def __dealloc__(self):
+        release(&self.resolvents)
+
+    cdef bint attempt(self, int variable) except -1:
+        cdef Database db = self.db
+        cdef int first_new = db.clauses.size, at = 0, i
+        if (db.counts[2 * variable] and db.counts[2 * variable + 1]
+                and db.counts[2 * variable] + db.counts[2 * variable + 1] > MAX_OCCURRENCES):
+            return False
+        if not self.resolve_all(variable):
+            return False
+        db.drop_variable(variable)
+        while at < self.resolvents.size:
+            db.add(self.resolvents.data + at + 1, self.resolvents.data[at])
+            at += 1 + self.resolvents.data[at]
+        db.settle()
+        for i in range(first_new, db.clauses.size):
+            if not db.unsatisfiable:
+                subsume_with(db, db.clauses.data[i])
+        return True
+
+    cdef bint resolve_all(self, int variable) except -1:
+        """Collect the resolvents, unless they are too many or too long.
+
+        Given a gate for the variable, those between two other clauses follow from the rest.
+        """
+        cdef Database db = self.db
+        cdef Vector* positive = db.live(2 * variable)
+        cdef Vector* negative = db.live(2 * variable + 1)
+        cdef int allowed = positive.size + negative.size + self.growth, size, i, j, k
+        cdef int* literals
+        cdef bint gated
+        self.resolvents.size = 0
+        if not positive.size or not negative.size:
+            return True
+        gated = (self.find_and(2 * variable) or self.find_and(2 * variable + 1)
+                 or self.find_if_then_else(2 * variable))
+        for i in range(positive.size):
+            literals = literals_of(db, positive.data[i])
+            for k in range(size_of(db, positive.data[i])):
+                db.marks[literals[k]] = 1
+            for j in range(self.gate_size[1] if gated and i >= self.gate_size[0]
+                           else negative.size):
+                size = self.resolve(positive.data[i], negative.data[j], variable)
+                allowed -= size >= 0
+                if allowed < 0 or size > MAX_RESOLVENT_SIZE:
+                    allowed = -1
+                    break
+            for k in range(size_of(db, positive.data[i])):
+                db.marks[literals[k]] = 0
+            if allowed < 0:
+                return False
+        return True
+
+    cdef int resolve(self, int marked, int other, int variable) except -2:
+        """Append the resolvent and return its size, or -1 if it is a tautology."""
+        cdef Database db = self.db
+        cdef int start = self.resolvents.size, literal, i
+        db.steps += size_of(db, marked) + size_of(db, other)
+        push(&self.resolvents, 0)
+        for i in range(size_of(db, other)):
+            literal = literals_of(db, other)[i]
+            if literal >> 1 == variable or db.marks[literal]:
+                continue
+            if db.marks[literal ^ 1]:
+                self.resolvents.size = start
+                return -1
+            push(&self.resolvents, literal)
+        for i in range(size_of(db, marked)):
+            if literals_of(db, marked)[i] >> 1 != variable:
+                push(&self.resolvents, literals_of(db, marked)[i])
+        self.resolvents.data[start] = self.resolvents.size - start - 1
+        return self.resolvents.data[start]
+
+    cdef void join_gate(self, int literal, int clause) noexcept:
+        """Move a clause into the gate at the front of a literal's list."""
+        cdef Vector* listed = &self.db.occurrences[literal]
+        cdef int front = self.gate_size[literal & 1], i
+        for i in range(front, listed.size):
+            if listed.data[i] == clause:
+                listed.data[i] = listed.data[front]
+                listed.data[front] = clause
+                self.gate_size[literal & 1] += 1
+                return
+
+    cdef bint find_and(self, int output) noexcept:
+        """Look for (output, -a, -b, ...) with (-output, a), (-output, b), ..."""
+        cdef Database db = self.db
+        cdef Vector* shorts = &db.occurrences[output ^ 1]
+        cdef Vector* longs = &db.occurrences[output]
+        cdef int gate = -1, matched, i, j
+        self.gate_size[:] = [0, 0]
+        self.mark_partners(output ^ 1, 1)
+        for i in range(longs.size):
+            matched = 1
+            for j in range(size_of(db, longs.data[i])):
+                matched += db.marks[literals_of(db, longs.data[i])[j] ^ 1]
+            if matched == size_of(db, longs.data[i]):
+                gate = longs.data[i]
+                break
+        self.mark_partners(output ^ 1, 0)
+        db.steps += shorts.size + longs.size
+        if gate < 0:
+            return False
+        self.join_gate(output, gate)
+        for j in range(size_of(db, gate)):
+            for i in range(shorts.size):
+                if partner(db, shorts.data[i], output ^ 1) == literals_of(db, gate)[j] ^ 1:
+                    self.join_gate(output ^ 1, shorts.data[i])
+                    break
+        return True
+
+    cdef void mark_partners(self, int literal, int mark) noexcept:
+        cdef Vector* listed = &self.db.occurrences[literal]
+        cdef int i
+        for i in range(listed.size):
+            if size_of(self.db, listed.data[i]) == 2:
+                self.db.marks[partner(self.db, listed.data[i], literal)] = mark
+
+    cdef bint find_if_then_else(self, int output) noexcept:
+        """Look for (output, c, t), (output, -c, e), (-output, c, -t), (-output, -c, -e)."""
+        cdef Database db = self.db
+        cdef Vector* listed = &db.occurrences[output]
+        cdef int first, second, third, fourth, condition, then, other, i, j, k
+        self.gate_size[:] = [0, 0]
+        for i in range(min(listed.size, MAX_TERNARY_SEARCH)):
+            first = listed.data[i]
+            for k in range(3 if size_of(db, first) == 3 else 0):
+                condition = literals_of(db, first)[k]
+                if condition == output:
+                    continue
+                then = third_of(db, first, output, condition)
+                third = find_ternary(db, output ^ 1, condition, then ^ 1)
+                for j in range(i + 1, listed.size if third >= 0 else 0):
+                    second = listed.data[j]
+                    other = third_of(db, second, output, condition ^ 1)
+                    fourth = find_ternary(db, output ^ 1, condition ^ 1, other ^ 1) if other else -1
+                    if fourth >= 0:
+                        self.join_gate(output, first)
+                        self.join_gate(output, second)
+                        self.join_gate(output ^ 1, third)
+                        self.join_gate(output ^ 1, fourth)
+                        return True
+        return False
+
+
+cdef inline int partner(Database db, int clause, int literal) noexcept:
+    """The other literal of a binary clause, or 0."""
+    if size_of(db, clause) != 2:
+        return 0
+    return literals_of(db, clause)[0] ^ literals_of(db, clause)[1] ^ literal
+
+
+cdef inline int third_of(Database db, int clause, int first, int second) noexcept:
+    """The last literal of a ternary clause that holds `first`, if it holds `second`; or 0."""
+    cdef int* literals = literals_of(db, clause)
+    if size_of(db, clause) != 3 or second not in (literals[0], literals[1], literals[2]):
+        return 0
+    return literals[0] ^ literals[1] ^ literals[2] ^ first ^ second
+
+
+cdef int find_ternary(Database db, int first, int second, int third) noexcept:
+    cdef Vector* listed = &db.occurrences[first]
+    cdef int i
+    db.steps += listed.size
+    for i in range(listed.size):
+        if third_of(db, listed.data[i], first, second) == third:
+            return listed.data[i]
+    return -1

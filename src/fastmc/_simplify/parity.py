@@ -1,0 +1,107 @@
+"""Gaussian elimination on the formula's own XORs, and their translation into clauses."""
+
+from __future__ import annotations
+
+from array import array
+
+from fastmc._record import replace
+from fastmc._simplify.problem import DEFINED, HIDDEN, NO_MODELS, SUPPORT, Problem
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Iterable
+
+    from fastmc._simplify.problem import Xor
+
+_MAX_MATRIX_BITS = 1 << 26
+_CHUNK = 4
+
+
+class _Matrix:
+    """XORs as integers in echelon form. Bit 0 is the parity; later columns are pivoted first."""
+
+    def __init__(
+        self, xors: list[Xor], key: Callable[[int], int], checkpoint: Callable[[], None]
+    ) -> None:
+        self.columns = [0, *sorted({v for variables, _ in xors for v in variables}, key=key)]
+        self._checkpoint = checkpoint
+        bit_of = {variable: bit for bit, variable in enumerate(self.columns)}
+        self.rows: dict[int, int] = {}
+        for variables, parity in xors:
+            checkpoint()
+            row = sum(1 << bit_of[variable] for variable in variables) | parity
+            while row and (pivot := row.bit_length() - 1) in self.rows:
+                row ^= self.rows[pivot]
+            if row:
+                self.rows[pivot] = row
+
+    def reduced_rows(self) -> Iterable[int]:
+        reduced: dict[int, int] = {}
+        pivots = 0
+        for pivot, row in sorted(self.rows.items()):
+            self._checkpoint()
+            while shared := row & pivots:
+                row ^= reduced[shared.bit_length() - 1]
+            reduced[pivot] = row
+            pivots |= 1 << pivot
+        return reduced.values()
+
+    def xor(self, row: int) -> Xor:
+        bits = bin(row >> 1)[:1:-1]
+        return sorted(self.columns[i] for i, bit in enumerate(bits, 1) if bit == "1"), bool(row & 1)
+
+
+def reduce_xors(problem: Problem, checkpoint: Callable[[], None]) -> Problem:
+    """Shrink the support by the XORs, drop those that only define, and make short ones clauses."""
+    xors, roles = problem.xors, bytearray(problem.roles)
+    clauses = problem.clauses[:]
+    if xors and len(xors) * problem.num_vars <= _MAX_MATRIX_BITS:
+        in_clauses = {abs(literal) for literal in clauses}
+        matrix = _Matrix(
+            xors, lambda v: 2 * (roles[v] != SUPPORT) + (v not in in_clauses), checkpoint
+        )
+        if 0 in matrix.rows:
+            return NO_MODELS
+        # A row with its pivot in the support lies wholly in it, and fixes the pivot.
+        for pivot in matrix.rows:
+            if roles[matrix.columns[pivot]] == SUPPORT:
+                roles[matrix.columns[pivot]] = DEFINED
+        implied = [matrix.xor(row) for row in matrix.reduced_rows() if (row >> 1).bit_count() <= 2]
+
+        # A pivot that is outside the support and in no clause can always satisfy its row.
+        def is_loose(variable: int) -> bool:
+            return roles[variable] != SUPPORT and variable not in in_clauses
+
+        matrix = _Matrix(xors, is_loose, checkpoint)
+        kept = [row for pivot, row in matrix.rows.items() if not is_loose(matrix.columns[pivot])]
+        if len(kept) < len(xors):
+            xors = [matrix.xor(row) for row in kept]
+        xors = xors + [xor for xor in implied if not any(map(is_loose, xor[0]))]
+    for variables, parity in xors:
+        if len(variables) <= 2:
+            _encode(variables, parity, clauses)
+    xors = [xor for xor in xors if len(xor[0]) > 2]
+    return replace(problem, clauses=clauses, xors=xors, roles=bytes(roles))
+
+
+def without_xors(problem: Problem) -> Problem:
+    """The same count with clauses alone. Each new variable is the parity of three others."""
+    if not problem.xors:
+        return problem
+    clauses, roles = problem.clauses[:], bytearray(problem.roles)
+    for variables, parity in problem.xors:
+        rest = list(variables)
+        while len(rest) > _CHUNK:
+            inputs = [rest.pop() for _ in range(_CHUNK - 1)]
+            rest.append(len(roles))
+            roles.append(HIDDEN if any(roles[v] == HIDDEN for v in inputs) else DEFINED)
+            _encode([*inputs, rest[-1]], False, clauses)
+        _encode(rest, parity, clauses)
+    return replace(problem, clauses=clauses, xors=[], roles=bytes(roles))
+
+
+def _encode(variables: list[int], parity: bool, clauses: array[int]) -> None:
+    for forbidden in range(1 << len(variables)):
+        if forbidden.bit_count() % 2 != parity:
+            clauses.extend(-v if forbidden >> i & 1 else v for i, v in enumerate(variables))
+            clauses.append(0)

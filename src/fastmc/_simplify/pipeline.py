@@ -1,0 +1,37 @@
+"""The order of the steps, and their budgets."""
+
+from __future__ import annotations
+
+from fastmc._simplify.components import count_components
+from fastmc._simplify.database import Database
+from fastmc._simplify.elimination import eliminate
+from fastmc._simplify.equivalences import merge_equivalences
+from fastmc._simplify.gates import choose_support
+from fastmc._simplify.probing import probe
+from fastmc._simplify.problem import Problem
+from fastmc._simplify.subsumption import subsume
+from fastmc._simplify.parity import reduce_xors, without_xors
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+
+def simplify(problem: Problem, checkpoint: Callable[[], None]) -> Problem:
+    db = Database(reduce_xors(problem, checkpoint) if problem.xors else problem, checkpoint)
+    merge_equivalences(db)
+    problem = db.export()
+    db = Database(problem, checkpoint)
+    choose_support(db)
+    return compress(db.export(), checkpoint)
+
+
+def compress(problem: Problem, checkpoint: Callable[[], None]) -> Problem:
+    size = problem.size
+    db = Database(reduce_xors(problem, checkpoint) if problem.xors else problem, checkpoint)
+    subsume(db, 20 * size)
+    for growth in (0, 4):
+        probe(db, 100_000 + 5 * size)
+        merge_equivalences(db)
+        eliminate(db, growth, 1_000_000 + 100 * size)
+    return db.export()

@@ -1,0 +1,13 @@
+cimport cython
+
+
+@cython.final
+cdef class Solver:
+    cdef object backend
+    cdef object checkpoint
+    cdef readonly long long calls
+
+    cpdef add_clause(self, list literals)
+    cpdef add_xor(self, list variables, bint parity)
+    cpdef solve(self, list assumptions, long conflicts=*)
+    cdef tuple shielded_solve(self, list assumptions, dict limit)

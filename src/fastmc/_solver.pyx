@@ -1,0 +1,107 @@
+"""The one module that talks to CryptoMiniSat. It hides the pitfalls of pycryptosat."""
+
+import os
+from time import process_time
+
+cimport cython
+from cpython cimport array
+
+import pycryptosat
+
+cdef extern from "<signal.h>":
+    ctypedef struct sigset_t:
+        pass
+
+    cdef struct signal_action "sigaction":
+        pass
+
+    int SIGINT, SIG_BLOCK, SIG_SETMASK
+    int sigaction(int, const signal_action*, signal_action*)
+    int sigemptyset(sigset_t*)
+    int sigaddset(sigset_t*, int)
+    int pthread_sigmask(int, const sigset_t*, sigset_t*)
+
+# Unbudgeted calls return this often, in CPU seconds, so that limits and signals are noticed.
+cdef double SLICE_SECONDS = 0.25
+cdef Py_ssize_t LOAD_CHUNK = 1 << 18
+
+OPTIONS = {
+    "maxmatrixrows": "100000",
+    "maxmatrixcols": "100000",
+    "autodisablegauss": "0",
+}
+
+cdef int threads_solving = 0
+cdef signal_action program_handler
+
+
+def _forget_other_threads():
+    global threads_solving
+    threads_solving = 0
+
+
+os.register_at_fork(after_in_child=_forget_other_threads)
+
+
+@cython.final
+cdef class Solver:
+    """A solver over variables 1 to `num_vars`. It calls `checkpoint` a few times a second."""
+
+    def __cinit__(self, int num_vars, checkpoint):
+        self.backend = pycryptosat.Solver(options=OPTIONS)
+        self.checkpoint = checkpoint
+        if num_vars:  # A variable that the solver has not seen would be missing from models.
+            self.backend.add_clause([num_vars, -num_vars])
+
+    def add_clauses(self, array.array clauses):
+        """Add 0-terminated clauses, none of them empty: pycryptosat would skip those."""
+        cdef Py_ssize_t start = 0, end
+        while start < len(clauses):
+            end = min(start + LOAD_CHUNK, len(clauses))
+            while clauses.data.as_ints[end - 1]:
+                end += 1
+            self.backend.add_clauses(clauses[start:end])
+            self.checkpoint()
+            start = end
+
+    cpdef add_clause(self, list literals):
+        self.backend.add_clause(literals)
+
+    cpdef add_xor(self, list variables, bint parity):
+        if variables:
+            self.backend.add_xor_clause(variables, parity)
+        elif parity:
+            self.backend.add_clause([])
+
+    cpdef solve(self, list assumptions, long conflicts=0):
+        """A model indexed by variable, or False; None only if `conflicts` is set and runs out."""
+        self.calls += 1
+        while True:
+            self.checkpoint()
+            if conflicts:
+                satisfiable, model = self.shielded_solve(assumptions, {"confl_limit": conflicts})
+            else:
+                started = process_time()
+                satisfiable, model = self.shielded_solve(assumptions, {"time_limit": SLICE_SECONDS})
+                if satisfiable is None and process_time() - started < 0.9 * SLICE_SECONDS:
+                    os.kill(os.getpid(), SIGINT)  # Another thread took it, with the solver's handler.
+            if satisfiable is not None or conflicts:
+                return model if satisfiable else satisfiable
+
+    cdef tuple shielded_solve(self, list assumptions, dict limit):
+        # pycryptosat swaps in a SIGINT handler that prints, and threads race to swap it back.
+        # So hold the signal for the length of the call, and restore the handler here.
+        global threads_solving
+        cdef sigset_t interrupt, previous
+        sigemptyset(&interrupt)
+        sigaddset(&interrupt, SIGINT)
+        pthread_sigmask(SIG_BLOCK, &interrupt, &previous)
+        if threads_solving == 0:
+            sigaction(SIGINT, NULL, &program_handler)
+        threads_solving += 1
+        try:
+            return self.backend.solve(assumptions, **limit)
+        finally:
+            threads_solving -= 1
+            sigaction(SIGINT, &program_handler, NULL)
+            pthread_sigmask(SIG_SETMASK, &previous, NULL)

@@ -1,0 +1,75 @@
+# A growable vector of C ints. All-zero memory is an empty vector.
+
+from cpython cimport array
+from libc.stdlib cimport calloc, free, realloc
+from libc.string cimport memcpy
+
+
+cdef struct Vector:
+    int* data
+    int size
+    int capacity
+
+
+cdef inline int reserve(Vector* vector, long long needed) except -1:
+    cdef long long capacity = max(needed, vector.capacity * 3LL // 2 + 4)
+    cdef int* data
+    if needed <= vector.capacity:
+        return 0
+    if needed > 0x7fffffff:
+        raise MemoryError()
+    capacity = min(capacity, 0x7fffffffLL)
+    data = <int*>realloc(vector.data, capacity * sizeof(int))
+    if data == NULL:
+        raise MemoryError()
+    vector.data = data
+    vector.capacity = <int>capacity
+    return 0
+
+
+cdef inline int push(Vector* vector, int item) except -1:
+    if vector.size == vector.capacity:
+        reserve(vector, vector.size + 1LL)
+    assert vector.size < vector.capacity
+    vector.data[vector.size] = item
+    vector.size += 1
+    return 0
+
+
+cdef inline int pop(Vector* vector) noexcept:
+    vector.size -= 1
+    return vector.data[vector.size]
+
+
+cdef inline void release(Vector* vector) noexcept:
+    free(vector.data)
+    vector.data = NULL
+    vector.size = vector.capacity = 0
+
+
+cdef inline void release_all(Vector* vectors, Py_ssize_t count) noexcept:
+    cdef Py_ssize_t i
+    if vectors != NULL:
+        for i in range(count):
+            free(vectors[i].data)
+        free(vectors)
+
+
+cdef inline void* zeroed(size_t count, size_t item_size) except NULL:
+    cdef void* memory = calloc(count + 1, item_size)
+    if memory == NULL:
+        raise MemoryError()
+    return memory
+
+
+cdef inline array.array new_ints(Py_ssize_t size):
+    """An array('i') of zeros."""
+    from array import array as make_array
+    return make_array("i", (0,)) * size
+
+
+cdef inline array.array to_array(Vector* vector):
+    cdef array.array items = new_ints(vector.size)
+    if vector.size:
+        memcpy(items.data.as_ints, vector.data, vector.size * sizeof(int))
+    return items
