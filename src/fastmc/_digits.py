@@ -46,7 +46,7 @@ def from_decimal(digits: str) -> int:
     return (from_decimal(digits[:-half]) * scale << half) + from_decimal(digits[-half:])
 
 
-def split_power_of_two(number: int) -> tuple[int, int]:
-    """(a, b) with number = a * 2**b and a odd; (0, 0) for 0."""
-    shift = max((number & -number).bit_length() - 1, 0)
+def mantissa_and_exponent(number: int, exact: bool) -> tuple[int, int]:
+    """(a, b) with number = a * 2**b. As in ApproxMC, a small exact count has b = 0."""
+    shift = 0 if exact and number < 2**31 else (number & -number).bit_length() - 1
     return number >> shift, shift

@@ -102,6 +102,7 @@ def amend(
     projection: Iterable[int] | None,
     num_vars: int | None,
     assumptions: Iterable[int],
+    ignore_projection: bool,
 ) -> Formula:
     """`formula` with more XORs and unit clauses, and perhaps a new projection or size."""
     units = [[literal] for literal in literals_of(assumptions, "the assumptions")]
@@ -111,7 +112,7 @@ def amend(
     return adopt(
         formula._clauses + extra._clauses if units else formula._clauses,
         formula._xors + extra._xors,
-        formula._projection if projection is None else extra._projection,
+        formula._projection if projection is None and not ignore_projection else extra._projection,
         max(formula.num_vars, extra.num_vars),
         formula.multiplier,
         formula.warnings,

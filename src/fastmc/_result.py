@@ -38,7 +38,7 @@ class Result(Record):
 
 
 class Progress(Record):
-    """A count under way. `phase` is "reading", "simplifying" or "counting".
+    """`phase` is "reading", "simplifying", "counting" or "counting exactly".
 
     The true count is certainly `at_least` or more. Once most rounds are in, it lies in `interval`
     with probability at least 1 - delta. `level` is the latest number of hash rows tried.

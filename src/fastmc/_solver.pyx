@@ -29,6 +29,8 @@ OPTIONS = {
     "maxmatrixrows": "100000",
     "maxmatrixcols": "100000",
     "autodisablegauss": "0",
+    "sls": "0",
+    "branchstr": "vsids",
 }
 
 cdef int threads_solving = 0
@@ -47,8 +49,9 @@ os.register_at_fork(after_in_child=_forget_other_threads)
 cdef class Solver:
     """A solver over variables 1 to `num_vars`. It calls `checkpoint` a few times a second."""
 
-    def __cinit__(self, int num_vars, checkpoint):
-        self.backend = pycryptosat.Solver(options=OPTIONS)
+    def __cinit__(self, int num_vars, checkpoint, bint gauss=True):
+        options = OPTIONS if gauss else {**OPTIONS, "maxnummatrices": "0"}
+        self.backend = pycryptosat.Solver(options=options)
         self.checkpoint = checkpoint
         if num_vars:  # A variable that the solver has not seen would be missing from models.
             self.backend.add_clause([num_vars, -num_vars])

@@ -10,6 +10,7 @@ from fastmc._core import PrefixSlice
 
 import os
 SLACK = int(os.environ.get("SLACK", 2))
+FEW_COLUMNS = int(os.environ.get("FEW", 16))
 WINDOW = int(os.environ.get("WINDOW", 8))
 
 
@@ -78,7 +79,8 @@ cdef class CellCounter:
         self.solver = None
         self.prefix = PrefixSlice(self.hash, level)
         self.switches = 0
-        cdef Solver solver = Solver(self.problem.num_vars, self.checkpoint)
+        gauss = self.problem.xors or len(self.prefix.free_columns) > FEW_COLUMNS
+        cdef Solver solver = Solver(self.problem.num_vars, self.checkpoint, gauss)
         if self.prefix.consistent:
             solver.add_clauses(self.problem.clauses)
             for variables, parity in self.problem.xors:

@@ -27,3 +27,9 @@ def trial(problem: Problem, conflicts: int, monitor: Monitor) -> Gallop:
         monitor.saw_models(size)
         gallop.record(query, size)
     return gallop
+
+
+def prepare(problem, parameters, monitor):
+    from fastmc._simplify.pipeline import simplify, count_components, Database, without_xors
+    problem = simplify(problem, monitor.checkpoint)
+    return problem, None

@@ -34,7 +34,7 @@ class Pool:
 
     def __init__(self, desk: Desk, jobs: int, monitor: Monitor) -> None:
         self._desk = desk
-        self._jobs = jobs
+        self.cores = jobs
         self._monitor = monitor
         self._workers: dict[int, tuple[BaseProcess, Connection]] = {}
         self._tasks: dict[int, Task] = {}
@@ -44,7 +44,7 @@ class Pool:
     def slots(self) -> int:
         """One core is left to each other process that the count is running."""
         others = len(self._monitor.child_pids) - len(self._workers)
-        return max(1, self._jobs - others)
+        return max(1, self.cores - others)
 
     def submit(self, slot: int, task: Task) -> None:
         if slot not in self._workers:

@@ -13,7 +13,7 @@ from fastmc._counting.monitor import Monitor
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Iterator, Sequence
 
     from fastmc._counting.desk import Task
     from fastmc._counting.workers import Workers
@@ -27,36 +27,33 @@ _PIECES = int(os.environ.get("PIECES", 4))
 class Rounds:
     """Iterates over (round, level, cell size) as the rounds finish.
 
-    `log2_guess` is a rough logarithm of the count. Without one, round 0 first gallops for it.
+    `log2_guess` is a rough logarithm of the count. Without one, the first round gallops for it.
     """
 
     def __init__(
         self,
-        rounds: int,
+        numbers: Sequence[int],
         thresh: int,
         width: int,
         log2_guess: float | None,
-        jobs: int,
         workers: Workers,
         monitor: Monitor,
     ) -> None:
-        self._rounds = rounds
+        self._waiting = list(reversed(numbers))
+        self._total = len(numbers)
         self._thresh = thresh
         self._log2_guess = log2_guess
-        self._jobs = jobs
         self._workers = workers
         self._monitor = monitor
         self._searches: dict[int, Gallop | Sweep] = {}
-        self._started = 0
         self._log2_estimates: list[float] = []
         self._busy: dict[int, Task] = {}
         self._last_round: dict[int, int] = {}
         if log2_guess is None:
-            self._searches[0] = Gallop(width)
-            self._started = 1
+            self._searches[self._waiting.pop()] = Gallop(width)
 
     def __iter__(self) -> Iterator[tuple[int, int, int]]:
-        while self._searches or self._started < self._rounds:
+        while self._searches or self._waiting:
             self._dispatch()
             for task, (size, models_seen, calls) in self._workers.collect():
                 self._monitor.sat_calls += calls
@@ -76,7 +73,7 @@ class Rounds:
             if search.done:
                 self._release(number)
                 self._log2_guess = (search.filled + search.empty - 1) / 2
-                self._searches[number] = self._sweep(number)
+                self._searches[number] = self._sweep()
             return None
         if search.answer:
             self._release(number)
@@ -104,17 +101,19 @@ class Rounds:
         load = dict.fromkeys(self._searches, 0)
         for number, _ in self._busy.values():
             load[number] += 1
-        if 0 not in load.values() and self._log2_guess is not None and self._started < self._rounds:
-            self._searches[self._started] = self._sweep(self._started)
-            load[self._started] = 0
-            self._started += 1
+        if 0 not in load.values() and self._log2_guess is not None and self._waiting:
+            number = self._waiting.pop()
+            self._searches[number] = self._sweep()
+            load[number] = 0
         own = self._last_round.get(slot)
         for number in sorted(load, key=lambda number: (load[number], number != own)):
+            if load[number] and len(self._busy) >= self._workers.cores:
+                break
             if query := self._searches[number].next_query():
                 return number, query
         return None
 
-    def _sweep(self, number: int) -> Sweep:
+    def _sweep(self) -> Sweep:
         """Start where the cell should be small: one level too deep costs less than one too high."""
         assert self._log2_guess is not None
         if estimates := sorted(self._log2_estimates):
@@ -123,8 +122,8 @@ class Rounds:
             log2_count, fill = self._log2_guess, _FIRST_FILL
         level = max(0, math.ceil(log2_count - math.log2(fill * self._thresh)))
         # Only the last rounds have idle workers to share their cells with.
-        split = 0
-        if self._jobs > 1 and self._rounds - number <= self._jobs:
-            pieces = _PIECES * self._jobs / min(self._rounds, self._jobs) / 2
+        split, cores = 0, self._workers.cores
+        if cores > 1 and len(self._waiting) < cores:
+            pieces = _PIECES * cores / min(self._total, cores) / 2
             split = math.ceil(math.log2(min(pieces, self._thresh)))
         return Sweep(self._thresh, level, split)

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 
         @property
         def slots(self) -> int: ...
+        @property
+        def cores(self) -> int: ...
         def submit(self, slot: int, task: Task) -> None: ...
         def collect(self) -> list[tuple[Task, Reply]]: ...
         def close(self) -> None: ...
@@ -28,7 +30,7 @@ POOL_AFTER_SECONDS = 0.15
 class LocalWorkers:
     def __init__(self, desk: Desk, jobs: int, monitor: Monitor) -> None:
         self._desk = desk
-        self._jobs = jobs
+        self.cores = jobs
         self._monitor = monitor
         self._task: Task | None = None
         self._pool: Workers | None = None
@@ -54,10 +56,10 @@ class LocalWorkers:
             from fastmc._counting.pool import Pool, may_have_children
 
             if may_have_children():
-                self._pool = Pool(self._desk, self._jobs, self._monitor)
+                self._pool = Pool(self._desk, self.cores, self._monitor)
                 self._pool.submit(0, self._task)
             else:
-                self._jobs = 1
+                self.cores = 1
             return []
 
     def close(self) -> None:
@@ -67,5 +69,5 @@ class LocalWorkers:
     def _checkpoint(self) -> None:
         self._monitor.saw_models(self._desk.models_seen)
         self._monitor.checkpoint()
-        if self._jobs > 1 and self._monitor.elapsed() > self._pool_at:
+        if self.cores > 1 and self._monitor.elapsed() > self._pool_at:
             raise Abandoned

@@ -1,0 +1,162 @@
+"""`fastmc [options] [FILE]`"""
+
+from __future__ import annotations
+
+import argparse
+import sys
+import time
+
+import fastmc
+from fastmc import _summary
+from fastmc._cli import formats
+from fastmc._cli import options as shared
+from fastmc._cli.guard import Guard, Stopped
+from fastmc._cli.options import add
+from fastmc._cli.progress import Display
+from fastmc._cli.streams import complain, say
+from fastmc._errors import InputError, LimitError, OptionError
+from fastmc._processes import available_cpus
+from fastmc._result import Progress, Result
+from fastmc.parameters import Parameters, choose
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from fastmc._dimacs.reader import File
+
+_DESCRIPTION = """\
+Count the models of a DIMACS CNF file: within a factor 1+E, with probability
+at least 1-D. FILE may be compressed. With - or no FILE, read standard input.
+
+examples:
+  fastmc formula.cnf
+  fastmc -e 0.2 -d 0.001 --timeout 600 formula.cnf.xz"""
+
+_EPILOG = """\
+other commands, each with its own --help:
+  fastmc params           show and plot the counter's parameters
+  fastmc batch            count many files into a results file
+  fastmc report           summarise results files"""
+
+# ApproxMC's tuning options. None of them can change the guarantee.
+_IDLE_OPTIONS = (
+    "reusemodels forcesolextension withe simplify velimratio verbcls backbone eiter1 eiter2 "
+    "evivif esparsif egetreds debug"
+)
+
+
+def _parser() -> shared.Parser:
+    parser = shared.Parser("fastmc", "[options] [FILE]", _DESCRIPTION, _EPILOG)
+    parser.add_argument("file", nargs="?", help=argparse.SUPPRESS)
+    common = parser.add_argument_group("common options")
+    shared.add_tolerance(common)
+    add(common, "-s --seed", "N", "seed of the random hashes", type=int, default=1)
+    shared.add_limits(common, "the count")
+    add(common, "--format", "NAME", ", ".join(formats.NAMES), choices=formats.NAMES,
+        default="approxmc")  # fmt: skip
+    add(common, "-v --verb", "N", "0: result only; 2: log progress", type=int, default=1)
+    shared.add_help(common)
+    add(common, "--version", None, "show the version", action="version",
+        version=f"fastmc {fastmc.__version__}")  # fmt: skip
+    reading = parser.add_argument_group("input")
+    shared.add_input(reading)
+    add(reading, "--input", "FILE", "another way to name the file")
+    counting = parser.add_argument_group("method")
+    shared.add_method(counting)
+    shared.add_search(counting)
+    shared.add_counting(counting)
+    for name in _IDLE_OPTIONS.split():
+        parser.add_argument(f"--{name}", help=argparse.SUPPRESS)
+    return parser
+
+
+def main(arguments: list[str]) -> int:
+    return _Command(_parser().parse_args(arguments)).run()
+
+
+class _Command:
+    def __init__(self, options: argparse.Namespace) -> None:
+        # Until now the process has done little but compute, so its CPU time is about its age.
+        self._started = time.monotonic() - time.process_time()
+        self._options = options
+        self._display = Display(options.verb)
+        self._parameters: Parameters | None = None
+        self._progress: Progress | None = None
+        self._guard = Guard(self._report_stop)
+
+    def run(self) -> int:
+        try:
+            result = self._count()
+        except Exception as error:
+            self._guard.stand_down()
+            if isinstance(error, Stopped):
+                return self._report_stop(error)
+            if isinstance(error, LimitError):
+                self._progress = error.progress
+            status, message = _summary.describe(error)
+            self._report_failure(status, message)
+            if status != "error":
+                return 124
+            return 2 if isinstance(error, (InputError, OptionError)) else 1
+        self._guard.stand_down()
+        self._display.close()
+        idle = [name for name in _IDLE_OPTIONS.split() if getattr(self._options, name) is not None]
+        say(*formats.of_result(result, self._options.format, self._options.verb, idle))
+        return 0
+
+    def _count(self) -> Result:
+        options = self._options
+        timeout = options.timeout
+        if timeout is not None and timeout > 0:
+            timeout = max(timeout - (time.monotonic() - self._started), 1e-6)
+        self._guard.start(timeout)
+        self._parameters = choose(method=options.method, **shared.search_settings(options))
+        source = self._source()
+        executor = None
+        if options.scheduler:
+            from fastmc._batch.cluster import connect
+
+            executor = connect(options.scheduler)
+        return fastmc.count(
+            source,
+            method=options.method,
+            seed=options.seed,
+            jobs=available_cpus() if options.jobs is None else options.jobs,
+            executor=executor,
+            timeout=timeout,
+            memory=options.memory,
+            progress=self._on_progress,
+            **shared.count_settings(options),
+        )
+
+    def _source(self) -> File:
+        named = [name for name in (self._options.file, self._options.input) if name is not None]
+        if len(named) > 1:
+            raise OptionError("name one file; fastmc batch counts many")
+        if named and named != ["-"]:
+            return str(named[0])
+        if sys.stdin is None or (not named and sys.stdin.isatty()):
+            raise OptionError("name a CNF file, or pipe one in (see fastmc --help)")
+        return sys.stdin.buffer
+
+    def _on_progress(self, progress: Progress) -> None:
+        self._progress = progress
+        self._guard.check()
+        self._display.show(progress)
+
+    def _report_stop(self, stop: Stopped) -> int:
+        self._report_failure(stop.status, str(stop))
+        return stop.exit_status
+
+    def _report_failure(self, status: str, message: str) -> None:
+        options = self._options
+        self._display.close()
+        if status == "error":
+            complain(f"error: {message}")
+        if options.format == "json":
+            seconds = time.monotonic() - self._started
+            fields = _summary.of_failure(
+                status, message, self._parameters, options.seed, self._progress, seconds
+            )
+            say(formats.as_json(fields))
+        elif status != "error":
+            say(*formats.of_stop(message, self._progress, options.delta))

@@ -1,0 +1,82 @@
+"""The lines that a count prints, in each output format."""
+
+from __future__ import annotations
+
+import math
+
+from fastmc import _summary
+from fastmc._digits import mantissa_and_exponent, to_decimal
+from fastmc._result import Progress, Result
+from fastmc._version import __version__
+
+NAMES = ("approxmc", "mcc", "json")
+_PLAIN_BELOW = 10**18
+
+
+def of_result(result: Result, style: str, verbosity: int, idle_options: list[str]) -> list[str]:
+    if style == "json":
+        return [as_json(_summary.of_result(result))]
+    lines = [f"c o {note}" for note in _notes(result, idle_options)] if verbosity > 0 else []
+    digits = to_decimal(result.count)
+    verdict = "s SATISFIABLE" if result.count else "s UNSATISFIABLE"
+    if style == "mcc":
+        log10 = math.log10(result.count) if result.count else -math.inf
+        return [
+            *lines,
+            verdict,
+            f"c s type {'pmc' if result.projected else 'mc'}",
+            f"c s log10-estimate {log10:.15g}",
+            f"c s {'exact' if result.exact else 'approx'} arb int {digits}",
+        ]
+    mantissa, exponent = mantissa_and_exponent(result.count, result.exact)
+    product = f"{to_decimal(mantissa) if exponent else digits}*2**{exponent}"
+    return [*lines, f"c [appmc] Number of solutions is: {product}", verdict, f"s mc {digits}"]
+
+
+def of_stop(message: str, progress: Progress | None, delta: float) -> list[str]:
+    lines = [f"c o Stopped without a count: {message}"]
+    if progress and progress.at_least:
+        lines.append(f"c o The true count is certainly at least {_rounded(progress.at_least, -1)}")
+    if progress and progress.interval:
+        lines.append(f"c o {_promise(*progress.interval, delta)}")
+    return [*lines, "s UNKNOWN"]
+
+
+def as_json(fields: object) -> str:
+    import json
+
+    return json.dumps(fields)
+
+
+def _notes(result: Result, idle_options: list[str]) -> list[str]:
+    notes = [f"fastmc {__version__}, {result.seconds:.2f} s"]
+    notes += [f"--{name} is accepted for ApproxMC's sake and does nothing" for name in idle_options]
+    if result.exact:
+        how = "Ganak answered first" if result.answered_by == "ganak" else "No estimate was needed"
+        return [*notes, f"{how}, i.e. we got exact count"]
+    return [
+        *notes,
+        f"Method {result.method}, seed {result.seed}: rounds {result.rounds}, "
+        f"thresh {result.thresh}, SAT calls {result.sat_calls}",
+        f"{_promise(result.lower, result.upper, result.delta)}, "
+        f"within a factor {1 + result.epsilon:.12g} of the estimate",
+    ]
+
+
+def _promise(lower: int, upper: int, delta: float) -> str:
+    chance = f"{1 - delta:.12g}" if delta >= 1e-6 else f"1 - {delta:g}"
+    return (
+        f"With probability at least {chance}, the true count is between "
+        f"{_rounded(lower, -1)} and {_rounded(upper, 1)}"
+    )
+
+
+def _rounded(number: int, direction: int) -> str:
+    """A long number to five digits, rounded down (-1) or up (1) so that a bound stays one."""
+    if number < _PLAIN_BELOW:
+        return str(number)
+    logarithm = math.log10(number)
+    logarithm += direction * 1e-14 * logarithm  # more than the logarithm's rounding error
+    exponent = math.floor(logarithm)
+    leading = (math.ceil if direction > 0 else math.floor)(10 ** (logarithm - exponent + 4))
+    return f"{leading / 10**4:.4f}e{exponent}"

@@ -1,0 +1,66 @@
+"""Ends a count within two seconds of a signal or of its deadline, whatever it is doing."""
+
+from __future__ import annotations
+
+import _thread
+import os
+import signal
+import time
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+_GRACE_SECONDS = 0.8
+_LONGEST_TIMER = 1e8
+_REASONS = {
+    signal.SIGINT: ("interrupted", "interrupted by SIGINT", 130),
+    signal.SIGTERM: ("interrupted", "interrupted by SIGTERM", 143),
+    signal.SIGALRM: ("timeout", "the time limit was reached", 124),
+}
+
+
+class Stopped(Exception):
+    def __init__(self, number: int) -> None:
+        self.status, message, self.exit_status = _REASONS[signal.Signals(number)]
+        super().__init__(message)
+
+
+class Guard:
+    """Takes the signals in a thread of its own, out of reach of the solver's SIGINT handler.
+
+    The count then stops at its next `check`. If none comes, as in a read from a silent pipe, the
+    thread calls `report` itself and exits with the status that this returns.
+    """
+
+    def __init__(self, report: Callable[[Stopped], int]) -> None:
+        self._report = report
+        self._stop: Stopped | None = None
+        self._output = _thread.allocate_lock()
+
+    def start(self, seconds: float | None) -> None:
+        signal.pthread_sigmask(signal.SIG_BLOCK, _REASONS)
+        _thread.start_new_thread(self._wait, ())
+        if seconds is not None and 0 < seconds < _LONGEST_TIMER:
+            signal.setitimer(signal.ITIMER_REAL, seconds)
+
+    def check(self) -> None:
+        if self._stop:
+            raise self._stop
+
+    def stand_down(self) -> None:
+        """Claim the output for the main thread."""
+        self._output.acquire()
+
+    def _wait(self) -> None:
+        while True:
+            stop = self._stop = Stopped(signal.sigwait(_REASONS))
+            time.sleep(_GRACE_SECONDS)
+            if self._output.acquire(blocking=False):
+                try:
+                    self._report(stop)
+                finally:
+                    os._exit(stop.exit_status)
+            # The main thread is printing. A deadline lets it finish, so that no count is lost.
+            if stop.status != "timeout":
+                os._exit(stop.exit_status)

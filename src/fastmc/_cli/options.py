@@ -1,0 +1,99 @@
+"""The options that several commands share."""
+
+from __future__ import annotations
+
+import argparse
+
+from fastmc._errors import OptionError
+from fastmc.parameters import METHODS
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any, NoReturn, TypeAlias
+
+    Group: TypeAlias = argparse._ActionsContainer
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, name: str, usage: str, description: str, epilog: str | None = None) -> None:
+        super().__init__(
+            name,
+            f"{name} {usage}",
+            description,
+            epilog,
+            # Abbreviations would break as options are added. A set width saves importing shutil.
+            allow_abbrev=False,
+            add_help=False,
+            formatter_class=lambda prog: argparse.RawDescriptionHelpFormatter(prog, 2, 26, 79),
+        )
+
+    def error(self, message: str) -> NoReturn:
+        raise OptionError(f"{message} (see {self.prog} --help)")
+
+
+def add(group: Group, flags: str, value: str | None, text: str, **details: Any) -> None:
+    """An option whose value is called `value` in the help, or a switch if that is None."""
+    if details.get("default") is not None:
+        text += " (default: %(default)s)"
+    if value is None:
+        details.setdefault("action", "store_true")
+    else:
+        details["metavar"] = value
+    group.add_argument(*flags.split(), help=text, **details)
+
+
+def add_help(group: Group) -> None:
+    add(group, "-h --help", None, "show this help", action="help")
+
+
+def add_tolerance(group: Group) -> None:
+    add(group, "-e --epsilon", "E", "count to within a factor 1+E", type=float, default=0.8)
+    add(group, "-d --delta", "D", "miss that with probability at most D", type=float, default=0.2)
+
+
+def add_limits(group: Group, scope: str) -> None:
+    add(group, "-j --jobs", "N", "processes to use (default: the CPUs available)", type=int)
+    add(group, "--timeout", "S", f"wall seconds for {scope}", type=float)
+    add(group, "--memory", "MB", f"memory for {scope}, workers included", type=float)
+
+
+def add_method(group: Group) -> None:
+    add(group, "--method", "NAME", ", ".join(METHODS), choices=METHODS, default="flexmc")
+
+
+def add_search(group: Group) -> None:
+    text = "calls or time: what the parameters minimise (default: calls; time for tight)"
+    add(group, "--objective", "NAME", text, choices=("calls", "time"))
+    add(group, "--cores", "N", "cores that --objective time plans for", type=int)
+    add(group, "--sparse", "0|1", "use low-density rows", type=int, choices=(0, 1), default=0)
+
+
+def add_counting(group: Group) -> None:
+    add(group, "--arjun", "0|1", "simplify first", type=int, choices=(0, 1), default=1)
+    add(group, "--no-simplify", None, "same as --arjun 0")
+    add(group, "--exact", "S", "also give the exact counter Ganak S seconds", type=float)
+    add(group, "--scheduler", "ADDRESS", "run on the Dask cluster at ADDRESS")
+
+
+def add_input(group: Group) -> None:
+    add(group, "--strict", None, "make every warning about the input an error")
+    add(group, "--ignore-weights", None, "count a weighted file without its weights")
+    add(group, "--ignore", "0|1", "drop the file's projection", type=int, choices=(0, 1), default=0)
+
+
+def search_settings(options: argparse.Namespace) -> dict[str, Any]:
+    """The arguments of `parameters.choose`, but for the method."""
+    names = ("epsilon", "delta", "objective", "cores")
+    return {**{name: getattr(options, name) for name in names}, "sparse": bool(options.sparse)}
+
+
+def count_settings(options: argparse.Namespace) -> dict[str, Any]:
+    """The arguments of `count` that shape its answer, but for the method and the seed."""
+    return {
+        **search_settings(options),
+        "simplify": bool(options.arjun) and not options.no_simplify,
+        "exact": options.exact,
+        "strict": options.strict,
+        "ignore_weights": options.ignore_weights,
+        "ignore_projection": bool(options.ignore),
+    }

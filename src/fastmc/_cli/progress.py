@@ -1,0 +1,64 @@
+"""A count's warnings and progress on standard error: a bar on a terminal, or plain lines."""
+
+from __future__ import annotations
+
+from fastmc._cli.streams import complain, on_terminal
+from fastmc._result import Progress
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+# A quicker count is over before a bar could be read, and need not pay for importing tqdm.
+_BAR_AFTER_SECONDS = 0.5
+_LOG_EVERY_SECONDS = 10
+
+
+def new_bar(total: int, layout: str, initial: int = 0) -> Any:
+    import threading
+
+    from tqdm import tqdm
+
+    # The default lock is a multiprocessing one, and the monitor is a thread; neither is needed.
+    tqdm.set_lock(threading.RLock())
+    tqdm.monitor_interval = 0
+    return tqdm(total=total, initial=initial, bar_format=layout, leave=False, dynamic_ncols=True)
+
+
+class Display:
+    def __init__(self, verbosity: int) -> None:
+        self._logs = verbosity >= 2
+        self._draws = verbosity == 1 and on_terminal()
+        self._bar: Any = None
+        self._warned = False
+        self._logged: Progress | None = None
+
+    def show(self, progress: Progress) -> None:
+        if progress.warnings and not self._warned:
+            self._warned = True
+            self.close()
+            for warning in progress.warnings:
+                complain(f"warning: {warning}")
+        level = "" if progress.level is None else f", level {progress.level}"
+        state = f"{progress.seconds:.1f} s: {progress.phase}{level}"
+        if self._logs and self._is_news(progress):
+            self._logged = progress
+            complain(f"{state}, {progress.rounds_done}/{progress.rounds} rounds")
+        elif self._draws and progress.seconds > _BAR_AFTER_SECONDS:
+            if self._bar is None:
+                self._bar = new_bar(progress.rounds, "{desc:<36} |{bar}| {n}/{total} rounds")
+            self._bar.n = progress.rounds_done
+            self._bar.set_description_str(state)
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.close()
+            self._bar = None
+
+    def _is_news(self, progress: Progress) -> bool:
+        last = self._logged
+        return (
+            last is None
+            or (last.phase, last.rounds_done) != (progress.phase, progress.rounds_done)
+            or progress.seconds - last.seconds > _LOG_EVERY_SECONDS
+        )

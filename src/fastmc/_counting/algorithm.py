@@ -1,0 +1,117 @@
+"""Algorithm 1: simplify, run the rounds and take their median."""
+
+from __future__ import annotations
+
+import math
+
+from fastmc._counting.desk import Desk
+from fastmc._counting.monitor import Monitor
+from fastmc._counting.planning import prepare
+from fastmc._counting.rounds import Rounds
+from fastmc._counting.workers import LocalWorkers
+from fastmc._formula import Formula
+from fastmc._record import Record
+from fastmc._simplify.problem import Problem, from_formula
+from fastmc.parameters import Parameters
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+    from typing import Any
+
+    from fastmc._counting.workers import Workers
+
+_ENUMERATION_ROUND = 2**63
+
+
+class Plan(Record):
+    parameters: Parameters
+    seed: int
+    simplify: bool
+    exact_seconds: float | None
+    jobs: int
+    executor: Any
+
+
+def answer(formula: Formula, plan: Plan, monitor: Monitor) -> tuple[int, str]:
+    """The count, and what produced it: only "hashing" is approximate."""
+    monitor.enter("simplifying")
+    problem = from_formula(formula)
+    if plan.exact_seconds is None:
+        return _own_answer(problem, plan, monitor)
+    from fastmc._counting.ganak import race
+
+    return race(
+        problem, plan.exact_seconds, plan.jobs, monitor, lambda: _own_answer(problem, plan, monitor)
+    )
+
+
+def _own_answer(problem: Problem, plan: Plan, monitor: Monitor) -> tuple[int, str]:
+    log2_guess = None
+    if plan.simplify:
+        problem, log2_guess = prepare(problem, plan.parameters, monitor)
+    if problem.solved:
+        return problem.factor, "fastmc-exact"
+    monitor.factor = problem.factor
+    monitor.enter("counting")
+    desk = Desk(problem, plan.seed, _densities(problem, plan.parameters, monitor))
+    workers: Workers
+    if plan.executor is None:
+        workers = LocalWorkers(desk, plan.jobs, monitor)
+    else:
+        from fastmc._counting.executors import ExecutorWorkers
+
+        workers = ExecutorWorkers(desk, plan.executor, plan.jobs, plan.parameters.rounds, monitor)
+    try:
+        number, is_exact = _hash(len(problem.support()), log2_guess, plan, workers, monitor)
+    finally:
+        workers.close()
+    return number * problem.factor, "fastmc-exact" if is_exact else "hashing"
+
+
+def _hash(
+    width: int, log2_guess: float | None, plan: Plan, workers: Workers, monitor: Monitor
+) -> tuple[int, bool]:
+    """The number of models over a support of `width` variables, and whether it is exact."""
+    rounds, thresh = plan.parameters.rounds, plan.parameters.thresh
+
+    def count_below(limit: int) -> int | None:
+        """The exact count if it is less than `limit`."""
+        [(_, level, size)] = Rounds([_ENUMERATION_ROUND], limit, width, 0, workers, monitor)
+        return None if level else size
+
+    # Listing every model may take fewer SAT calls than the rounds would. It can only replace an
+    # estimate by the truth.
+    few_models = log2_guess is not None and log2_guess <= math.log2(rounds * thresh)
+    if few_models and (number := count_below(3 * rounds * thresh)) is not None:
+        return number, True
+
+    estimates = monitor.estimates
+    median = None
+    for _, level, size in Rounds(range(rounds), thresh, width, log2_guess, workers, monitor):
+        # The paper checks level 0 first. A round gets there just when that check would succeed.
+        if level == 0:
+            return size, True
+        estimates.add(level, size)
+        monitor.publish()
+        if (median := estimates.median()) is not None:
+            break
+    assert median is not None
+
+    # Moving an estimate towards the true count keeps it in tolerance. The count is at most
+    # 2**width; and a median that is no integer is rounded up only once that many models are seen.
+    number = min(-(-median // estimates.scale), 1 << width)
+    if number * estimates.scale > median and (fewer := count_below(number)) is not None:
+        return fewer, True
+    return number, False
+
+
+def _densities(problem: Problem, parameters: Parameters, monitor: Monitor) -> Sequence[int]:
+    if not parameters.sparse:
+        return ()
+    from fastmc.parameters._densities import sparse_densities
+    from fastmc.parameters._flexmc import SPARSE_RHO
+
+    # The proof looks only at levels whose mean is below 4 a_L thresh.
+    capacity = 4 * (1 + parameters.epsilon) * parameters.rnd
+    return sparse_densities(len(problem.support()), capacity, SPARSE_RHO, monitor.checkpoint)

@@ -1,0 +1,76 @@
+"""The JSON fields of one count, for `--format json` and for batch records."""
+
+from __future__ import annotations
+
+from fastmc._digits import to_decimal
+from fastmc._errors import Error, MemoryLimitError, TimeLimitError
+from fastmc._result import Progress, Result
+from fastmc.parameters import Parameters
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+
+def of_result(result: Result) -> dict[str, Any]:
+    """Counts are decimal strings, because JSON readers round large numbers."""
+    count = to_decimal(result.count)
+    return {
+        "status": "ok",
+        "count": count,
+        "lower": count if result.exact else to_decimal(result.lower),
+        "upper": count if result.exact else to_decimal(result.upper),
+        "at_least": None,
+        "log2": result.log2 if result.count else None,
+        "exact": result.exact,
+        "answered_by": result.answered_by,
+        "projected": result.projected,
+        **_settings(result, result.seed),
+        "sat_calls": result.sat_calls,
+        "seconds": round(result.seconds, 6),
+        "warnings": list(result.warnings),
+        "message": None,
+    }
+
+
+def of_failure(
+    status: str,
+    message: str,
+    parameters: Parameters | None,
+    seed: int,
+    progress: Progress | None,
+    seconds: float,
+) -> dict[str, Any]:
+    """The same fields for a count that did not finish, with what is soundly known."""
+    at_least = progress.at_least if progress else 0
+    interval = progress.interval if progress else None
+    return {
+        "status": status,
+        "count": None,
+        "lower": to_decimal(max(at_least, interval[0]) if interval else at_least),
+        "upper": to_decimal(interval[1]) if interval else None,
+        "at_least": to_decimal(at_least),
+        "log2": None,
+        "exact": False,
+        "answered_by": None,
+        "projected": progress.projected if progress else False,
+        **_settings(parameters, seed),
+        "sat_calls": progress.sat_calls if progress else 0,
+        "seconds": round(seconds, 6),
+        "warnings": list(progress.warnings) if progress else [],
+        "message": message,
+    }
+
+
+def _settings(source: Result | Parameters | None, seed: int) -> dict[str, Any]:
+    names = ("epsilon", "delta", "method", "thresh", "rounds")
+    return {**{name: getattr(source, name, None) for name in names}, "seed": seed}
+
+
+def describe(error: Exception) -> tuple[str, str]:
+    """The status and the one-line message for an exception that ended a count."""
+    if isinstance(error, TimeLimitError):
+        return "timeout", str(error)
+    if isinstance(error, (MemoryLimitError, MemoryError)):
+        return "memout", str(error) or "the system ran out of memory"
+    return "error", str(error) if isinstance(error, Error) else f"internal error: {error!r}"
