@@ -5,7 +5,6 @@ cimport cython
 cdef class Solver:
     cdef object backend
     cdef object checkpoint
-    cdef readonly long long calls
 
     cpdef add_clause(self, list literals)
     cpdef add_xor(self, list variables, bint parity)

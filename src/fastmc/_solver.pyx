@@ -21,10 +21,13 @@ cdef extern from "<signal.h>":
     int sigaddset(sigset_t*, int)
     int pthread_sigmask(int, const sigset_t*, sigset_t*)
 
-# Unbudgeted calls return this often, in CPU seconds, so that limits and signals are noticed.
+# Calls return this often, so that limits and signals are noticed. Calls with a budget must do
+# the same work on every machine, so theirs is counted in conflicts and not in CPU seconds.
 cdef double SLICE_SECONDS = 0.25
+cdef long SLICE_CONFLICTS = 2500
 cdef Py_ssize_t LOAD_CHUNK = 1 << 18
 
+# Without local search and with one branching heuristic, many short calls are much quicker.
 OPTIONS = {
     "maxmatrixrows": "100000",
     "maxmatrixcols": "100000",
@@ -49,8 +52,12 @@ os.register_at_fork(after_in_child=_forget_other_threads)
 cdef class Solver:
     """A solver over variables 1 to `num_vars`. It calls `checkpoint` a few times a second."""
 
-    def __cinit__(self, int num_vars, checkpoint, bint gauss=True):
-        options = OPTIONS if gauss else {**OPTIONS, "maxnummatrices": "0"}
+    def __cinit__(self, int num_vars, checkpoint, bint gauss=True, bint refuting=False):
+        options = dict(OPTIONS)
+        if not gauss:
+            options["maxnummatrices"] = "0"
+        if refuting:  # The stable mode is for finding models.
+            options["stabilize"] = "0"
         self.backend = pycryptosat.Solver(options=options)
         self.checkpoint = checkpoint
         if num_vars:  # A variable that the solver has not seen would be missing from models.
@@ -78,18 +85,22 @@ cdef class Solver:
 
     cpdef solve(self, list assumptions, long conflicts=0):
         """A model indexed by variable, or False; None only if `conflicts` is set and runs out."""
-        self.calls += 1
+        cdef long left = conflicts
         while True:
             self.checkpoint()
             if conflicts:
-                satisfiable, model = self.shielded_solve(assumptions, {"confl_limit": conflicts})
+                limit = {"confl_limit": min(left, SLICE_CONFLICTS)}
+                left -= SLICE_CONFLICTS
             else:
+                limit = {"time_limit": SLICE_SECONDS}
                 started = process_time()
-                satisfiable, model = self.shielded_solve(assumptions, {"time_limit": SLICE_SECONDS})
-                if satisfiable is None and process_time() - started < 0.9 * SLICE_SECONDS:
-                    os.kill(os.getpid(), SIGINT)  # Another thread took it, with the solver's handler.
-            if satisfiable is not None or conflicts:
-                return model if satisfiable else satisfiable
+            satisfiable, model = self.shielded_solve(assumptions, limit)
+            if satisfiable is not None:
+                return model if satisfiable else False
+            if conflicts and left <= 0:
+                return None
+            if not conflicts and process_time() - started < 0.9 * SLICE_SECONDS:
+                os.kill(os.getpid(), SIGINT)  # Another thread took it, with the solver's handler.
 
     cdef tuple shielded_solve(self, list assumptions, dict limit):
         # pycryptosat swaps in a SIGINT handler that prints, and threads race to swap it back.

@@ -49,7 +49,7 @@ def answer(formula: Formula, plan: Plan, monitor: Monitor) -> tuple[int, str]:
 def _own_answer(problem: Problem, plan: Plan, monitor: Monitor) -> tuple[int, str]:
     log2_guess = None
     if plan.simplify:
-        problem, log2_guess = prepare(problem, plan.parameters, monitor)
+        problem, log2_guess = prepare(problem, plan.parameters.rounds * plan.parameters.thresh, monitor)
     if problem.solved:
         return problem.factor, "fastmc-exact"
     monitor.factor = problem.factor

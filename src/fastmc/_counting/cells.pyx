@@ -8,10 +8,10 @@ from fastmc._solver cimport Solver
 
 from fastmc._core import PrefixSlice
 
-import os
-SLACK = int(os.environ.get("SLACK", 2))
-FEW_COLUMNS = int(os.environ.get("FEW", 16))
-WINDOW = int(os.environ.get("WINDOW", 8))
+cdef enum:
+    SLACK = 2  # levels that a new solver can go up from its first query
+    WINDOW = 8  # levels that a solver goes down before a new one is better
+    FEW_COLUMNS = 16  # With no more free columns than this, matrices cost more than they save.
 
 
 @cython.final

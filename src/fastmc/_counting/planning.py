@@ -9,27 +9,82 @@ from __future__ import annotations
 from fastmc._core import Gallop
 from fastmc._counting.cells import CellCounter
 from fastmc._counting.monitor import Monitor
+from fastmc._simplify.backbone import add_backbone
+from fastmc._simplify.padoa import shrink_support
+from fastmc._simplify.pipeline import compress, count_cheap_components, simplify
 from fastmc._simplify.problem import NO_MODELS, Problem
 
 _TRIAL_SEED = 0
 _TRIAL_ROUND = 2**64 - 1
+import os,sys,time
+def log(*a):
+    if os.environ.get("L"): print(f"{time.process_time():.2f}",*a,end=" | ",file=sys.stderr)
+
+# Steps for the backbone, for Padoa's test and for exact counting; then conflicts for each probe of
+# the trial. A stage is entered only if the trial before it ran out of conflicts.
+_STAGES = eval(os.environ.get("ST","""(
+    (0, 0, 1_000_000, 150),
+    (3_000_000, 8_000_000, 4_000_000, 2_000),
+    (20_000_000, 40_000_000, 40_000_000, 30_000),
+    (0, 500_000_000, 1_500_000_000, 0),
+)"""))
 
 
-def trial(problem: Problem, conflicts: int, monitor: Monitor) -> Gallop:
-    """Gallop until done, or until a probe needs more than `conflicts`."""
-    counter = CellCounter(problem, _TRIAL_SEED, _TRIAL_ROUND, (), monitor.checkpoint)
-    gallop = Gallop(len(problem.support()))
-    while query := gallop.next_query():
-        monitor.sat_calls += 1
-        size = counter.count(*query, conflicts)
-        if size is None:
-            break
-        monitor.saw_models(size)
-        gallop.record(query, size)
-    return gallop
+def prepare(problem: Problem, sat_calls: int, monitor: Monitor) -> tuple[Problem, float | None]:
+    """A problem with the same count, and a guess at log2 of its models if one came cheaply.
 
-
-def prepare(problem, parameters, monitor):
-    from fastmc._simplify.pipeline import simplify, count_components, Database, without_xors
+    `sat_calls` is about how many calls the rounds will make.
+    """
     problem = simplify(problem, monitor.checkpoint)
+    log("si",len(problem.support()))
+    scale = (sat_calls / 66) ** 0.5
+    trial = None
+    is_minimal = False
+    for backbone_steps, padoa_steps, exact_steps, conflicts in _STAGES:
+        if backbone_steps and not is_minimal:
+            smaller = add_backbone(problem, int(backbone_steps * scale), monitor.checkpoint)
+            if smaller != problem:
+                problem = simplify(smaller, monitor.checkpoint)
+                if len(problem.support()) > len(smaller.support()):
+                    problem = compress(smaller, monitor.checkpoint)
+            log("bb",len(problem.support()),problem.num_vars)
+        if padoa_steps and not is_minimal:
+            smaller, is_minimal = shrink_support(problem, int(padoa_steps * scale), monitor.checkpoint)
+            if smaller != problem:
+                problem = compress(smaller, monitor.checkpoint)
+            log("pa",len(problem.support()),is_minimal)
+        problem = count_cheap_components(problem, int(exact_steps * scale), monitor.checkpoint)
+        log("ex")
+        if problem.solved or not conflicts:
+            break
+        monitor.factor = problem.factor
+        if trial is None or trial.problem is not problem:
+            trial = _Trial(problem, monitor)
+        gallop = trial.run(conflicts)
+        log("tr",gallop.filled,gallop.empty)
+        if gallop.empty == 0:
+            return NO_MODELS, None
+        if gallop.done:
+            return problem, (gallop.filled + gallop.empty - 1) / 2
     return problem, None
+
+
+class _Trial:
+    def __init__(self, problem: Problem, monitor: Monitor) -> None:
+        self.problem = problem
+        self._monitor = monitor
+        self._counter = CellCounter(problem, _TRIAL_SEED, _TRIAL_ROUND, (), monitor.checkpoint)
+        self._gallop = Gallop(len(problem.support()))
+        self._query = self._gallop.next_query()
+
+    def run(self, conflicts: int) -> Gallop:
+        """Gallop on until done, or until a probe needs more than `conflicts`."""
+        while self._query:
+            self._monitor.sat_calls += 1
+            size = self._counter.count(*self._query, conflicts)
+            if size is None:
+                break
+            self._monitor.saw_models(size)
+            self._gallop.record(self._query, size)
+            self._query = self._gallop.next_query()
+        return self._gallop

@@ -18,10 +18,11 @@ if TYPE_CHECKING:
     from fastmc._counting.desk import Task
     from fastmc._counting.workers import Workers
 
-import os
-_FIRST_FILL = float(os.environ.get("FILL0", 0.5))
-_FILL = float(os.environ.get("FILL", 0.85))
-_PIECES = int(os.environ.get("PIECES", 4))
+# The share of thresh that a round's first cell should hold at most: from a gallop's rough guess,
+# and from finished rounds.
+_FIRST_FILL = 0.5
+_FILL = 0.85
+_PIECES_PER_WORKER = 2
 
 
 class Rounds:
@@ -124,6 +125,6 @@ class Rounds:
         # Only the last rounds have idle workers to share their cells with.
         split, cores = 0, self._workers.cores
         if cores > 1 and len(self._waiting) < cores:
-            pieces = _PIECES * cores / min(self._total, cores) / 2
+            pieces = _PIECES_PER_WORKER * cores / min(self._total, cores)
             split = math.ceil(math.log2(min(pieces, self._thresh)))
         return Sweep(self._thresh, level, split)

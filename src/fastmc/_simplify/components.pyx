@@ -18,6 +18,10 @@ cdef enum:
     MAX_DEPTH = 1500
     CACHE_BYTES = 24 << 20
     ENTRY_OVERHEAD = 110
+    RANK_WEIGHT = 100
+    # A component of larger tree width is counted soon or never, so it gets fewer steps.
+    NARROW = 56
+    WIDE_STEPS = 5000000
 
 
 class _OutOfBudget(Exception):
@@ -83,8 +87,8 @@ cdef class ExactCounter:
     def count_cheap_components(self, long long budget):
         cdef Database db = self.db
         cdef Part everything = Part(0, 0, 0, 0)
-        cdef int parts, first, top, trail_size = db.trail.size, unconstrained = 0, i, j
-        cdef long long end = db.steps + budget
+        cdef int parts, first, top, trail_size = db.trail.size, unconstrained = 0, width, i, j
+        cdef long long end = db.steps + budget, left
         for i in range(1, db.num_vars + 1):
             if db.roles[i] != GONE:
                 push(&self.stack, i)
@@ -104,8 +108,11 @@ cdef class ExactCounter:
             self.whole = self.part_at(first, i)
             # Even with the budget spent, each component gets effort in step with its size.
             self.deadline = max(end, db.steps + min(200 * self.whole.num_variables, 20000))
-            rank_variables(db, self.stack.data + self.whole.variables, self.whole.num_variables,
-                           self.ranks, (self.deadline - db.steps) // 2)
+            left = self.deadline - db.steps
+            width = rank_variables(db, self.stack.data + self.whole.variables,
+                                   self.whole.num_variables, self.ranks, left // 2)
+            if width > NARROW and left > WIDE_STEPS:
+                self.deadline = db.steps + max(left // 16, WIDE_STEPS)
             try:
                 counts.append(self.count(self.whole, 0))
             except _OutOfBudget:
@@ -183,7 +190,7 @@ cdef class ExactCounter:
     cdef void bump(self, int clause) noexcept:
         cdef int i
         for i in range(size_of(self.db, clause)):
-            self.activity[literals_of(self.db, clause)[i] >> 1] += BUMP
+            self.activity[literals_of(self.db, clause)[i] >> 1] += 1
         self.conflicts += 1
         if self.conflicts & 127 == 0:
             for i in range(self.whole.num_variables):
@@ -240,7 +247,7 @@ cdef class ExactCounter:
         cdef Database db = self.db
         cdef signed char* values = db.values
         cdef long long* labels = self.variable_labels
-        cdef int head = 0, clauses = 0, variable, literal, clause, size, other, seen, i, j
+        cdef int head = 0, clauses = 0, variable, literal, clause, size, other, i, j
         cdef bint shortened
         cdef Vector* listed
         cdef int* literals
@@ -319,7 +326,3 @@ cdef inline unsigned char* write_gap(unsigned char* at, unsigned int gap) noexce
         gap >>= 7
     at[0] = gap
     return at + 1
-
-import os
-cdef float RANK_WEIGHT = float(os.environ.get("RW", 100))
-cdef float BUMP = float(os.environ.get("BUMP", 1))

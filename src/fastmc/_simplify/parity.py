@@ -53,9 +53,11 @@ class _Matrix:
 
 def reduce_xors(problem: Problem, checkpoint: Callable[[], None]) -> Problem:
     """Shrink the support by the XORs, drop those that only define, and make short ones clauses."""
+    if not problem.xors:
+        return problem
     xors, roles = problem.xors, bytearray(problem.roles)
     clauses = problem.clauses[:]
-    if xors and len(xors) * problem.num_vars <= _MAX_MATRIX_BITS:
+    if len(xors) * problem.num_vars <= _MAX_MATRIX_BITS:
         in_clauses = {abs(literal) for literal in clauses}
         matrix = _Matrix(
             xors, lambda v: 2 * (roles[v] != SUPPORT) + (v not in in_clauses), checkpoint
