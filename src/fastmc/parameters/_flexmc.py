@@ -7,6 +7,8 @@ for each odd number of rounds it bisects on thresh.
 from __future__ import annotations
 
 import math
+from bisect import bisect_left
+from functools import partial
 
 from fastmc._core import failure_bound, meets
 from fastmc.parameters._parameters import RND_BITS, Parameters
@@ -20,9 +22,19 @@ if TYPE_CHECKING:
 
 # Sparse rows keep a cell's variance within this many times its mean, as in Meel and Akshay.
 SPARSE_RHO = 1.1
+_MAX_THRESH = 1 << 46  # Doubles hold 2**RND_BITS * rnd exactly up to here.
 
 
 def flexmc(epsilon: float, delta: float, cost: Cost, sparse: bool = False) -> Parameters:
+    best = flexmc_below(math.inf, epsilon, delta, cost, sparse)
+    assert best is not None  # Enough rounds meet any delta.
+    return best
+
+
+def flexmc_below(
+    budget: float, epsilon: float, delta: float, cost: Cost, sparse: bool = False
+) -> Parameters | None:
+    """The best parameters, if they cost less than `budget`."""
     rho = SPARSE_RHO if sparse else 1.0
 
     def failure(thresh: int, rounds: int, rnd: float) -> float:
@@ -39,7 +51,10 @@ def flexmc(epsilon: float, delta: float, cost: Cost, sparse: bool = False) -> Pa
                     return rnd
         return None
 
-    rounds, thresh, rnd = cheapest(sound_rnd, cost, _floor(epsilon))
+    best = _cheapest(sound_rnd, cost, _floor(epsilon), budget)
+    if best is None:
+        return None
+    rounds, thresh, rnd = best
     p_lower, p_upper = bounds(epsilon, thresh, rnd, rho)
     return Parameters(
         method="flexmc",
@@ -60,23 +75,25 @@ def _floor(epsilon: float) -> int:
     return max(2, math.floor(2 / epsilon**2))
 
 
-def cheapest(
-    sound_rnd: Callable[[int, int], float | None], cost: Cost, floor: int
-) -> tuple[int, int, float]:
-    """The (rounds, thresh, rnd) of least cost among those that `sound_rnd` accepts."""
-    best: tuple[int, int, float] | None = None
-    ceiling = 1 << 46  # Doubles hold 2**RND_BITS * rnd exactly up to here.
-    rounds = 1
-    while best is None or cost(rounds, floor) < cost(best[0], best[1]):
+def _cheapest(
+    sound_rnd: Callable[[int, int], float | None], cost: Cost, floor: int, budget: float
+) -> tuple[int, int, float] | None:
+    """The (rounds, thresh, rnd) of least cost below `budget` that `sound_rnd` accepts."""
+    best = None
+    ceiling = _MAX_THRESH
+    rounds, least = 1, 2
+    while cost(rounds, least) < budget:
+        affordable = range(least, ceiling + 1)
+        ceiling = affordable[bisect_left(affordable, budget, key=partial(cost, rounds)) - 1]
         if (rnd := sound_rnd(ceiling, rounds)) is not None:
-            too_small = floor - 1 if rounds > 1 else 1
+            too_small = least - 1
             while ceiling - too_small > 1:
                 middle = max(math.isqrt(ceiling * too_small), too_small + 1)
                 if (found := sound_rnd(middle, rounds)) is None:
                     too_small = middle
                 else:
                     ceiling, rnd = middle, found
-            if best is None or cost(rounds, ceiling) < cost(best[0], best[1]):
-                best = rounds, ceiling, rnd
-        rounds += 2
+            best, budget = (rounds, ceiling, rnd), cost(rounds, ceiling)
+        rounds, least = rounds + 2, floor
+        ceiling = max(ceiling, least)
     return best
