@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 import multiprocessing
 from functools import cache
+from itertools import pairwise
 
 from fastmc._core import failure_bound
 from fastmc.parameters._induction import worst_case
@@ -36,7 +37,7 @@ def bound(
 def spans(thresh: int, count: int) -> list[tuple[float, float]]:
     """Intervals that cover thresh / 2 to thresh, each starting where the last one ends."""
     ends = [thresh / 2 * 2 ** (i / count) for i in range(count)] + [float(thresh)]
-    return list(zip(ends, ends[1:], strict=False))
+    return list(pairwise(ends))
 
 
 def sides(epsilon: float, thresh: int, rnd: float, span: tuple[float, float]) -> Corner:
@@ -65,7 +66,7 @@ def few_corners(pairs: list[Corner]) -> list[Corner]:
         if not corners or pair[1] > corners[-1][1]:
             corners.append(pair)
     while len(corners) > CORNERS:
-        merged = [(first[0], second[1]) for first, second in zip(corners, corners[1:], strict=False)]
+        merged = [(first[0], second[1]) for first, second in pairwise(corners)]
         best = min(merged, key=lambda corner: failure_bound(TYPICAL_ROUNDS, *corner))
         at = merged.index(best)
         corners[at : at + 2] = [best]

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import os
 
-from fastmc._counting.algorithm import Plan, answer
 from fastmc._counting.estimates import tolerance_interval
 from fastmc._counting.monitor import Monitor
+from fastmc._counting.plan import Plan, answer
 from fastmc._dimacs.reader import read_watched
 from fastmc._errors import OptionError, require_extra
 from fastmc._formula import Formula, amend

@@ -44,6 +44,12 @@ def start_process(
     return process, ours
 
 
+def python_command(module: str, parent_pid: int) -> list[str]:
+    """Runs the module's `serve()` in a new interpreter, with the parent's pid as argument 1."""
+    code = f"import sys; sys.path[:] = sys.argv[2:]; from {module} import serve; serve()"
+    return [sys.executable, "-c", code, str(parent_pid), *sys.path]
+
+
 def become_worker(parent_pid: int | None = None) -> None:
     """Leave Ctrl-C to the parent, and die with it."""
     import multiprocessing

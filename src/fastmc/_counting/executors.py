@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import queue
 import time
 from collections.abc import Callable
@@ -10,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from fastmc._counting.desk import Abandoned, Desk
 from fastmc._counting.monitor import POLL_SECONDS, Monitor
 from fastmc._errors import WorkerError
+from fastmc._version import __version__
 
 if TYPE_CHECKING:
     from fastmc._counting.desk import Reply, Task
@@ -22,6 +24,7 @@ class _Lease:
         self.seconds = seconds
         self.on_dask = on_dask
         self.revoked = False
+        self.version = __version__
 
 
 class ExecutorWorkers:
@@ -48,10 +51,8 @@ class ExecutorWorkers:
         self._running[slot] = task, future, lease
 
     def collect(self) -> list[tuple[Task, Reply]]:
-        try:
+        with contextlib.suppress(queue.Empty):
             self._wake.get(timeout=POLL_SECONDS)
-        except queue.Empty:
-            pass
         replies = []
         for slot, (task, future, _) in list(self._running.items()):
             if future.done():
@@ -75,6 +76,12 @@ class ExecutorWorkers:
             future.cancel()
 
 
+def check_version(version: str) -> None:
+    """Another release may draw other rows, and its cells would not fit with ours."""
+    if version != __version__:
+        raise WorkerError(f"a worker has fastmc {__version__}, but this run uses {version}")
+
+
 def cancellation_check() -> Callable[[], bool]:
     """Inside a Dask task, a test for whether nobody wants its result any more."""
     from distributed import get_worker
@@ -85,6 +92,7 @@ def cancellation_check() -> Callable[[], bool]:
 
 
 def _answer(desk: Desk, task: Task, lease: _Lease) -> Reply | None:
+    check_version(lease.version)
     started = time.monotonic()
     is_cancelled = cancellation_check() if lease.on_dask else lambda: lease.revoked
 

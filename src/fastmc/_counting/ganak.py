@@ -13,11 +13,9 @@ from typing import IO
 
 from fastmc._counting.monitor import POLL_SECONDS, Monitor
 from fastmc._literals import split_clauses
-from fastmc._processes import become_worker
+from fastmc._processes import become_worker, python_command
 from fastmc._simplify.parity import without_xors
 from fastmc._simplify.problem import SUPPORT, Problem
-
-_CHILD = "import sys; sys.path[:] = sys.argv[2:]; from fastmc._counting.ganak import serve; serve()"
 
 
 class _GanakWon(Exception):
@@ -39,7 +37,7 @@ def race(
         pickle.dump(without_xors(problem), question)
         question.seek(0)
         child = subprocess.Popen(
-            [sys.executable, "-c", _CHILD, str(os.getpid()), *sys.path],
+            python_command(__name__, os.getpid()),
             stdin=question,
             stdout=reply,
             stderr=subprocess.DEVNULL,

@@ -49,7 +49,7 @@ class Pool:
     def submit(self, slot: int, task: Task) -> None:
         if slot not in self._workers:
             try:
-                process, connection = self._workers[slot] = start_process(_serve, self._desk)
+                process, _ = self._workers[slot] = start_process(_serve, self._desk)
             except OSError as error:
                 raise WorkerError(f"a worker could not be started: {error}") from None
             self._monitor.child_pids.add(process.pid or 0)

@@ -125,9 +125,14 @@ class Directives:
             raise InputError("the multiplier must be a whole number or 2**N")
 
     def _weight(self, fields: list[bytes]) -> None:
-        if len(fields) < 2 or not fields[0].lstrip(b"+-").isdigit() or fields[2:] not in (
-            [],
-            [b"0"],
+        if (
+            len(fields) < 2
+            or not fields[0].lstrip(b"+-").isdigit()
+            or fields[2:]
+            not in (
+                [],
+                [b"0"],
+            )
         ):
             raise InputError("a weight line must give one literal and its weight")
         if not _is_weight(fields[1]):

@@ -65,11 +65,13 @@ def _parse(
             tokens.feed(lines)
     except InputError as error:
         raise InputError(error.cause, name, error.line or tokens.line) from None
+    finally:
+        tokens.on_directive = None  # It refers back to `tokens`, and would keep the buffers alive.
     num_vars = _reconcile(tokens, declared)
     oddities = sorted((line, oddity) for oddity, line in declared.oddities.items())
     if strict and oddities:
         raise InputError(f"{oddities[0][1]} (an error under --strict)", name, oddities[0][0])
-    formula = adopt(
+    return adopt(
         tokens.clauses,
         tokens.xors,
         None if declared.projection is None else Numbering(declared.projection).variables(),
@@ -77,8 +79,6 @@ def _parse(
         1 if declared.multiplier is None else declared.multiplier,
         tuple(f"{name}:{line}: {oddity}" for line, oddity in oddities),
     )
-    del tokens  # Breaks a cycle through on_directive that would keep the buffers alive.
-    return formula
 
 
 def _reconcile(tokens: Tokenizer, declared: Directives) -> int:

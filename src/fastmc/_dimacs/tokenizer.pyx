@@ -60,7 +60,7 @@ cdef class Tokenizer:
     `on_directive(line)` is called for each line that is neither, unless it is plainly a comment.
     """
 
-    cdef object on_directive
+    cdef public object on_directive
     cdef int max_variable
     cdef int batch[BATCH]
     cdef int batched

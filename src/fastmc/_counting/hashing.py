@@ -1,4 +1,4 @@
-"""Algorithm 1: simplify, run the rounds and take their median."""
+"""Algorithm 1: run the rounds and take their median."""
 
 from __future__ import annotations
 
@@ -6,52 +6,25 @@ import math
 
 from fastmc._counting.desk import Desk
 from fastmc._counting.monitor import Monitor
-from fastmc._counting.planning import prepare
 from fastmc._counting.rounds import Rounds
 from fastmc._counting.workers import LocalWorkers
-from fastmc._formula import Formula
-from fastmc._record import Record
-from fastmc._simplify.problem import Problem, from_formula
+from fastmc._simplify.problem import Problem
 from fastmc.parameters import Parameters
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
-    from typing import Any
 
+    from fastmc._counting.plan import Plan
     from fastmc._counting.workers import Workers
 
 _ENUMERATION_ROUND = 2**63
 
 
-class Plan(Record):
-    parameters: Parameters
-    seed: int
-    simplify: bool
-    exact_seconds: float | None
-    jobs: int
-    executor: Any
-
-
-def answer(formula: Formula, plan: Plan, monitor: Monitor) -> tuple[int, str]:
-    """The count, and what produced it: only "hashing" is approximate."""
-    monitor.enter("simplifying")
-    problem = from_formula(formula)
-    if plan.exact_seconds is None:
-        return _own_answer(problem, plan, monitor)
-    from fastmc._counting.ganak import race
-
-    return race(
-        problem, plan.exact_seconds, plan.jobs, monitor, lambda: _own_answer(problem, plan, monitor)
-    )
-
-
-def _own_answer(problem: Problem, plan: Plan, monitor: Monitor) -> tuple[int, str]:
-    log2_guess = None
-    if plan.simplify:
-        problem, log2_guess = prepare(problem, plan.parameters.rounds * plan.parameters.thresh, monitor)
-    if problem.solved:
-        return problem.factor, "fastmc-exact"
+def count_by_hashing(
+    problem: Problem, log2_guess: float | None, plan: Plan, monitor: Monitor
+) -> tuple[int, bool]:
+    """The count, and whether it is exact."""
     monitor.factor = problem.factor
     monitor.enter("counting")
     desk = Desk(problem, plan.seed, _densities(problem, plan.parameters, monitor))
@@ -66,7 +39,7 @@ def _own_answer(problem: Problem, plan: Plan, monitor: Monitor) -> tuple[int, st
         number, is_exact = _hash(len(problem.support()), log2_guess, plan, workers, monitor)
     finally:
         workers.close()
-    return number * problem.factor, "fastmc-exact" if is_exact else "hashing"
+    return number * problem.factor, is_exact
 
 
 def _hash(

@@ -16,56 +16,46 @@ from fastmc._simplify.problem import NO_MODELS, Problem
 
 _TRIAL_SEED = 0
 _TRIAL_ROUND = 2**64 - 1
-import os,sys,time
-def log(*a):
-    if os.environ.get("L"): print(f"{time.process_time():.2f}",*a,end=" | ",file=sys.stderr)
 
-# Steps for the backbone, for Padoa's test and for exact counting; then conflicts for each probe of
-# the trial. A stage is entered only if the trial before it ran out of conflicts.
-_STAGES = eval(os.environ.get("ST","""(
-    (0, 0, 1_000_000, 150),
-    (3_000_000, 8_000_000, 4_000_000, 2_000),
-    (20_000_000, 40_000_000, 40_000_000, 30_000),
-    (0, 500_000_000, 1_500_000_000, 0),
-)"""))
+# Conflicts for each probe of a trial. If one runs out, the stage goes on to spend these steps on
+# the backbone, on Padoa's test and on exact counting.
+_STAGES = (
+    (150, 3_000_000, 8_000_000, 4_000_000),
+    (2_000, 20_000_000, 40_000_000, 40_000_000),
+    (30_000, 0, 500_000_000, 1_500_000_000),
+)
 
 
-def prepare(problem: Problem, sat_calls: int, monitor: Monitor) -> tuple[Problem, float | None]:
+def escalate(problem: Problem, effort: float, monitor: Monitor) -> tuple[Problem, float | None]:
     """A problem with the same count, and a guess at log2 of its models if one came cheaply.
 
-    `sat_calls` is about how many calls the rounds will make.
+    `effort` scales the steps that each stage may take.
     """
-    problem = simplify(problem, monitor.checkpoint)
-    log("si",len(problem.support()))
-    scale = (sat_calls / 66) ** 0.5
+    checkpoint = monitor.checkpoint
     trial = None
     is_minimal = False
-    for backbone_steps, padoa_steps, exact_steps, conflicts in _STAGES:
-        if backbone_steps and not is_minimal:
-            smaller = add_backbone(problem, int(backbone_steps * scale), monitor.checkpoint)
-            if smaller != problem:
-                problem = simplify(smaller, monitor.checkpoint)
-                if len(problem.support()) > len(smaller.support()):
-                    problem = compress(smaller, monitor.checkpoint)
-            log("bb",len(problem.support()),problem.num_vars)
-        if padoa_steps and not is_minimal:
-            smaller, is_minimal = shrink_support(problem, int(padoa_steps * scale), monitor.checkpoint)
-            if smaller != problem:
-                problem = compress(smaller, monitor.checkpoint)
-            log("pa",len(problem.support()),is_minimal)
-        problem = count_cheap_components(problem, int(exact_steps * scale), monitor.checkpoint)
-        log("ex")
-        if problem.solved or not conflicts:
-            break
+    for conflicts, backbone_steps, padoa_steps, exact_steps in _STAGES:
         monitor.factor = problem.factor
         if trial is None or trial.problem is not problem:
             trial = _Trial(problem, monitor)
         gallop = trial.run(conflicts)
-        log("tr",gallop.filled,gallop.empty)
         if gallop.empty == 0:
             return NO_MODELS, None
         if gallop.done:
             return problem, (gallop.filled + gallop.empty - 1) / 2
+        if backbone_steps and not is_minimal:
+            smaller = add_backbone(problem, int(backbone_steps * effort), checkpoint)
+            if smaller != problem:
+                problem = simplify(smaller, checkpoint)
+                if len(problem.support()) > len(smaller.support()):
+                    problem = compress(smaller, checkpoint)
+        if not is_minimal:
+            smaller, is_minimal = shrink_support(problem, int(padoa_steps * effort), checkpoint)
+            if smaller != problem:
+                problem = compress(smaller, checkpoint)
+        problem = count_cheap_components(problem, int(exact_steps * effort), checkpoint)
+        if problem.solved:
+            break
     return problem, None
 
 

@@ -1,0 +1,62 @@
+"""Measures ROUND_OVERHEAD, a round's fixed cost in models: python bench/round_cost.py FOLDER
+
+For each file that needs hashing, it times rounds of a small and of a large thresh, and fits a
+line through the two. Files count by their time, since that is what the objective minimises.
+"""
+
+from __future__ import annotations
+
+import sys
+import time
+from statistics import median
+
+import fastmc
+from fastmc._batch.files import find_files
+from fastmc._counting.desk import Desk
+from fastmc._counting.escalation import escalate
+from fastmc._counting.monitor import Monitor
+from fastmc._counting.rounds import Rounds
+from fastmc._counting.workers import LocalWorkers
+from fastmc._simplify.pipeline import count_cheap_components, simplify
+from fastmc._simplify.problem import from_formula
+
+SMALL, LARGE = (9, 16), (2, 128)  # (rounds, thresh)
+SECONDS_FOR_A_FILE = 10
+
+
+def round_seconds(file: str) -> list[float] | None:
+    monitor = Monitor(fastmc.parameters.choose(), timeout=SECONDS_FOR_A_FILE)
+    problem = simplify(from_formula(fastmc.read(file, ignore_weights=True)), monitor.checkpoint)
+    problem = count_cheap_components(problem, 10**6, monitor.checkpoint)
+    problem, guess = (problem, None) if problem.solved else escalate(problem, 1, monitor)
+    if guess is None or guess < 10:
+        return None
+    times = []
+    for rounds, thresh in (SMALL, LARGE):
+        workers = LocalWorkers(Desk(problem, 1, ()), 1, monitor)
+        started = time.process_time()
+        list(Rounds(range(rounds), thresh, len(problem.support()), guess, workers, monitor))
+        times.append((time.process_time() - started) / rounds)
+    return times
+
+
+def overhead(small: float, large: float) -> float:
+    return small / ((large - small) / (LARGE[1] - SMALL[1])) - SMALL[1]
+
+
+def main() -> None:
+    measured = []
+    for file in find_files(sys.argv[1:]):
+        try:
+            times = round_seconds(file)
+        except fastmc.TimeLimitError:
+            continue
+        if times:
+            measured.append(times)
+            print(f"{file}: {times[0]:.4f} s and {times[1]:.4f} s, {overhead(*times):.0f} models")
+    print(f"median: {median(overhead(*times) for times in measured):.0f} models")
+    print(f"by time: {overhead(*map(sum, zip(*measured, strict=True))):.0f} models")
+
+
+if __name__ == "__main__":
+    main()

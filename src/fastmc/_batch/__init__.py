@@ -1,0 +1,1 @@
+"""Counting many files: the task list, the results file, and local or Dask execution."""

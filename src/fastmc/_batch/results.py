@@ -1,0 +1,152 @@
+"""The results file: one JSON line a count, only ever appended to. docs/batch.md has the format."""
+
+from __future__ import annotations
+
+import contextlib
+import errno
+import fcntl
+import json
+import os
+import stat
+from collections.abc import Iterator
+from typing import IO, Any, TypeAlias
+
+from fastmc._errors import Error, InputError
+from fastmc._version import __version__
+
+Entry: TypeAlias = dict[str, Any]
+
+FORMAT_VERSION = 1
+_OPENING = b'{"format_version": '
+_NUMBER = (int, float)
+_NULL = type(None)
+# The fields that fastmc reads back.
+_FIELD_TYPES: dict[str, tuple[type, ...]] = {
+    "fastmc_version": (str,),
+    "file": (str,),
+    "sha256": (str, _NULL),
+    "settings": (dict,),
+    "timeout": (*_NUMBER, _NULL),
+    "memory": (*_NUMBER, _NULL),
+    "status": (str,),
+    "count": (str, _NULL),
+    "wall_seconds": _NUMBER,
+}
+
+
+class WriteError(Error):
+    """A record could not be stored. `line` is that record."""
+
+    def __init__(self, message: str, line: str) -> None:
+        super().__init__(message)
+        self.line = line
+
+
+def read_results(path: str) -> Iterator[Entry]:
+    """The records of a file that may still be growing."""
+    try:
+        with open(path, "rb") as stream:
+            yield from (entry for entry, _ in _scan(stream, path))
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}", path) from None
+
+
+class ResultsFile:
+    """Locked against other runs while it is open. Call `recover` before `append`."""
+
+    def __init__(self, path: str) -> None:
+        self._path = path
+        try:
+            self._descriptor = os.open(path, os.O_RDWR | os.O_CREAT | os.O_APPEND, 0o666)
+        except OSError as error:
+            raise InputError(f"cannot be opened for results: {error.strerror}", path) from None
+        try:
+            self._lock()
+        except InputError:
+            self.close()
+            raise
+
+    def _lock(self) -> None:
+        if not stat.S_ISREG(os.fstat(self._descriptor).st_mode):
+            raise InputError("results need a regular file", self._path)
+        try:
+            # Unlike flock, this lock works over NFS and is not inherited by forked counts.
+            fcntl.lockf(self._descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError as error:
+            if error.errno in (errno.EACCES, errno.EAGAIN):
+                cause = "another run is writing to it; give each run or shard its own file"
+            else:
+                cause = f"cannot be locked: {error.strerror}"
+            raise InputError(cause, self._path) from None
+
+    def recover(self) -> Iterator[Entry]:
+        """Yield the stored records. Once all have proved valid, drop a half-written last line."""
+        end = 0
+        with open(self._descriptor, "rb", closefd=False) as stream:
+            for entry, end in _scan(stream, self._path):  # noqa: B007
+                yield entry
+        if end < os.fstat(self._descriptor).st_size:
+            os.ftruncate(self._descriptor, end)
+        if end and os.pread(self._descriptor, 1, end - 1) != b"\n":
+            os.write(self._descriptor, b"\n")
+
+    def append(self, fields: Entry) -> None:
+        """Return only when the record is on disk."""
+        line = json.dumps(
+            {"format_version": FORMAT_VERSION, "fastmc_version": __version__} | fields
+        )
+        data = f"{line}\n".encode()
+        try:
+            while data:
+                data = data[os.write(self._descriptor, data) :]
+            os.fsync(self._descriptor)
+        except OSError as error:
+            raise WriteError(f"{self._path}: cannot be written: {error.strerror}", line) from None
+
+    def close(self) -> None:
+        with contextlib.suppress(OSError):  # Every record has been synced.
+            os.close(self._descriptor)
+
+
+def _scan(stream: IO[bytes], path: str) -> Iterator[tuple[Entry, int]]:
+    """Each record, with the offset of its end."""
+    offset = number = 0
+    seen_record = False
+    # A first line that does not start as an object is refused unread, however long it is.
+    while line := stream.readline(len(_OPENING)):
+        if (seen_record or line.startswith(b"{")) and not line.endswith(b"\n"):
+            line += stream.readline()
+        number += 1
+        offset += len(line)
+        if seen_record and line.isspace():
+            continue
+        try:
+            entry = json.loads(line)
+        except (ValueError, RecursionError):
+            if _is_torn(line, seen_record):
+                return
+            entry = None
+        if fault := _fault(entry, seen_record):
+            raise InputError(fault, path, number)
+        seen_record = True
+        yield entry, offset
+
+
+def _is_torn(line: bytes, seen_record: bool) -> bool:
+    start = line.rstrip(b"\0")[: len(_OPENING)]  # A power cut can leave zeros at the end.
+    return not line.endswith(b"\n") and _OPENING.startswith(start) and bool(start or seen_record)
+
+
+def _fault(entry: object, seen_record: bool) -> str | None:
+    if not isinstance(entry, dict) or not {"format_version", "fastmc_version"} <= entry.keys():
+        if seen_record:
+            return "this line is not a record; repair or delete it"
+        return "this is not a fastmc results file"
+    if entry["format_version"] != FORMAT_VERSION:
+        return f"format version {entry['format_version']!r} needs a newer fastmc"
+    for name, types in _FIELD_TYPES.items():
+        if name not in entry or not isinstance(entry[name], types):
+            return f"the record's {name} is missing or has the wrong type"
+    if entry["count"] is not None and not (entry["count"].isascii() and entry["count"].isdigit()):
+        return "the record's count is not a number"
+    return None

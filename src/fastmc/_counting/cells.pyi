@@ -1,0 +1,18 @@
+from collections.abc import Callable, Sequence
+
+from fastmc._simplify.problem import Problem
+
+class CellCounter:
+    def __init__(
+        self,
+        problem: Problem,
+        seed: int,
+        round: int,
+        densities: Sequence[int],
+        checkpoint: Callable[[], None],
+    ) -> None: ...
+    @property
+    def sat_calls(self) -> int: ...
+    @property
+    def models_seen(self) -> int: ...
+    def count(self, level: int, index: int, limit: int, conflicts: int = 0) -> int | None: ...

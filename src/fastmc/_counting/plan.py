@@ -1,0 +1,62 @@
+"""The order in which a count tries things: simplification, exact counters, hashing.
+
+Each is imported only when it is needed, since start-up is most of a small count's time.
+"""
+
+from __future__ import annotations
+
+from fastmc._counting.monitor import Monitor
+from fastmc._formula import Formula
+from fastmc._record import Record
+from fastmc._simplify.pipeline import count_cheap_components, simplify
+from fastmc._simplify.problem import Problem, from_formula
+from fastmc.parameters import Parameters
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+# Budgets are set for the SAT calls of the default parameters, and grow with their square root.
+_DEFAULT_CALLS = 66
+_FIRST_EXACT_STEPS = 1_000_000
+
+
+class Plan(Record):
+    parameters: Parameters
+    seed: int
+    simplify: bool
+    exact_seconds: float | None
+    jobs: int
+    executor: Any
+
+
+def answer(formula: Formula, plan: Plan, monitor: Monitor) -> tuple[int, str]:
+    """The count, and what produced it: only "hashing" is approximate."""
+    monitor.enter("simplifying")
+    problem = from_formula(formula)
+    if plan.exact_seconds is None:
+        return _own_answer(problem, plan, monitor)
+    from fastmc._counting.ganak import race
+
+    return race(
+        problem, plan.exact_seconds, plan.jobs, monitor, lambda: _own_answer(problem, plan, monitor)
+    )
+
+
+def _own_answer(problem: Problem, plan: Plan, monitor: Monitor) -> tuple[int, str]:
+    log2_guess = None
+    if plan.simplify:
+        effort = (plan.parameters.rounds * plan.parameters.thresh / _DEFAULT_CALLS) ** 0.5
+        problem = simplify(problem, monitor.checkpoint)
+        steps = int(_FIRST_EXACT_STEPS * effort)
+        problem = count_cheap_components(problem, steps, monitor.checkpoint)
+        if not problem.solved:
+            from fastmc._counting.escalation import escalate
+
+            problem, log2_guess = escalate(problem, effort, monitor)
+    if problem.solved:
+        return problem.factor, "fastmc-exact"
+    from fastmc._counting.hashing import count_by_hashing
+
+    number, is_exact = count_by_hashing(problem, log2_guess, plan, monitor)
+    return number, "fastmc-exact" if is_exact else "hashing"

@@ -1,0 +1,1 @@
+"""Statistics, plots and CSV from results files."""

@@ -1,0 +1,3 @@
+from fastmc._simplify.database import Database
+
+def count_components(db: Database, budget: int) -> None: ...

@@ -1,0 +1,9 @@
+from collections.abc import Callable
+
+from fastmc._simplify.problem import Problem
+
+class Database:
+    def __init__(self, problem: Problem, checkpoint: Callable[[], None]) -> None: ...
+    @property
+    def unsatisfiable(self) -> bool: ...
+    def export(self) -> Problem: ...

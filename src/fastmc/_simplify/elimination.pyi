@@ -1,0 +1,3 @@
+from fastmc._simplify.database import Database
+
+def eliminate(db: Database, growth: int, budget: int) -> None: ...

@@ -1,0 +1,3 @@
+from fastmc._simplify.database import Database
+
+def merge_equivalences(db: Database) -> None: ...

@@ -1,0 +1,3 @@
+from fastmc._simplify.database import Database
+
+def choose_support(db: Database) -> None: ...

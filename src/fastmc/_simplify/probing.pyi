@@ -1,0 +1,3 @@
+from fastmc._simplify.database import Database
+
+def probe(db: Database, budget: int) -> None: ...

@@ -1,0 +1,3 @@
+from fastmc._simplify.database import Database
+
+def subsume(db: Database, budget: int) -> None: ...
