@@ -121,7 +121,7 @@ cdef int rank_variables(
 
 
 cdef int rank_by_depth(Graph graph, const int* variables, float* ranks) except -1:
-    cdef int deepest = 1, node, other, i, j
+    cdef int deepest = 1, node, i, j
     cdef int* depths = graph.stamps
     cdef Vector* bag
     for node in range(graph.size):

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     Cost: TypeAlias = Callable[[int, int], float]
 
 # What a round costs before its first model, in models. bench/round_cost.py measures it.
-ROUND_OVERHEAD = 30
+ROUND_OVERHEAD = 40
 
 
 def calls(rounds: int, thresh: int) -> float:
