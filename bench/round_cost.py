@@ -35,7 +35,7 @@ def round_seconds(file: str) -> list[float] | None:
     for rounds, thresh in (SMALL, LARGE):
         workers = LocalWorkers(Desk(problem, 1, ()), 1, monitor)
         started = time.process_time()
-        list(Rounds(range(rounds), thresh, len(problem.support()), guess, workers, monitor))
+        list(Rounds(range(rounds), thresh, problem, guess, workers, monitor))
         times.append((time.process_time() - started) / rounds)
     return times
 

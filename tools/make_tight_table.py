@@ -25,12 +25,16 @@ TABLE_WIDTH = 600  # about how many counts lie between the top level's mean and 
 Corner = tuple[float, float]
 
 
+def top_level(epsilon: float, thresh: int, mu: float) -> int:
+    """A higher one is tighter and slower; past a mean of 24 thresh it gains next to nothing."""
+    mean = min(24 * thresh, TABLE_WIDTH / max(min(3 * epsilon, 1.2), 1.5 * epsilon) / 2)
+    return max(2, math.ceil(math.log2(mean / mu)))
+
+
 def bound(
     epsilon: float, thresh: int, rnd: float, span: tuple[float, float], under: bool, over: bool
 ) -> float:
-    """A higher top level is tighter and slower; past 24 times thresh it gains next to nothing."""
-    top_mean = min(24 * thresh, TABLE_WIDTH / max(min(3 * epsilon, 1.2), 1.5 * epsilon) / 2)
-    top = max(2, math.ceil(math.log2(top_mean / span[0])))
+    top = top_level(epsilon, thresh, span[0])
     return worst_case(epsilon, thresh, rnd, *span, top, under, over)
 
 

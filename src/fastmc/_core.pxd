@@ -35,5 +35,6 @@ cdef class ModelStore:
     cdef int capacity
 
     cpdef int add(self, tuple model) except -1
+    cdef uint64_t* append_blank(self) except NULL
     cpdef list blocking_clause(self, int position, array.array columns)
     cpdef list inside(self, int level, index)

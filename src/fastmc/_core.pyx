@@ -288,21 +288,42 @@ cdef class ModelStore:
 
     cpdef int add(self, tuple model) except -1:
         """Store a solver's model, which is indexed by variable, and return its position."""
-        cdef int words = self.hash.words, i
+        cdef uint64_t* packed = self.append_blank()
+        cdef int i
+        for i in range(self.hash.width):
+            with cython.boundscheck(True):
+                if model[self.variables.data.as_ints[i]] is True:
+                    set_bit(packed, i)
+        return self.size - 1
+
+    def add_bits(self, bits):
+        """Store a model that is given as `bits` returns it."""
+        cdef uint64_t* packed = self.append_blank()
+        cdef int i
+        for i in range(self.hash.words):
+            packed[i] |= <uint64_t>(bits >> 64 * i & 0xffffffffffffffff)
+
+    def bits(self, int position):
+        """A stored model as an integer, whose bit i is column i."""
+        cdef const uint64_t* model = self.models + <size_t>position * self.hash.words
+        cdef int i
+        bits = 0
+        for i in range(self.hash.words - 1, -1, -1):
+            bits = bits << 64 | <object>model[i]
+        return bits ^ (<object>1) << self.hash.width
+
+    cdef uint64_t* append_blank(self) except NULL:
+        cdef int words = self.hash.words
         cdef uint64_t* packed
         if self.size == self.capacity:
             self.models = resized(self.models, 2 * self.capacity + 16, words)
             self.capacity = 2 * self.capacity + 16
         packed = self.models + <size_t>self.size * words
         memset(packed, 0, words * sizeof(uint64_t))
-        for i in range(self.hash.width):
-            with cython.boundscheck(True):
-                if model[self.variables.data.as_ints[i]] is True:
-                    set_bit(packed, i)
         # With the parity column set, a row holds when it shares an even number of bits.
         set_bit(packed, self.hash.width)
         self.size += 1
-        return self.size - 1
+        return packed
 
     cpdef list blocking_clause(self, int position, array.array columns):
         """The clause that rules out one model's values on `columns`."""

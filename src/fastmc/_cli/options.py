@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 
+from fastmc._cli.streams import say
 from fastmc._errors import OptionError
 from fastmc.parameters import METHODS
 
@@ -29,6 +30,9 @@ class Parser(argparse.ArgumentParser):
 
     def error(self, message: str) -> NoReturn:
         raise OptionError(f"{message} (see {self.prog} --help)")
+
+    def _print_message(self, message: str, file: object = None) -> None:
+        say(message.rstrip())  # argparse's own would hide a failed write.
 
 
 def add(group: Group, flags: str, value: str | None, text: str, **details: Any) -> None:

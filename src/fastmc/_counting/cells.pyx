@@ -32,6 +32,7 @@ cdef class CellCounter:
     cdef Solver solver
     cdef int switches
     cdef readonly long long sat_calls
+    cdef readonly long long size  # what the latest query has found so far
 
     def __cinit__(self, problem, seed, round, densities, checkpoint):
         self.problem = problem
@@ -46,24 +47,43 @@ cdef class CellCounter:
         """How many distinct models of the formula have been found."""
         return self.models.size
 
-    def count(self, int level, index, long long limit, long conflicts=0):
-        """The size of piece (level, index), up to `limit`.
+    def models_from(self, int first):
+        """The models found after the first `first`, as integers whose bit i is column i."""
+        return [self.models.bits(position) for position in range(first, self.models.size)]
 
-        None only if `conflicts` is set and one SAT call needs more.
+    def learn(self, models):
+        """Take over models that another worker found, so that none is searched for twice."""
+        cdef int first = self.models.size
+        if not models:
+            return
+        for bits in set(models).difference(self.models_from(0)):
+            self.models.add_bits(bits)
+        if self.solver is not None:
+            self.block_known_models(self.solver, first)
+
+    def count(self, int level, index, long long limit, long conflicts=0, tuple cube=()):
+        """How many models of piece (level, index) give the columns the values in `cube`.
+
+        It stops at `limit`. None only if `conflicts` is set and one SAT call needs more.
         """
-        cdef long long size = len(self.models.inside(level, index))
         cdef int unflipped = level - index.bit_length(), position
-        cdef list assumptions
+        cdef list assumptions, known
         cdef array.array free_columns
-        if size >= limit:
+        self.size = 0
+        known = self.models.inside(level, index)
+        for column, value in cube:
+            known = [at for at in known if self.models.bits(at) >> column & 1 == value]
+        self.size = len(known)
+        if self.size >= limit:
             return limit
         if self.solver is None or not unflipped - WINDOW <= self.prefix.level <= unflipped:
             self.start_solver(max(0, unflipped - SLACK))
         if not self.prefix.consistent:
             return 0
-        assumptions = self.select(level, index)
+        assumptions = [self.support[column] * (1 if value else -1) for column, value in cube]
+        assumptions += self.select(level, index)
         free_columns = self.prefix.free_columns
-        while size < limit:
+        while self.size < limit:
             self.sat_calls += 1
             model = self.solver.solve(assumptions, conflicts)
             if model is None:
@@ -72,8 +92,8 @@ cdef class CellCounter:
                 break
             position = self.models.add(model)
             self.solver.add_clause(self.models.blocking_clause(position, free_columns))
-            size += 1
-        return size
+            self.size += 1
+        return self.size
 
     cdef start_solver(self, int level):
         self.solver = None
@@ -90,9 +110,13 @@ cdef class CellCounter:
                 columns, parity = rows.row(index)
                 solver.add_xor(self.variables_of(columns), parity)
                 self.checkpoint()
-            for position in self.models.inside(level, 0):
-                solver.add_clause(self.models.blocking_clause(position, self.prefix.free_columns))
+            self.block_known_models(solver, 0)
         self.solver = solver
+
+    cdef block_known_models(self, Solver solver, int first):
+        for position in self.models.inside(self.prefix.level, 0):
+            if position >= first:
+                solver.add_clause(self.models.blocking_clause(position, self.prefix.free_columns))
 
     cdef bint keeps_rows_as_drawn(self, int level) except -1:
         """Reduction fills sparse rows in, so it pays only once few columns are free."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import queue
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from fastmc._counting.desk import Abandoned, Desk
@@ -28,6 +28,8 @@ class _Lease:
 
 
 class ExecutorWorkers:
+    shares_models = False
+
     def __init__(self, desk: Desk, executor: Any, jobs: int, rounds: int, monitor: Monitor) -> None:
         self._executor = executor
         self._monitor = monitor
@@ -36,10 +38,10 @@ class ExecutorWorkers:
         self.slots = max(self.cores, rounds)
         # As a task's result, the formula reaches each Dask worker once and outlives any of them.
         self._desk = executor.submit(Desk.copy, desk, pure=False) if self._on_dask else desk
-        self._running: dict[int, tuple[Task, Any, _Lease]] = {}
+        self._running: dict[int, tuple[Any, _Lease]] = {}
         self._wake: queue.SimpleQueue[object] = queue.SimpleQueue()
 
-    def submit(self, slot: int, task: Task) -> None:
+    def submit(self, slot: int, task: Task, known: Sequence[int] = ()) -> None:
         self._cancel(slot)
         lease = _Lease(self._monitor.time_left(), self._on_dask)
         options = {"pure": False} if self._on_dask else {}
@@ -48,13 +50,13 @@ class ExecutorWorkers:
         except Exception as error:
             raise WorkerError(f"the executor refused a task: {error!r}") from error
         future.add_done_callback(self._wake.put)
-        self._running[slot] = task, future, lease
+        self._running[slot] = future, lease
 
-    def collect(self) -> list[tuple[Task, Reply]]:
+    def collect(self) -> list[Reply]:
         with contextlib.suppress(queue.Empty):
             self._wake.get(timeout=POLL_SECONDS)
         replies = []
-        for slot, (task, future, _) in list(self._running.items()):
+        for slot, (future, _) in list(self._running.items()):
             if future.done():
                 del self._running[slot]
                 try:
@@ -62,7 +64,7 @@ class ExecutorWorkers:
                 except Exception as error:
                     raise WorkerError(f"the executor lost a task: {error!r}") from error
                 if reply is not None:  # Otherwise the time is up, which the monitor reports.
-                    replies.append((task, reply))
+                    replies.append(reply)
         return replies
 
     def close(self) -> None:
@@ -71,7 +73,7 @@ class ExecutorWorkers:
 
     def _cancel(self, slot: int) -> None:
         if slot in self._running:
-            _, future, lease = self._running.pop(slot)
+            future, lease = self._running.pop(slot)
             lease.revoked = True
             future.cancel()
 
@@ -101,7 +103,8 @@ def _answer(desk: Desk, task: Task, lease: _Lease) -> Reply | None:
         if expired or is_cancelled():
             raise Abandoned
 
+    desk = desk.copy()
     try:
-        return desk.copy().answer(task, checkpoint)
+        return desk.reply(task, desk.answer(task, checkpoint))
     except Abandoned:
         return None

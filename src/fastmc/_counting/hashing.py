@@ -36,21 +36,21 @@ def count_by_hashing(
 
         workers = ExecutorWorkers(desk, plan.executor, plan.jobs, plan.parameters.rounds, monitor)
     try:
-        number, is_exact = _hash(len(problem.support()), log2_guess, plan, workers, monitor)
+        number, is_exact = _hash(problem, log2_guess, plan, workers, monitor)
     finally:
         workers.close()
     return number * problem.factor, is_exact
 
 
 def _hash(
-    width: int, log2_guess: float | None, plan: Plan, workers: Workers, monitor: Monitor
+    problem: Problem, log2_guess: float | None, plan: Plan, workers: Workers, monitor: Monitor
 ) -> tuple[int, bool]:
-    """The number of models over a support of `width` variables, and whether it is exact."""
+    """The count without the problem's factor, and whether it is exact."""
     rounds, thresh = plan.parameters.rounds, plan.parameters.thresh
 
     def count_below(limit: int) -> int | None:
         """The exact count if it is less than `limit`."""
-        [(_, level, size)] = Rounds([_ENUMERATION_ROUND], limit, width, 0, workers, monitor)
+        [(_, level, size)] = Rounds([_ENUMERATION_ROUND], limit, problem, 0, workers, monitor)
         return None if level else size
 
     # Listing every model may take fewer SAT calls than the rounds would. It can only replace an
@@ -61,7 +61,7 @@ def _hash(
 
     estimates = monitor.estimates
     median = None
-    for _, level, size in Rounds(range(rounds), thresh, width, log2_guess, workers, monitor):
+    for _, level, size in Rounds(range(rounds), thresh, problem, log2_guess, workers, monitor):
         # The paper checks level 0 first. A round gets there just when that check would succeed.
         if level == 0:
             return size, True
@@ -72,8 +72,9 @@ def _hash(
     assert median is not None
 
     # Moving an estimate towards the true count keeps it in tolerance. The count is at most
-    # 2**width; and a median that is no integer is rounded up only once that many models are seen.
-    number = min(-(-median // estimates.scale), 1 << width)
+    # the number of assignments, and a fractional median is rounded up only once that many models
+    # have been seen.
+    number = min(-(-median // estimates.scale), 1 << len(problem.support()))
     if number * estimates.scale > median and (fewer := count_below(number)) is not None:
         return fewer, True
     return number, False

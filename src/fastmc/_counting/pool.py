@@ -12,17 +12,19 @@ import time
 from multiprocessing.connection import Connection, wait
 
 from fastmc._counting.desk import Abandoned, Desk
-from fastmc._counting.monitor import POLL_SECONDS, Monitor
+from fastmc._counting.monitor import Monitor
 from fastmc._errors import WorkerError
 from fastmc._processes import become_worker, describe_exit, start_process
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Sequence
     from multiprocessing.process import BaseProcess
 
     from fastmc._counting.desk import Reply, Task
 
 MAX_DEATHS = 3  # of one round's workers
+_WAIT_SECONDS = 0.01
 
 
 def may_have_children() -> bool:
@@ -31,6 +33,8 @@ def may_have_children() -> bool:
 
 class Pool:
     """Starts each worker at its first task, and hands it the formula then, once."""
+
+    shares_models = True
 
     def __init__(self, desk: Desk, jobs: int, monitor: Monitor) -> None:
         self._desk = desk
@@ -46,7 +50,7 @@ class Pool:
         others = len(self._monitor.child_pids) - len(self._workers)
         return max(1, self.cores - others)
 
-    def submit(self, slot: int, task: Task) -> None:
+    def submit(self, slot: int, task: Task, known: Sequence[int] = ()) -> None:
         if slot not in self._workers:
             try:
                 process, _ = self._workers[slot] = start_process(_serve, self._desk)
@@ -55,10 +59,10 @@ class Pool:
             self._monitor.child_pids.add(process.pid or 0)
         self._tasks[slot] = task
         with contextlib.suppress(OSError):  # `collect` finds a dead worker and asks again.
-            self._workers[slot][1].send(task)
+            self._workers[slot][1].send((task, known))
 
-    def collect(self) -> list[tuple[Task, Reply]]:
-        ready = wait([connection for _, connection in self._workers.values()], POLL_SECONDS)
+    def collect(self) -> list[Reply]:
+        ready = wait([connection for _, connection in self._workers.values()], _WAIT_SECONDS)
         replies = []
         for slot, (process, connection) in list(self._workers.items()):
             if connection not in ready and process.is_alive():
@@ -69,13 +73,11 @@ class Pool:
                 message = None
             if message is None:
                 self._replace(slot)
-            elif isinstance(message, int):
-                self._monitor.saw_models(message)
             elif isinstance(message, Exception):
                 raise message
             else:
                 replies.append(message)
-                if self._tasks.get(slot) == message[0]:
+                if message.final and self._tasks.get(slot) == message.task:
                     del self._tasks[slot]
         return replies
 
@@ -107,23 +109,22 @@ class Pool:
 def _serve(connection: Connection, desk: Desk) -> None:
     become_worker()
     next_poll = 0.0
-    models_reported = 0
 
     def checkpoint() -> None:
-        nonlocal next_poll, models_reported
+        nonlocal next_poll
         if time.monotonic() > next_poll:
-            next_poll = time.monotonic() + POLL_SECONDS / 5
+            next_poll = time.monotonic() + _WAIT_SECONDS
             if connection.poll():
                 raise Abandoned
-            if desk.models_seen > models_reported:
-                models_reported = desk.models_seen
-                connection.send(models_reported)
+            if desk.has_news:
+                connection.send(desk.reply(task, None, with_models=True))
 
     with contextlib.suppress(EOFError, OSError):
         while True:
-            task = connection.recv()
+            task, known = connection.recv()
             try:
-                connection.send((task, desk.answer(task, checkpoint)))
+                size = desk.answer(task, checkpoint, known)
+                connection.send(desk.reply(task, size, with_models=True))
             except Abandoned:
                 pass
             except MemoryError as error:

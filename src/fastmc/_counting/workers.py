@@ -7,19 +7,25 @@ from fastmc._counting.monitor import Monitor
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Sequence
     from typing import Protocol
 
     from fastmc._counting.desk import Reply, Task
 
     class Workers(Protocol):
-        """Numbered slots, each working on one task. A new task replaces the one in hand."""
+        """Numbered slots, each working on one task. A new task replaces the one in hand.
+
+        If `shares_models` is set, replies carry new models and come while a task runs too.
+        """
 
         @property
         def slots(self) -> int: ...
         @property
         def cores(self) -> int: ...
-        def submit(self, slot: int, task: Task) -> None: ...
-        def collect(self) -> list[tuple[Task, Reply]]: ...
+        @property
+        def shares_models(self) -> bool: ...
+        def submit(self, slot: int, task: Task, known: Sequence[int] = ()) -> None: ...
+        def collect(self) -> list[Reply]: ...
         def close(self) -> None: ...
 
 
@@ -28,6 +34,8 @@ POOL_AFTER_SECONDS = 0.15
 
 
 class LocalWorkers:
+    shares_models = True
+
     def __init__(self, desk: Desk, jobs: int, monitor: Monitor) -> None:
         self._desk = desk
         self.cores = jobs
@@ -40,18 +48,18 @@ class LocalWorkers:
     def slots(self) -> int:
         return self._pool.slots if self._pool else 1
 
-    def submit(self, slot: int, task: Task) -> None:
+    def submit(self, slot: int, task: Task, known: Sequence[int] = ()) -> None:
         if self._pool:
-            self._pool.submit(slot, task)
+            self._pool.submit(slot, task, known)
         else:
             self._task = task
 
-    def collect(self) -> list[tuple[Task, Reply]]:
+    def collect(self) -> list[Reply]:
         if self._pool:
             return self._pool.collect()
         assert self._task is not None
         try:
-            return [(self._task, self._desk.answer(self._task, self._checkpoint))]
+            return [self._desk.reply(self._task, self._desk.answer(self._task, self._checkpoint))]
         except Abandoned:
             from fastmc._counting.pool import Pool, may_have_children
 

@@ -78,6 +78,8 @@ def reduce_xors(problem: Problem, checkpoint: Callable[[], None]) -> Problem:
         kept = [row for pivot, row in matrix.rows.items() if not is_loose(matrix.columns[pivot])]
         if len(kept) < len(xors):
             xors = [matrix.xor(row) for row in kept]
+            for variable in filter(is_loose, matrix.columns):
+                roles[variable] = HIDDEN  # Its rows are gone, so nothing fixes it now.
         xors = xors + [xor for xor in implied if not any(map(is_loose, xor[0]))]
     for variables, parity in xors:
         if len(variables) <= 2:
