@@ -1,0 +1,74 @@
+"""Over many seeds, the share of answers out of tolerance is within delta."""
+
+from pathlib import Path
+
+import formulas
+import pytest
+
+import fastmc
+
+KNOWN = {
+    "fibonacci": ({"source": formulas.no_adjacent_zeros(16)[0]}, 2584),
+    "subcube": ({"source": [[v, -v] for v in range(1, 11)] + [[11], [-12]]}, 1024),
+    "projected xor": (
+        {"source": formulas.triples(5), "xors": [[1, 4, 16]], "projection": range(1, 13)},
+        7**4,
+    ),
+}
+METHODS = [
+    {},
+    {"sparse": True},
+    {"method": "tight"},
+    {"method": "approxmc6"},
+    {"method": "approxmc7", "epsilon": 4},
+    {"method": "tight", "epsilon": 4},
+]
+
+
+@pytest.mark.parametrize("options", METHODS, ids=str)
+@pytest.mark.parametrize("name", KNOWN)
+def test_coverage(name, options):
+    formula, truth = KNOWN[name]
+    results = [fastmc.count(**formula, **options, seed=s, simplify=False) for s in range(200)]
+    misses = sum(not result.lower <= truth <= result.upper for result in results)
+    assert misses <= 0.2 * len(results)
+    assert not any(result.exact for result in results)
+
+
+def test_coverage_at_a_small_delta_after_simplification():
+    path = Path(__file__).parents[1] / "examples/products.cnf"
+    truth = len({a * b for a in range(256) for b in range(256)})
+    results = [fastmc.count(path, delta=0.01, seed=seed) for seed in range(6)]
+    assert not results[0].exact
+    assert all(result.lower <= truth <= result.upper for result in results)
+
+
+@pytest.mark.parametrize("method", ["flexmc", "tight", "approxmc6"])
+def test_fewer_models_than_thresh_are_counted_exactly(method):
+    thresh = fastmc.parameters.choose(method=method).thresh
+    for size in (0, 1, thresh - 1, thresh):
+        clauses = [[-v if a >> (v - 1) & 1 else v for v in range(1, 8)] for a in range(size, 128)]
+        result = fastmc.count(clauses, method=method, simplify=False)
+        assert result.exact == (size < thresh)
+        assert size == thresh or result.count == result.lower == result.upper == size
+
+
+@pytest.mark.parametrize("size", [1, 2, 3])
+def test_a_fractional_median_is_made_an_integer_without_leaving_the_tolerance(size):
+    clauses = [[-v if a >> (v - 1) & 1 else v for v in (1, 2, 3)] for a in range(size, 8)]
+    options = {"method": "approxmc7", "epsilon": 1.9, "delta": 0.001, "simplify": False}
+    for seed in range(5):
+        result = fastmc.count(clauses, seed=seed, **options)
+        assert size / 2.9 <= result.count <= size * 2.9
+
+
+def test_counts_beyond_any_float_stay_integers():
+    result = fastmc.count(formulas.triples(8), num_vars=5024, delta=0.001, simplify=False)
+    assert result.count % 2**5000 == 0
+    assert result.lower <= 7**8 << 5000 <= result.upper
+    assert result.log2 == pytest.approx(5022.46, abs=0.85)
+
+
+def test_no_estimate_exceeds_the_number_of_assignments():
+    clauses = [list(range(1, 9))]
+    assert max(fastmc.count(clauses, seed=s, simplify=False).count for s in range(100)) == 256

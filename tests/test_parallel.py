@@ -1,0 +1,91 @@
+"""One seed gives one count, wherever the rounds run and whatever happens to the workers."""
+
+import multiprocessing
+import os
+import signal
+import subprocess
+import sys
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+
+import formulas
+import pytest
+
+import fastmc
+from fastmc._counting import workers
+from fastmc._processes import _cgroup_quotas
+
+CLAUSES = formulas.random_cnf(52, 112, 3)
+
+
+@pytest.fixture(autouse=True)
+def eager_pool(monkeypatch):
+    monkeypatch.setattr(workers, "POOL_AFTER_SECONDS", 0)
+
+
+def count(**options):
+    return fastmc.count(CLAUSES, **{"simplify": False, "delta": 0.01, **options}).count
+
+
+@pytest.mark.parametrize("delta", [0.2, 0.01])
+@pytest.mark.parametrize("seed", [1, 2])
+def test_jobs_do_not_change_the_count(delta, seed):
+    def watch(_):
+        pids.update(child.pid for child in multiprocessing.active_children())
+
+    pids = set()
+    counts = {count(delta=delta, seed=seed, jobs=jobs, progress=watch) for jobs in (1, 2, 5)}
+    assert len(counts) == 1
+    assert len(pids) >= 3
+    assert not multiprocessing.active_children()
+
+
+@pytest.mark.parametrize("kind", [ThreadPoolExecutor, ProcessPoolExecutor])
+@pytest.mark.parametrize("delta", [0.2, 0.01])
+def test_executors_do_not_change_the_count(kind, delta):
+    with kind(2) as executor:
+        assert count(executor=executor, jobs=2, delta=delta) == count(delta=delta)
+
+
+def test_a_daemonic_worker_counts_without_children():
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert pool.apply(count, (), {"jobs": 2}) == count()
+
+
+@pytest.mark.parametrize("method", ["spawn", "forkserver"])
+def test_other_start_methods(method):
+    code = (
+        "import fastmc, multiprocessing as m; from fastmc._counting import workers;"
+        f"m.set_start_method('{method}'); workers.POOL_AFTER_SECONDS = 0;"
+        f"print(fastmc.count({CLAUSES}, simplify=False, delta=0.01, jobs=2).count)"
+    )
+    assert int(subprocess.check_output([sys.executable, "-c", code], timeout=100)) == count()
+
+
+def killer(victims, most):
+    def kill(_):
+        for child in multiprocessing.active_children():
+            if len(victims) < most:
+                victims.add(child.pid)
+                os.kill(child.pid, signal.SIGKILL)
+
+    return kill
+
+
+def test_a_killed_workers_round_is_run_again():
+    victims = set()
+    assert count(jobs=2, progress=killer(victims, 2)) == count()
+    assert len(victims) == 2
+
+
+def test_repeated_deaths_give_a_clear_error():
+    with pytest.raises(fastmc.WorkerError, match="signal 9"):
+        fastmc.count(formulas.pigeonhole(), simplify=False, jobs=2, progress=killer(set(), 99))
+    assert not multiprocessing.active_children()
+
+
+def test_cgroup_quotas_are_read_up_to_the_root(tmp_path):
+    (tmp_path / "job/step").mkdir(parents=True)
+    (tmp_path / "cgroup").write_text("0::/job/step\n")
+    (tmp_path / "job/cpu.max").write_text("250000 100000\n")
+    (tmp_path / "job/step/cpu.max").write_text("max 100000\n")
+    assert list(_cgroup_quotas(str(tmp_path / "cgroup"), str(tmp_path))) == [3]

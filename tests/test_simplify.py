@@ -1,0 +1,114 @@
+"""Each simplification step keeps the count, and does the job that it is there for."""
+
+import brute_force
+import formulas
+import pytest
+
+import fastmc
+from fastmc._simplify.backbone import add_backbone
+from fastmc._simplify.components import count_components
+from fastmc._simplify.database import Database
+from fastmc._simplify.elimination import eliminate
+from fastmc._simplify.equivalences import merge_equivalences
+from fastmc._simplify.gates import choose_support
+from fastmc._simplify.padoa import shrink_support
+from fastmc._simplify.parity import reduce_xors, without_xors
+from fastmc._simplify.pipeline import count_cheap_components, simplify
+from fastmc._simplify.probing import probe
+from fastmc._simplify.problem import from_formula
+from fastmc._simplify.subsumption import subsume
+
+AMPLE = 10**8
+
+
+def idle():
+    pass
+
+
+def compiled(step, *arguments):
+    def apply(problem):
+        database = Database(problem, idle)
+        step(database, *arguments)
+        return database.export()
+
+    return apply
+
+
+STEPS = {
+    "propagation": compiled(lambda database: None),
+    "equivalences": compiled(merge_equivalences),
+    "probing": compiled(probe, AMPLE),
+    "subsumption": compiled(subsume, AMPLE),
+    "gates": compiled(choose_support),
+    "elimination": compiled(eliminate, 4, AMPLE),
+    "elimination cut short": compiled(eliminate, 0, 40),
+    "components": lambda problem: count_cheap_components(problem, AMPLE, idle),
+    "gauss": lambda problem: reduce_xors(problem, idle),
+    "xors as clauses": without_xors,
+    "backbone": lambda problem: add_backbone(problem, AMPLE, idle),
+    "padoa": lambda problem: shrink_support(problem, AMPLE, idle)[0],
+    "padoa cut short": lambda problem: shrink_support(problem, 700, idle)[0],
+    "pipeline": lambda problem: simplify(problem, idle),
+}
+
+
+def problem_of(clauses, **details):
+    return from_formula(fastmc.Formula(clauses, **details))
+
+
+@pytest.mark.parametrize("name", STEPS)
+def test_a_step_keeps_the_count(name):
+    """Half of the cases have been through `gates`, so that they hold defined variables."""
+    changed = 0
+    for seed in range(500):
+        case = formulas.small_case(seed)
+        problem = problem_of(**case)
+        problem = STEPS["gates"](problem) if seed % 2 else problem
+        after = STEPS[name](problem)
+        assert brute_force.problem_count(after) == brute_force.count(case), seed
+        changed += after != problem
+    assert changed > 20
+
+
+def test_whole_counts_of_small_formulas_are_exact():
+    for seed in range(1000, 1600):
+        case = formulas.small_case(seed, 14)
+        result = fastmc.count(fastmc.Formula(**case))
+        assert (result.count, result.exact) == (brute_force.count(case), True), seed
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_component_that_runs_out_of_steps_is_left_whole(seed):
+    clauses = formulas.random_cnf(44, 70, seed) + [[45, 46], [-46, 47]]  # noqa: RUF005
+    problem = problem_of(clauses, projection=range(seed + 1, 48))
+    rest = compiled(count_components, 1)(problem)
+    assert 0 < rest.num_vars <= 44
+    assert STEPS["components"](rest) == STEPS["components"](problem)
+
+
+@pytest.mark.parametrize("kind", ["and", "or", "xor", "ite", "equal"])
+def test_a_gates_output_leaves_the_support(kind):
+    problem = problem_of([*formulas.gate(kind, 1, 2, -3, 4), [1, 2, 3, 5], [-1, 4, -5]])
+    after = STEPS["gates"](problem)
+    assert (after.num_vars, len(after.support())) == (5, 4)
+
+
+def test_definitions_that_nothing_uses_leave_only_a_factor():
+    clauses = [clause for clause in formulas.circuit(30, 400) if len(clause) <= 3]
+    result = fastmc.count(clauses)
+    assert (result.count, result.sat_calls) == (2**30, 0)
+
+
+def test_a_large_circuit_is_cut_down_to_its_inputs():
+    assert len(simplify(problem_of(formulas.circuit(200, 20_000)), idle).support()) <= 220
+
+
+def test_a_failed_literal_becomes_a_unit():
+    problem = problem_of([[-1, 2], [-1, 3], [-2, -3, -1], [1, 4, 5], [2, 3, 4]])
+    assert STEPS["probing"](problem).num_vars == 4
+
+
+def test_padoa_finds_a_definition_that_runs_through_hidden_variables():
+    clauses = formulas.gate("xor", 4, 1, 2, 0) + formulas.gate("and", 5, 4, 3, 0)
+    smaller, is_minimal = shrink_support(problem_of(clauses, projection=[1, 2, 3, 5]), AMPLE, idle)
+    assert (list(smaller.support()), is_minimal) == ([1, 2, 3], True)

@@ -1,0 +1,69 @@
+"""Plain Python versions of the kernels, and the paper's formulas in exact fractions."""
+
+from fractions import Fraction
+from math import comb
+
+import numpy as np
+
+
+def row(width, seed, round_number, index, density=None):
+    """(columns, parity), from NumPy's Philox, which steps its counter before each block."""
+    counter = ((index << 64) - 1) % 2**256
+    words = np.random.Philox(counter=counter, key=seed | round_number << 64).random_raw(width + 4)
+    if density is None:
+        bits = [int(words[i // 64]) >> i % 64 & 1 for i in range(width + 1)]
+    else:
+        draws = [int(words[i // 4]) >> 16 * (i % 4) & 0xFFFF for i in range(width + 1)]
+        bits = [draw < density for draw in draws[:-1]] + [draws[-1] < 1 << 15]
+    return [column for column in range(width) if bits[column]], bool(bits[width])
+
+
+def satisfying(points, rows):
+    for columns, parity in rows:
+        mask = sum(1 << column for column in columns)
+        points = {point for point in points if (point & mask).bit_count() % 2 == parity}
+    return points
+
+
+def round_answer(points, rows, thresh):
+    """Algorithm 2 by linear search: the least level with a small cell, and that cell's size."""
+    level = 0
+    while len(points) >= thresh:
+        points = satisfying(points, [rows(level)])
+        level += 1
+    return level, len(points)
+
+
+def majority(rounds, p):
+    p = min(Fraction(p), 1)
+    tail = range((rounds + 1) // 2, rounds + 1)
+    return sum(comb(rounds, k) * p**k * (1 - p) ** (rounds - k) for k in tail)
+
+
+def median_failure(rounds, p_lower, p_upper):
+    return majority(rounds, p_lower) + majority(rounds, p_upper)
+
+
+def sound(e, thresh, rnd, a_l, l_down, l_up, a_u, u_down, u_up):
+    """phi_1 to phi_4."""
+    two = Fraction(2)
+    return (
+        l_down > l_up and u_down > u_up,
+        rnd >= a_l / (1 + e) * two**l_up * thresh,
+        rnd <= (1 + e) * a_u * two ** (u_up - 1) * thresh,
+        two ** (1 - u_down) / a_u <= 1 + e,
+    )
+
+
+def paper_bounds(e, thresh, a_l, l_down, l_up, a_u, u_down, u_up):
+    """p_L and p_U. Each term is Cantelli's inequality at a level's least mean."""
+
+    def tail(a, k, gap):
+        mean = a * Fraction(2) ** (k - 1) * thresh
+        return mean / (mean + (gap * mean) ** 2) if gap > 0 else 1
+
+    p_lower = tail(a_l, l_down, 1 - Fraction(2) ** (1 - l_down) / a_l)
+    p_lower += sum(tail(a_l, k, e / (1 + e)) for k in range(l_up + 1, l_down))
+    p_upper = tail(a_u, u_up, min(e, Fraction(2) ** -u_up / a_u - 1))
+    p_upper += sum(tail(a_u, k, e) for k in range(u_up + 1, u_down))
+    return p_lower, p_upper
