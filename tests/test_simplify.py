@@ -88,7 +88,9 @@ def test_a_component_that_runs_out_of_steps_is_left_whole(seed):
 
 @pytest.mark.parametrize("kind", ["and", "or", "xor", "ite", "equal"])
 def test_a_gates_output_leaves_the_support(kind):
-    problem = problem_of([*formulas.gate(kind, 1, 2, -3, 4), [1, 2, 3, 5], [-1, 4, -5]])
+    problem = problem_of(
+        [*formulas.gate(kind, 1, 2, -3, 4), [1, 2, 4, 5], [-1, 4, -5], [-1, 2, 3, -5]]
+    )
     after = STEPS["gates"](problem)
     assert (after.num_vars, len(after.support())) == (5, 4)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import io
 import json
 import os
@@ -76,9 +77,10 @@ class Child:
             os.kill(self._pid, signal.SIGKILL)
 
     def abandon(self) -> None:
-        os.kill(self._pid, signal.SIGKILL)
-        os.waitpid(self._pid, 0)
-        os.close(self._pipe)
+        with contextlib.suppress(OSError):  # A signal may have cut `receive` short.
+            os.kill(self._pid, signal.SIGKILL)
+            os.waitpid(self._pid, 0)
+            os.close(self._pipe)
 
 
 def _serve(task: Task, jobs: int, content: bytes | None, pipe: int, parent: int) -> NoReturn:

@@ -140,7 +140,7 @@ class _Batch:
         else:
             entries = run_locally(tasks, cores, self._redraw)
         if self._options.verb == 1 and on_terminal():
-            self._bar = new_bar(self._total, "{n}/{total} counts |{bar}| {elapsed}{postfix}")
+            self._bar = new_bar(self._total, "{n}/{total} counts |{bar:30}| {elapsed}{postfix}")
         try:
             with closing(entries):
                 for entry in entries:

@@ -86,10 +86,11 @@ class _Command:
     def run(self) -> int:
         try:
             result = self._count()
+        except Stopped as stop:
+            self._guard.stand_down()
+            return self._report_stop(stop)
         except Exception as error:
             self._guard.stand_down()
-            if isinstance(error, Stopped):
-                return self._report_stop(error)
             if isinstance(error, LimitError):
                 self._progress = error.progress
             status, message = _summary.describe(error)

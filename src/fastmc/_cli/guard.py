@@ -20,7 +20,9 @@ _REASONS = {
 }
 
 
-class Stopped(Exception):
+class Stopped(BaseException):
+    """Like KeyboardInterrupt, it passes the handlers of ordinary errors."""
+
     def __init__(self, number: int) -> None:
         self.status, message, self.exit_status = _REASONS[signal.Signals(number)]
         super().__init__(message)

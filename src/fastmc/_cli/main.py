@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import sys
 
+from fastmc._cli.guard import Stopped
 from fastmc._cli.streams import OutputError, complain, flush
 from fastmc._errors import InputError, OptionError
 from fastmc._summary import describe
@@ -20,6 +21,8 @@ def main(arguments: list[str]) -> int:
         flush()
     except KeyboardInterrupt:
         return 130
+    except Stopped as stop:
+        return stop.exit_status
     except OutputError as error:
         if not isinstance(error.__cause__, BrokenPipeError):
             complain(f"error: {error}")

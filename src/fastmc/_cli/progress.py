@@ -12,9 +12,11 @@ if TYPE_CHECKING:
 # A quicker count is over before a bar could be read, and need not pay for importing tqdm.
 _BAR_AFTER_SECONDS = 0.5
 _LOG_EVERY_SECONDS = 10
+# Short of 80 columns, so that the terminal's echo of Ctrl-C does not wrap the line.
+_LAYOUT = "{desc:<36} |{bar:20}| {n}/{total} rounds"
 
 
-def new_bar(total: int, layout: str, initial: int = 0) -> Any:
+def new_bar(total: int, layout: str) -> Any:
     import threading
 
     from tqdm import tqdm
@@ -22,7 +24,7 @@ def new_bar(total: int, layout: str, initial: int = 0) -> Any:
     # The default lock is a multiprocessing one, and the monitor is a thread; neither is needed.
     tqdm.set_lock(threading.RLock())
     tqdm.monitor_interval = 0
-    return tqdm(total=total, initial=initial, bar_format=layout, leave=False, dynamic_ncols=True)
+    return tqdm(total=total, bar_format=layout, leave=False, dynamic_ncols=True)
 
 
 class Display:
@@ -46,7 +48,7 @@ class Display:
             complain(f"{state}, {progress.rounds_done}/{progress.rounds} rounds")
         elif self._draws and progress.seconds > _BAR_AFTER_SECONDS:
             if self._bar is None:
-                self._bar = new_bar(progress.rounds, "{desc:<36} |{bar}| {n}/{total} rounds")
+                self._bar = new_bar(progress.rounds, _LAYOUT)
             self._bar.n = progress.rounds_done
             self._bar.set_description_str(state)
 
