@@ -10,6 +10,7 @@ import argparse
 import csv
 import json
 import os
+import re
 import select
 import shlex
 import subprocess
@@ -43,7 +44,7 @@ def parse_options() -> argparse.Namespace:
     add("folder")
     add("--out", help="keep the records in this file")
     add("--tier", help="only the files of this tier in the folder's manifest.csv")
-    add("--match", default="", help="only the files whose path holds this text")
+    add("--match", default="", help="only the paths that match this regular expression")
     add("-e", "--epsilon", type=float, default=0.8)
     add("-d", "--delta", type=float, default=0.2)
     add("-s", "--seed", type=int, default=1)
@@ -55,7 +56,7 @@ def parse_options() -> argparse.Namespace:
 
 
 def files_of(options: argparse.Namespace) -> list[str]:
-    files = [file for file in find_files([options.folder]) if options.match in file]
+    files = [file for file in find_files([options.folder]) if re.search(options.match, file)]
     if options.tier:
         with open(Path(options.folder, "manifest.csv"), newline="") as stream:
             names = [row["path"] for row in csv.DictReader(stream) if row["tier"] == options.tier]

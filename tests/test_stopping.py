@@ -6,7 +6,6 @@ import pty
 import signal
 import subprocess
 import sys
-import termios
 import time
 from contextlib import suppress
 
@@ -114,7 +113,6 @@ def test_no_worker_outlives_a_killed_parent(endless, options):
 
 def test_a_terminal_shows_progress(endless):
     ours, theirs = pty.openpty()
-    termios.tcsetwinsize(theirs, (24, 80)) if hasattr(termios, "tcsetwinsize") else None
     with started(endless, "--arjun", 0, "--timeout", 2, stderr=theirs) as process:
         os.close(theirs)
         shown = b""

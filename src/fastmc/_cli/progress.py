@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import os
+
 from fastmc._cli.streams import complain, on_terminal
 from fastmc._result import Progress
 
@@ -24,7 +26,9 @@ def new_bar(total: int, layout: str) -> Any:
     # The default lock is a multiprocessing one, and the monitor is a thread; neither is needed.
     tqdm.set_lock(threading.RLock())
     tqdm.monitor_interval = 0
-    return tqdm(total=total, bar_format=layout, leave=False, dynamic_ncols=True)
+    # Some terminals report a size of 0, at which tqdm would draw nothing.
+    columns = os.get_terminal_size(2).columns or 80
+    return tqdm(total=total, bar_format=layout, leave=False, ncols=columns - 1, nrows=24)
 
 
 class Display:
