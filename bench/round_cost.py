@@ -28,7 +28,9 @@ def round_seconds(file: str) -> list[float] | None:
     monitor = Monitor(fastmc.parameters.choose(), timeout=SECONDS_FOR_A_FILE)
     problem = simplify(from_formula(fastmc.read(file, ignore_weights=True)), monitor.checkpoint)
     problem = count_cheap_components(problem, 10**6, monitor.checkpoint)
-    problem, guess = (problem, None) if problem.solved else escalate(problem, 1, monitor)
+    if problem.solved:
+        return None
+    problem, guess = escalate(problem, 1, 1, monitor, lambda *outcome: outcome)
     if guess is None or guess < 10:
         return None
     times = []

@@ -11,7 +11,7 @@ import formulas
 import pytest
 
 import fastmc
-from fastmc._counting import workers
+from fastmc._counting import escalation, plan, workers
 from fastmc._processes import _cgroup_quotas
 
 CLAUSES = formulas.random_cnf(52, 112, 3)
@@ -80,6 +80,27 @@ def test_a_killed_workers_round_is_run_again():
 def test_repeated_deaths_give_a_clear_error():
     with pytest.raises(fastmc.WorkerError, match="signal 9"):
         fastmc.count(formulas.pigeonhole(), simplify=False, jobs=2, progress=killer(set(), 99))
+    assert not multiprocessing.active_children()
+
+
+@pytest.mark.parametrize(
+    ("exact_steps", "large_part", "is_exact"),
+    [(0, CLAUSES, False), (400_000, CLAUSES, False), (10**9, [], True)],
+    ids=["left whole", "left in part", "solved"],
+)
+@pytest.mark.parametrize("deaths", [0, 2])
+def test_simplifying_ahead_of_need_does_not_change_the_count(
+    exact_steps, large_part, is_exact, deaths, monkeypatch
+):
+    """Every trial fails, and the last stage's exact counter decides what is left to hash."""
+    stages = [(1, 0, 0, 0), (1, 10**6, 10**6, 0), (1, 0, 10**6, exact_steps)]
+    monkeypatch.setattr(escalation, "_STAGES", stages)
+    monkeypatch.setattr(escalation, "POOL_AFTER_SECONDS", 0)
+    monkeypatch.setattr(plan, "_FIRST_EXACT_STEPS", 0)
+    small_part = [[x + (60 if x > 0 else -60) for x in c] for c in formulas.random_cnf(26, 60)]
+    alone = fastmc.count(large_part + small_part)
+    together = fastmc.count(large_part + small_part, jobs=2, progress=killer(set(), deaths))
+    assert (together.count, together.exact) == (alone.count, is_exact)
     assert not multiprocessing.active_children()
 
 

@@ -15,6 +15,12 @@ if TYPE_CHECKING:
     from typing import Any
 
 
+def may_have_children() -> bool:
+    import multiprocessing
+
+    return not multiprocessing.current_process().daemon
+
+
 def start_process(
     target: Callable[..., None], *arguments: object, daemon: bool = True, method: str | None = None
 ) -> tuple[BaseProcess, Connection]:

@@ -6,13 +6,26 @@ that comes out depends on the input alone, and the rounds' hashes are independen
 
 from __future__ import annotations
 
+from contextlib import closing, suppress
+from functools import partial
+
 from fastmc._core import Gallop
+from fastmc._counting.aside import Aside
 from fastmc._counting.cells import CellCounter
 from fastmc._counting.monitor import Monitor
+from fastmc._counting.workers import POOL_AFTER_SECONDS
 from fastmc._simplify.backbone import add_backbone
 from fastmc._simplify.padoa import shrink_support
 from fastmc._simplify.pipeline import compress, count_cheap_components, simplify
 from fastmc._simplify.problem import NO_MODELS, Problem
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Iterator
+    from typing import TypeAlias, TypeVar
+
+    T = TypeVar("T")
+    Finish: TypeAlias = Callable[[Problem, float | None], T]
 
 _TRIAL_SEED = 0
 _TRIAL_ROUND = 2**64 - 1
@@ -26,37 +39,86 @@ _STAGES = (
 )
 
 
-def escalate(problem: Problem, effort: float, monitor: Monitor) -> tuple[Problem, float | None]:
-    """A problem with the same count, and a guess at log2 of its models if one came cheaply.
+def escalate(problem: Problem, effort: float, jobs: int, monitor: Monitor, finish: Finish[T]) -> T:
+    """Call `finish` with a problem of the same count, and a guess at log2 of its models if one
+    came cheaply. `effort` scales the steps that each stage may take.
 
-    `effort` scales the steps that each stage may take.
+    With a spare core, a stage starts before its trial has failed, and `finish` before the last
+    stage has ended. Work that turns out not to be due is dropped, so the outcome is the same.
     """
-    checkpoint = monitor.checkpoint
-    trial = None
+    trial = log2_guess = None
     is_minimal = False
-    for conflicts, backbone_steps, padoa_steps, exact_steps in _STAGES:
+    for number, (conflicts, *steps) in enumerate(_STAGES, 1):
         monitor.factor = problem.factor
-        if trial is None or trial.problem is not problem:
+        if trial is None or trial.problem != problem:
             trial = _Trial(problem, monitor)
-        gallop = trial.run(conflicts)
-        if gallop.empty == 0:
-            return NO_MODELS, None
-        if gallop.done:
-            return problem, (gallop.filled + gallop.empty - 1) / 2
-        if backbone_steps and not is_minimal:
-            smaller = add_backbone(problem, int(backbone_steps * effort), checkpoint)
-            if smaller != problem:
-                problem = simplify(smaller, checkpoint)
-                if len(problem.support()) > len(smaller.support()):
-                    problem = compress(smaller, checkpoint)
-        if not is_minimal:
-            smaller, is_minimal = shrink_support(problem, int(padoa_steps * effort), checkpoint)
-            if smaller != problem:
-                problem = compress(smaller, checkpoint)
-        problem = count_cheap_components(problem, int(exact_steps * effort), checkpoint)
+        work = partial(_stage, problem, is_minimal, [int(each * effort) for each in steps])
+        is_long = number > 1 and monitor.elapsed() > POOL_AFTER_SECONDS
+        with closing(Aside(work, monitor, is_long and jobs > 1 + len(monitor.child_pids))) as stage:
+            gallop = trial.run(conflicts)
+            if gallop.done:
+                problem = problem if gallop.empty else NO_MODELS
+                log2_guess = (gallop.filled + gallop.empty - 1) / 2
+                break
+            problem, is_minimal = stage.take()
+            if number == len(_STAGES) and stage.is_running:
+                trial = None  # Frees its solver.
+                return _finish_beside(stage, problem, monitor, finish)
+            problem = stage.take()
         if problem.solved:
             break
-    return problem, None
+    del trial
+    return finish(problem, log2_guess)
+
+
+def _stage(
+    problem: Problem,
+    is_minimal: bool,
+    steps: list[int],
+    checkpoint: Callable[[], None],
+) -> Iterator[tuple[Problem, bool] | Problem]:
+    """First the problem with a smaller support, and whether that is minimal; then what exact
+    counting leaves of it."""
+    backbone_steps, padoa_steps, exact_steps = steps
+    if backbone_steps and not is_minimal:
+        smaller = add_backbone(problem, backbone_steps, checkpoint)
+        if smaller != problem:
+            problem = simplify(smaller, checkpoint)
+            if len(problem.support()) > len(smaller.support()):
+                problem = compress(smaller, checkpoint)
+    if not is_minimal:
+        smaller, is_minimal = shrink_support(problem, padoa_steps, checkpoint)
+        if smaller != problem:
+            problem = compress(smaller, checkpoint)
+    yield problem, is_minimal
+    yield count_cheap_components(problem, exact_steps, checkpoint)
+
+
+class _Superseded(Exception):
+    pass
+
+
+def _finish_beside(stage: Aside, problem: Problem, monitor: Monitor, finish: Finish[T]) -> T:
+    """Finish on `problem`, and keep the answer only if exact counting leaves that unchanged."""
+    rest: Problem | None = None
+
+    def poll() -> None:
+        nonlocal rest
+        if rest is None and stage.has_result():
+            rest = stage.take()
+            stage.close()
+            if rest != problem:
+                raise _Superseded
+
+    monitor.pollers.append(poll)
+    try:
+        with suppress(_Superseded):
+            answer = finish(problem, None)
+    finally:
+        monitor.pollers.remove(poll)
+    final: Problem = rest or stage.take()
+    stage.close()
+    return answer if final == problem else finish(final, None)
 
 
 class _Trial:

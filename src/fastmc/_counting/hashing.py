@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 from fastmc._counting.desk import Desk
+from fastmc._counting.estimates import Estimates
 from fastmc._counting.monitor import Monitor
 from fastmc._counting.rounds import Rounds
 from fastmc._counting.workers import LocalWorkers
@@ -26,6 +27,7 @@ def count_by_hashing(
 ) -> tuple[int, bool]:
     """The count, and whether it is exact."""
     monitor.factor = problem.factor
+    monitor.estimates = Estimates(plan.parameters)
     monitor.enter("counting")
     desk = Desk(problem, plan.seed, _densities(problem, plan.parameters, monitor))
     workers: Workers

@@ -44,7 +44,14 @@ def answer(formula: Formula, plan: Plan, monitor: Monitor) -> tuple[int, str]:
 
 
 def _own_answer(problem: Problem, plan: Plan, monitor: Monitor) -> tuple[int, str]:
-    log2_guess = None
+    def finish(rest: Problem, log2_guess: float | None) -> tuple[int, str]:
+        if rest.solved:
+            return rest.factor, "fastmc-exact"
+        from fastmc._counting.hashing import count_by_hashing
+
+        number, is_exact = count_by_hashing(rest, log2_guess, plan, monitor)
+        return number, "fastmc-exact" if is_exact else "hashing"
+
     if plan.simplify:
         effort = (plan.parameters.rounds * plan.parameters.thresh / _DEFAULT_CALLS) ** 0.5
         problem = simplify(problem, monitor.checkpoint)
@@ -53,10 +60,5 @@ def _own_answer(problem: Problem, plan: Plan, monitor: Monitor) -> tuple[int, st
         if not problem.solved:
             from fastmc._counting.escalation import escalate
 
-            problem, log2_guess = escalate(problem, effort, monitor)
-    if problem.solved:
-        return problem.factor, "fastmc-exact"
-    from fastmc._counting.hashing import count_by_hashing
-
-    number, is_exact = count_by_hashing(problem, log2_guess, plan, monitor)
-    return number, "fastmc-exact" if is_exact else "hashing"
+            return escalate(problem, effort, plan.jobs, monitor, finish)
+    return finish(problem, None)

@@ -7,7 +7,6 @@ task to the worker that already holds the right solver.
 from __future__ import annotations
 
 import contextlib
-import multiprocessing
 import time
 from multiprocessing.connection import Connection, wait
 
@@ -25,10 +24,6 @@ if TYPE_CHECKING:
 
 MAX_DEATHS = 3  # of one round's workers
 _WAIT_SECONDS = 0.01
-
-
-def may_have_children() -> bool:
-    return not multiprocessing.current_process().daemon
 
 
 class Pool:

@@ -61,7 +61,8 @@ class LocalWorkers:
         try:
             return [self._desk.reply(self._task, self._desk.answer(self._task, self._checkpoint))]
         except Abandoned:
-            from fastmc._counting.pool import Pool, may_have_children
+            from fastmc._counting.pool import Pool
+            from fastmc._processes import may_have_children
 
             if may_have_children():
                 self._pool = Pool(self._desk, self.cores, self._monitor)
