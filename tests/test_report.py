@@ -43,13 +43,13 @@ def results(tmp_path):
 
 def test_the_measures(results):
     options = ("report", results, "--exact-counts", results.with_name("true.csv"))
-    ours, baseline = run_json(*options)
+    baseline, ours = run_json(*options)
     expected = {"solved": 3, "par2": 10, "speedup": 4, "speedup_long": 2, "outside": 1}
     expected |= {"error": 0.2, "error_hashed": 0.3}
     assert {name: ours[name] for name in expected} == pytest.approx(expected)
     assert (baseline["solved"], baseline["par2"]) == (2, pytest.approx(244 / 3))
-    assert run_json(*options, "--baseline", "flexmc")[1]["speedup"] == pytest.approx(1 / 4)
-    line = run(*options).stdout.splitlines()[1]
+    assert run_json(*options, "--baseline", "flexmc")[0]["speedup"] == pytest.approx(1 / 4)
+    line = run(*options).stdout.splitlines()[2]
     assert " ".join(line.split()) == "flexmc e=0.8 d=0.2 3/3 10.00 4.00 2.00 0.2000 0.3000 1/3"
 
 
@@ -77,7 +77,7 @@ def test_results_are_never_overwritten(results):
 def test_exact_counts_from_a_spreadsheet(results, encoding):
     truth = results.with_name("true.csv")
     truth.write_text("File;Count\r\n\r\na; 100\r\n", encoding)
-    assert run_json("report", results, "--exact-counts", truth)[0]["error"] == pytest.approx(0.1)
+    assert run_json("report", results, "--exact-counts", truth)[1]["error"] == pytest.approx(0.1)
     truth.write_text("file,count\na,1.2E+20\n", encoding)
     assert "true.csv:2: the count" in run("report", results, "--exact-counts", truth).stderr
 

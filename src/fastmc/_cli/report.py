@@ -52,6 +52,8 @@ def main(arguments: list[str]) -> int:
     found = configurations_of(entry for path in options.results for entry in read_results(path))
     if not found:
         raise InputError("there are no records yet", options.results[0])
+    # Records are stored as they end, so their order differs from run to run.
+    found.sort(key=lambda configuration: (str(configuration.tolerance), configuration.label))
     methods = sorted({configuration.method for configuration in found})
     if options.baseline not in (None, *methods):
         raise OptionError(f"--baseline must be one of {', '.join(methods)}")

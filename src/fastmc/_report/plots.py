@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from fastmc._batch.results import Entry
 from fastmc._errors import OptionError
 from fastmc._figures import new_figure, save
@@ -15,9 +17,9 @@ _MARKERS = "o^sDvP*X"
 def cactus(configurations: list[Configuration], path: str) -> None:
     figure = new_figure(6.4, 4.4)
     axes = figure.subplots()
-    for configuration, marker in _marked(configurations):
+    for configuration, style in _styled(configurations):
         times = sorted(map(seconds, configuration.solved))
-        axes.plot(range(1, len(times) + 1), times, marker=marker, ms=3, label=configuration.label)
+        axes.plot(range(1, len(times) + 1), times, ms=3, **style)
     axes.set(xlabel="runs solved", ylabel="seconds for each", yscale="log")
     axes.locator_params(axis="x", integer=True)
     axes.grid(alpha=0.3)
@@ -30,18 +32,18 @@ def scatter(configurations: list[Configuration], baseline_method: str | None, pa
     axes = figure.subplots()
     times: list[float] = []
     baselines = set()
-    for configuration, marker in _marked(configurations):
+    for configuration, style in _styled(configurations):
         if baseline := baseline_for(configuration, configurations, baseline_method):
             pairs = configuration.pairs(baseline)
             ours, theirs = ([_charged(pair[side]) for pair in pairs] for side in (0, 1))
-            axes.scatter(theirs, ours, s=18, marker=marker, alpha=0.7, label=configuration.label)
+            axes.scatter(theirs, ours, s=18, alpha=0.7, **style)
             times += ours + theirs
             baselines.add(baseline.method)
     if not times:
         raise OptionError("a scatter plot needs two configurations with one tolerance and one file")
     ends = min(times) / 1.5, max(times) * 1.5
-    for ratio, style, label in ((1, "-", "equal time"), (10, ":", "10 times as fast")):
-        axes.plot(ends, [end / ratio for end in ends], style, color="gray", lw=1, label=label)
+    for ratio, line, label in ((1, "-", "equal time"), (10, ":", "10 times as fast")):
+        axes.plot(ends, [end / ratio for end in ends], line, color="gray", lw=1, label=label)
     axes.set(xscale="log", yscale="log", xlim=ends, ylim=ends, aspect="equal", ylabel="seconds")
     axes.set_xlabel(f"seconds for {', '.join(sorted(baselines))} (unsolved runs at their limit)")
     axes.legend(fontsize="small", loc="upper left")
@@ -56,27 +58,26 @@ def accuracy_plot(configurations: list[Configuration], truth: ExactCounts, path:
         raise OptionError("no solved file has an exact count to compare with")
     ordered = sorted(files, key=lambda file: (truth.of(file), file))
     place = {file: rank for rank, file in enumerate(ordered, 1)}
-    for configuration, marker in _marked(configurations):
-        shares = accuracy(configuration, truth)
-        dots = axes.plot(
-            [place[run["file"]] for run, _ in shares],
-            [share for _, share in shares],
-            marker,
-            ms=4,
-            alpha=0.7,
-            label=configuration.label,
-        )
+    for configuration, style in _styled(configurations):
+        if not (shares := accuracy(configuration, truth)):
+            continue
+        ranks = [place[run["file"]] for run, _ in shares]
+        axes.plot(ranks, [share for _, share in shares], ls="", ms=4, alpha=0.7, **style)
         factor = 1 + (configuration.tolerance[0] or 0)
         for edge in (factor, 1 / factor):
-            axes.axhline(edge, color=dots[0].get_color(), ls="--", lw=1)
+            axes.axhline(edge, color=style["color"], ls="--", lw=1)
     axes.set(xlabel="files, by true count", ylabel="count / true count (dashed: the tolerance)")
     axes.locator_params(axis="x", integer=True)
     figure.legend(fontsize="small", loc="outside upper center", ncols=2)
     save(figure, path)
 
 
-def _marked(configurations: list[Configuration]) -> list[tuple[Configuration, str]]:
-    return [(each, _MARKERS[at % len(_MARKERS)]) for at, each in enumerate(configurations)]
+def _styled(configurations: list[Configuration]) -> list[tuple[Configuration, dict[str, Any]]]:
+    """A configuration looks the same in every plot."""
+    return [
+        (each, {"marker": _MARKERS[at % len(_MARKERS)], "color": f"C{at}", "label": each.label})
+        for at, each in enumerate(configurations)
+    ]
 
 
 def _charged(run: Entry) -> float:
