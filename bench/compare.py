@@ -124,18 +124,18 @@ def run_all(options: argparse.Namespace, results: ResultsFile, scratch: str) -> 
 
 def print_files(baseline: Configuration, rival: Configuration) -> None:
     rows = [["file", "baseline s", "s", "ratio", "baseline MB", "MB"]]
-    ratios = {run["file"]: ratio for run, ratio in speedups(rival, baseline)}
-    for pair in rival.pairs(baseline):
-        file, runs = pair[0]["file"], pair[::-1]
-        times = [f"{seconds(r):.2f}" if r["status"] == "ok" else r["status"] for r in runs]
-        ratio = f"{ratios[file]:.2f}" if file in ratios else "-"
-        rows.append([Path(file).name, *times, ratio, *(f"{r['peak_memory_mb']:.0f}" for r in runs)])
-    print(f"{rival.label}, against {baseline.label}", *aligned(rows), "", sep="\n")
     families = defaultdict(list)
-    for file, value in ratios.items():
-        families[Path(file).parent.name].append(value)
+    for ours, theirs in rival.pairs(baseline):
+        path, runs, shown = Path(ours["file"]), (theirs, ours), "-"
+        if ours["status"] == theirs["status"] == "ok":
+            families[path.parent.name].append(ratio := seconds(theirs) / seconds(ours))
+            shown = f"{ratio:.2f}"
+        times = [f"{seconds(r):.2f}" if r["status"] == "ok" else r["status"] for r in runs]
+        rows.append([path.name, *times, shown, *(f"{r['peak_memory_mb']:.0f}" for r in runs)])
+    print(f"{rival.label}, against {baseline.label}", *aligned(rows), "", sep="\n")
+    ratios = [ratio for _, ratio in speedups(rival, baseline)]
     rows = [["family", "files", "geometric mean", "median", "least"]]
-    for family, values in [*families.items(), ("all", list(ratios.values()))] if ratios else []:
+    for family, values in [*families.items(), ("all", ratios)] if ratios else []:
         figures = (geometric_mean(values), median(values), min(values))
         rows.append([family, str(len(values)), *(f"{figure:.2f}" for figure in figures)])
     print(*aligned(rows), "", sep="\n")
