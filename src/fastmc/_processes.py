@@ -50,6 +50,13 @@ def start_process(
     return process, ours
 
 
+def stop_process(process: BaseProcess, connection: Connection) -> None:
+    """End what `start_process` began."""
+    process.kill()
+    process.join()
+    connection.close()
+
+
 def python_command(module: str, parent_pid: int) -> list[str]:
     """Runs the module's `serve()` in a new interpreter, with the parent's pid as argument 1."""
     code = f"import sys; sys.path[:] = sys.argv[2:]; from {module} import serve; serve()"

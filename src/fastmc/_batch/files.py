@@ -10,6 +10,7 @@ import sys
 from collections.abc import Iterable, Iterator
 
 from fastmc._errors import InputError
+from fastmc._text_files import read_as_utf8
 
 _FORMULA_NAME = re.compile(r"\.([pw]?cnf|dimacs)(\.(gz|bz2|xz|lzma|zst))?$", re.IGNORECASE)
 
@@ -43,14 +44,8 @@ def _formulas_under(folder: str) -> Iterator[str]:
 
 
 def _listed(listing: str) -> list[str]:
-    try:
-        with open(sys.stdin.fileno() if listing == "-" else listing, "rb") as stream:
-            data = stream.read()
-    except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror}", listing) from None
-    if data.startswith((b"\xff\xfe", b"\xfe\xff")):
-        data = data.decode("utf-16", "replace").encode()
-    lines = [line.strip() for line in data.removeprefix(b"\xef\xbb\xbf").splitlines()]
+    data = read_as_utf8(sys.stdin.fileno() if listing == "-" else listing, listing)
+    lines = [line.strip() for line in data.splitlines()]
     for number, line in enumerate(lines, 1):
         if b"\0" in line:
             raise InputError("a list holds one path a line, and this is no path", listing, number)

@@ -6,6 +6,7 @@ import contextlib
 import itertools
 
 from fastmc._counting.monitor import POLL_SECONDS, Monitor
+from fastmc._processes import become_worker, may_have_children, start_process, stop_process
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -28,13 +29,10 @@ class Aside:
         self._taken = 0
         self._local: Iterator[Any] | None = None
         self._child: tuple[BaseProcess, Connection] | None = None
-        if has_spare_core:
-            from fastmc._processes import may_have_children, start_process
-
-            if may_have_children():
-                with contextlib.suppress(OSError):
-                    self._child = start_process(_serve, work)
-                    monitor.child_pids.add(self._child[0].pid or 0)
+        if has_spare_core and may_have_children():
+            with contextlib.suppress(OSError):
+                self._child = start_process(_serve, work)
+                monitor.child_pids.add(self._child[0].pid or 0)
 
     @property
     def is_running(self) -> bool:
@@ -62,15 +60,11 @@ class Aside:
     def close(self) -> None:
         if self._child:
             (process, connection), self._child = self._child, None
-            process.kill()
-            process.join()
-            connection.close()
+            stop_process(process, connection)
             self._monitor.child_pids.discard(process.pid or 0)
 
 
 def _serve(connection: Connection, work: Work) -> None:
-    from fastmc._processes import become_worker
-
     become_worker()
     with contextlib.suppress(OSError, MemoryError):
         for result in work(lambda: None):

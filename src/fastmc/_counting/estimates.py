@@ -44,6 +44,5 @@ def tolerance_interval(value: int, scale: int, epsilon: float) -> tuple[int, int
     """The integers within a factor 1 + epsilon of value / scale."""
     numerator, denominator = epsilon.as_integer_ratio()
     numerator += denominator
-    return -(-value * denominator // (numerator * scale)), value * numerator // (
-        denominator * scale
-    )
+    lower = -(-value * denominator // (numerator * scale))
+    return lower, value * numerator // (denominator * scale)

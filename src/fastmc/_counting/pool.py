@@ -13,7 +13,7 @@ from multiprocessing.connection import Connection, wait
 from fastmc._counting.desk import Abandoned, Desk
 from fastmc._counting.monitor import Monitor
 from fastmc._errors import WorkerError
-from fastmc._processes import become_worker, describe_exit, start_process
+from fastmc._processes import become_worker, describe_exit, start_process, stop_process
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -84,9 +84,7 @@ class Pool:
 
     def _bury(self, slot: int) -> int | None:
         process, connection = self._workers.pop(slot)
-        process.kill()
-        process.join()
-        connection.close()
+        stop_process(process, connection)
         self._monitor.child_pids.discard(process.pid or 0)
         return process.exitcode
 

@@ -125,15 +125,8 @@ class Directives:
             raise InputError("the multiplier must be a whole number or 2**N")
 
     def _weight(self, fields: list[bytes]) -> None:
-        if (
-            len(fields) < 2
-            or not fields[0].lstrip(b"+-").isdigit()
-            or fields[2:]
-            not in (
-                [],
-                [b"0"],
-            )
-        ):
+        is_pair = len(fields) >= 2 and fields[2:] in ([], [b"0"])
+        if not (is_pair and fields[0].lstrip(b"+-").isdigit()):
             raise InputError("a weight line must give one literal and its weight")
         if not _is_weight(fields[1]):
             raise InputError(f"the weight {quote(fields[1])} is not a number")

@@ -10,6 +10,7 @@ import posixpath
 from fastmc._digits import from_decimal
 from fastmc._errors import InputError
 from fastmc._limits import MAX_MULTIPLIER_BITS
+from fastmc._text_files import read_as_utf8
 
 _NAME_COLUMNS = ("file", "path")
 _COUNT_COLUMNS = ("exact_count", "count")
@@ -19,7 +20,8 @@ _LOG_COLUMN = "log2_count"
 class ExactCounts:
     def __init__(self, path: str) -> None:
         self._counts: dict[str, int] = {}
-        text = _text_of(path)
+        text = read_as_utf8(path, path).decode("utf-8", "surrogateescape")
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
         header = text.partition("\n")[0]
         csv.field_size_limit(max(csv.field_size_limit(), len(text)))
         rows = csv.reader(io.StringIO(text), delimiter=max(",;\t", key=header.count))
@@ -50,17 +52,6 @@ class ExactCounts:
         parts = posixpath.normpath(file).split("/")
         endings = ("/".join(parts[start:]) for start in range(len(parts)))
         return next((self._counts[name] for name in endings if name in self._counts), None)
-
-
-def _text_of(path: str) -> str:
-    try:
-        with open(path, "rb") as stream:
-            data = stream.read()
-    except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror}", path) from None
-    wide = data.startswith((b"\xff\xfe", b"\xfe\xff"))
-    text = data.decode("utf-16", "replace") if wide else data.decode("utf-8-sig", "surrogateescape")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _power_of_two(text: str) -> int:

@@ -11,7 +11,7 @@ from bisect import bisect_left
 from functools import partial
 
 from fastmc._core import failure_bound, meets
-from fastmc.parameters._parameters import RND_BITS, Parameters
+from fastmc.parameters._parameters import MAX_THRESH, RND_BITS, Parameters
 from fastmc.parameters._reduced import best_rnd, bounds
 
 TYPE_CHECKING = False
@@ -22,7 +22,6 @@ if TYPE_CHECKING:
 
 # Sparse rows keep a cell's variance within this many times its mean, as in Meel and Akshay.
 SPARSE_RHO = 1.1
-_MAX_THRESH = 1 << 46  # Doubles hold 2**RND_BITS * rnd exactly up to here.
 
 
 def flexmc(epsilon: float, delta: float, cost: Cost, sparse: bool = False) -> Parameters:
@@ -80,7 +79,7 @@ def _cheapest(
 ) -> tuple[int, int, float] | None:
     """The (rounds, thresh, rnd) of least cost below `budget` that `sound_rnd` accepts."""
     best = None
-    ceiling = _MAX_THRESH
+    ceiling = MAX_THRESH
     rounds, least = 1, 2
     while cost(rounds, least) < budget:
         affordable = range(least, ceiling + 1)

@@ -8,6 +8,7 @@ from fastmc._core import compute_iter, failure_bound
 from fastmc._errors import OptionError
 from fastmc._record import Record, replace
 from fastmc.parameters._parameters import (
+    MAX_THRESH,
     RND_BITS,
     Parameters,
     check_epsilon,
@@ -23,7 +24,6 @@ if TYPE_CHECKING:
 # The best vectors meet phi_2 and phi_3 with equality, which floats miss by their rounding. So
 # small a miss moves the bounds by less than the room that `meets` leaves.
 _ROUNDING = 1 + 1e-14
-_MAX_THRESH = 1 << 46
 
 
 class Vector(Record):
@@ -73,8 +73,8 @@ class Vector(Record):
         return 1 / (1 + distance**2 * a * 2.0 ** (k - 1) * self.thresh)
 
     def _checked(self, epsilon: float) -> float:
-        check_range("thresh", self.thresh, 2, _MAX_THRESH)
-        check_range("rnd", self.rnd, 1, _MAX_THRESH)
+        check_range("thresh", self.thresh, 2, MAX_THRESH)
+        check_range("rnd", self.rnd, 1, MAX_THRESH)
         for name in ("a_lower", "a_upper"):
             check_range(name, getattr(self, name), 1e-30, 1e30)
         for name in ("k_lower_down", "k_lower_up", "k_upper_down", "k_upper_up"):

@@ -8,6 +8,7 @@ from fastmc._record import Record
 
 # Every rnd is a multiple of 2**-RND_BITS, so 2**m * rnd is an integer from level RND_BITS on.
 RND_BITS = 6
+MAX_THRESH = 1 << 46  # Doubles hold 2**RND_BITS * rnd exactly up to here.
 
 
 class Parameters(Record):
