@@ -177,6 +177,11 @@ def test_shards_of_a_list_cover_each_file_once(cnf, tmp_path, out, indices):
     assert sorted(file for shard in shards for file in shard) == sorted(files)
 
 
+def test_a_doubled_slash_leaves_a_path_relative(folder, out):
+    assert run("batch", ".//1.cnf", "--out", out, cwd=folder).returncode == 0
+    assert [record["file"] for record in records(out)] == ["1.cnf"]
+
+
 def test_spare_cores_go_to_rounds(folder, out):
     run("batch", folder, "--out", out, "-j", 7)
     assert sorted(by_name(out, "jobs").values()) == [2, 2, 3]

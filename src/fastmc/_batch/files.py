@@ -26,7 +26,7 @@ def find_files(paths: Iterable[str], lists: Iterable[str] = ()) -> list[str]:
     found: dict[str, str] = {}
     for path in named:
         for file in _formulas_under(path) if os.path.isdir(path) else [path]:
-            found.setdefault(os.path.abspath(file), file.removeprefix("./"))
+            found.setdefault(os.path.abspath(file), re.sub(r"^\./+", "", file))
     return list(found.values())
 
 
