@@ -11,6 +11,7 @@ from pathlib import Path
 import brute_force
 import formulas
 import pytest
+from backports import zstd
 from commands import run
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -18,11 +19,6 @@ from hypothesis import strategies as st
 import fastmc
 from fastmc._digits import from_decimal, to_decimal
 from fastmc._dimacs import streams
-
-if sys.version_info >= (3, 14):
-    from compression import zstd
-else:
-    from backports import zstd
 
 INPUTS = Path(__file__).with_name("inputs")
 with open(INPUTS / "expected.csv") as table:
@@ -85,6 +81,33 @@ def test_a_file_as_people_save_it_reads_as_the_clean_one(encoding, pack, monkeyp
 def test_a_cut_archive_is_refused(pack):
     with pytest.raises(fastmc.InputError, match="damaged or cut off"):
         read(pack(CLEAN.encode())[:-6])
+
+
+@pytest.mark.parametrize("pack", [gzip.compress, bz2.compress, lzma.compress, zstd.compress])
+@pytest.mark.parametrize("chunk", [5, 1 << 18])
+def test_a_later_stream_is_read_or_refused(pack, chunk, monkeypatch):
+    monkeypatch.setattr(streams, "CHUNK_BYTES", chunk)
+    first, second = pack(b"p cnf 3 2\n1 2 0\n"), pack(b"-1 3 0\n")
+    assert list(read(first + pack(b"") + second)._clauses) == [1, 2, 0, -1, 3, 0]
+    tails = [second[:cut] for cut in range(1, len(second))] + [b"-1 3 0\n", b"?" + second[1:]]
+    for tail in tails:
+        with pytest.raises(fastmc.InputError, match="damaged or cut off"):
+            read(first + tail)
+
+
+@pytest.mark.parametrize("chunk", [5, 1 << 18])
+def test_xz_padding_comes_in_fours(chunk, monkeypatch):
+    monkeypatch.setattr(streams, "CHUNK_BYTES", chunk)
+    first, second = lzma.compress(b"1 2 0\n"), lzma.compress(b"3 0\n")
+    assert list(read(first + bytes(16) + second + bytes(4))._clauses) == [1, 2, 0, 3, 0]
+    with pytest.raises(fastmc.InputError, match="padding"):
+        read(first + bytes(3) + second)
+
+
+def test_zstd_with_the_longest_window():
+    packed = bytearray(zstd.compress(b"1 2 0\n", options={200: 0}))  # no content size
+    packed[5] = (31 - 10) << 3  # the window's logarithm
+    assert list(read(bytes(packed))._clauses) == [1, 2, 0]
 
 
 @pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])

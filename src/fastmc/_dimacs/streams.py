@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import codecs
 import io
-import sys
 
+from fastmc._dimacs.archives import decompressed
 from fastmc._errors import InputError
 from fastmc._limits import FREE_EXPANSION_BYTES, MAX_EXPANSION, MAX_LINE_BYTES, MAX_TEXT_BYTES
 
@@ -47,9 +47,10 @@ class TextStream:
 
     def __init__(self, stream: IO[Any], checkpoint: Callable[[], None]) -> None:
         self._source = _Source(stream)
-        self._plain = _decompressor(self._source)
+        self._plain = decompressed(self._source, self._source.head)
         self._checkpoint = checkpoint
         self._size = 0
+        self._is_finished = False
 
     def charge(self, size: int) -> None:
         """Count `size` bytes of text towards the limits."""
@@ -94,6 +95,8 @@ class TextStream:
 
     def _read(self) -> bytes:
         self._checkpoint()
+        if self._is_finished:
+            return b""
         try:
             chunk: bytes = self._plain.read(CHUNK_BYTES)
         except MemoryError:
@@ -102,34 +105,9 @@ class TextStream:
             if self._plain is self._source:
                 raise
             raise InputError(f"the archive is damaged or cut off ({error})") from None
+        self._is_finished = not chunk
         self.charge(len(chunk))
         return chunk
-
-
-def _decompressor(source: Any) -> Any:
-    head: bytes = source.head
-    if head.startswith(b"\x1f\x8b"):
-        import gzip
-
-        return gzip.GzipFile(fileobj=source, mode="rb")
-    if head.startswith(b"BZh"):
-        import bz2
-
-        return bz2.BZ2File(source)
-    if head.startswith((b"\xfd7zXZ\x00", b"\x5d\x00\x00")):
-        import lzma
-
-        return lzma.LZMAFile(source)
-    if head.startswith(b"\x28\xb5\x2f\xfd") or head[1:4] == b"\x2a\x4d\x18":
-        if sys.version_info >= (3, 14):
-            from compression import zstd
-        else:
-            from backports import zstd
-
-        return zstd.ZstdFile(source)
-    if head.startswith((b"PK\x03\x04", b"7z\xbc\xaf")):
-        raise InputError("this is a zip or 7z archive: extract the CNF file first")
-    return source
 
 
 def _wide_encoding(start: bytes) -> str | None:
