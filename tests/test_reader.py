@@ -132,6 +132,24 @@ def test_an_error_names_its_line_and_cause(line, cause, end):
     assert caught.value.line == 3
 
 
+@pytest.mark.parametrize("ignore_weights", [False, True])
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [
+        ("p wcnf 3 2\n3 1 2 0\n1 -1 0\n", "MaxSAT"),
+        ("p wcnf 3 1 9\n9 1 2 0\n", "MaxSAT"),
+        ("h 1 2 0\n3 -1 0\n", "MaxSAT"),
+        ("p cnf+ 3 1\n1 2 3 <= 1\n", "cardinality"),
+        ("p inccnf\n1 2 0\n", "incremental"),
+        ("p cnf 3 1\nb 1 2 0 2 3 0\n", "threshold"),
+        ("CBMC version 5.95\nParsing a.c\np cnf 1 1\n1 0\n", "CBMC"),
+    ],
+)
+def test_a_file_of_another_problem_is_told_what_it_is(text, name, ignore_weights):
+    with pytest.raises(fastmc.InputError, match=name):
+        read(text.encode(), ignore_weights=ignore_weights)
+
+
 @pytest.mark.parametrize("filler", [b" ", b"\n", b"1 0\n", b"c ind 1 0\n"])
 def test_an_archive_bomb_is_refused_by_name(filler, monkeypatch):
     monkeypatch.setattr(streams, "FREE_EXPANSION_BYTES", 1 << 20)

@@ -11,6 +11,25 @@ from fastmc._limits import MAX_MULTIPLIER_BITS, MAX_MULTIPLIER_DIGITS, MAX_VARIA
 
 _PROJECTED_TYPES = (b"pmc", b"pwmc", b"wpmc")
 _MAX_WORDS = 8
+# What other problems' files are, by the word after 'p' and by a line's first word.
+_OTHER_HEADERS = {
+    b"cnf+": "CNF with cardinality constraints",
+    b"knf": "CNF with cardinality constraints",
+    b"wcnf+": "MaxSAT",
+    b"inccnf": "incremental SAT",
+    b"gcnf": "group CNF",
+    b"sat": "a formula that is not in CNF",
+    b"edge": "a graph",
+    b"col": "a graph",
+}
+_OTHER_LINES = {
+    **dict.fromkeys((b"a", b"e", b"r", b"d"), "a quantified formula"),
+    b"h": "MaxSAT",
+    b"b": "CNF with threshold (BNN) constraints",
+    b"k": "CNF with cardinality constraints",
+    b"*": "a pseudo-Boolean problem",
+    **dict.fromkeys((b"aag", b"aig"), "an AIGER circuit"),
+}
 
 
 class Directives:
@@ -21,6 +40,8 @@ class Directives:
         self._line = 0
         self.header: tuple[int, int] | None = None
         self.header_line = 0
+        self.needs_weights = False
+        self.has_weights = False
         self.projection: array[int] | None = None
         self.largest_shown = 0
         self.largest_shown_line = 0
@@ -43,10 +64,16 @@ class Directives:
                 self._show(variables)
             case [b"w", *fields]:
                 self._weight(fields)
-            case [b"a" | b"e" | b"r", *_]:
-                raise InputError("quantifier lines state another problem than model counting")
+            case [word, *_] if word in _OTHER_LINES:
+                raise other_problem(f"a line that starts with {quote(word)}", _OTHER_LINES[word])
             case [word, *_] if not word.startswith(b"c"):
-                raise InputError(f"{quote(word)} starts no clause, comment or header")
+                cause = f"{quote(word)} starts no clause, comment or header"
+                if self.header is None:
+                    cause += (
+                        "; if a tool's log stands above the header, delete it"
+                        " (CBMC writes none with --outfile)"
+                    )
+                raise InputError(cause)
 
     def _comment(self, words: list[bytes]) -> None:
         match words:
@@ -72,6 +99,8 @@ class Directives:
 
     def _header(self, fields: list[bytes]) -> None:
         numbers = fields[1:]
+        if fields and fields[0] in _OTHER_HEADERS:
+            raise other_problem(f"'p {fields[0].decode()}'", _OTHER_HEADERS[fields[0]])
         if (
             len(numbers) not in (2, 3)
             or fields[0] not in (b"cnf", b"pcnf", b"wcnf")
@@ -80,8 +109,8 @@ class Directives:
             raise InputError("the header must read 'p cnf VARIABLES CLAUSES'")
         if fields[0] == b"wcnf":
             if len(numbers) == 3:
-                raise InputError("'p wcnf' with a top weight is MaxSAT, another problem")
-            self._refuse_weights()
+                raise other_problem("'p wcnf' with a top weight", "MaxSAT")
+            self.needs_weights = True
         if fields[0] == b"pcnf":
             self.projected_type_line = self._line
         header = _capped(numbers[0]), _capped(numbers[1])
@@ -133,11 +162,16 @@ class Directives:
         self._refuse_weights()
 
     def _refuse_weights(self) -> None:
+        self.has_weights = True
         if not self._ignore_weights:
             raise InputError(
                 "the file has weights, which fastmc does not count; "
                 "--ignore-weights (ignore_weights=True) counts without them"
             )
+
+
+def other_problem(sign: str, problem: str, line: int | None = None) -> InputError:
+    return InputError(f"{sign} marks {problem}, another problem than model counting", None, line)
 
 
 def _capped(digits: bytes) -> int:

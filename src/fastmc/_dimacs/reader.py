@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 
-from fastmc._dimacs.directives import Directives
+from fastmc._dimacs.directives import Directives, other_problem
 from fastmc._dimacs.streams import TextStream
 from fastmc._dimacs.tokenizer import Tokenizer
 from fastmc._errors import InputError
@@ -84,6 +84,8 @@ def _parse(
 def _reconcile(tokens: Tokenizer, declared: Directives) -> int:
     """Compare the clauses with the header, note the differences and return the variable count."""
     oddities = declared.oddities
+    if declared.needs_weights and not declared.has_weights:
+        raise other_problem("'p wcnf' with no weight line", "MaxSAT", declared.header_line)
     if open_line := tokens.open_line:
         tokens.close_clause()
         if declared.header and tokens.num_clauses + tokens.num_xors < declared.header[1]:
