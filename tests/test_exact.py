@@ -17,7 +17,8 @@ def test_ganak_agrees_with_brute_force():
         case = formulas.small_case(seed)
         formula = fastmc.Formula(**case, multiplier=3)
         result = fastmc.count(formula, exact=60)
-        assert (result.count, result.exact) == (3 * brute_force.count(case), True), seed
+        assert result.lower == result.count == result.upper == 3 * brute_force.count(case), seed
+        assert result.exact == (result.answered_by != "ganak")
         assert (result.answered_by == "ganak") == (SUPPORT in from_formula(formula).roles)
 
 

@@ -75,8 +75,9 @@ def count(
     monitor.projected = formula._projection is not None
     monitor.warnings = formula.warnings
     number, answered_by = answer(formula, plan, monitor)
-    is_exact = answered_by != "hashing"
-    lower, upper = tolerance_interval(number, 1, 0.0 if is_exact else parameters.epsilon)
+    is_exact = answered_by == "fastmc-exact"
+    spread = parameters.epsilon if answered_by == "hashing" else 0.0
+    lower, upper = tolerance_interval(number, 1, spread)
     return Result(
         count=number,
         lower=lower,

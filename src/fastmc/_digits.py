@@ -48,5 +48,5 @@ def from_decimal(digits: str) -> int:
 
 def mantissa_and_exponent(number: int, exact: bool) -> tuple[int, int]:
     """(a, b) with number = a * 2**b. As in ApproxMC, a small exact count has b = 0."""
-    shift = 0 if exact and number < 2**31 else (number & -number).bit_length() - 1
+    shift = 0 if number < (2**31 if exact else 1) else (number & -number).bit_length() - 1
     return number >> shift, shift

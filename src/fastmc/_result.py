@@ -11,8 +11,9 @@ class Result(Record):
     """With probability at least 1 - delta, the true count lies in [lower, upper], and so within
     a factor 1 + epsilon of `count`. If `exact` is set, all three are the true count.
 
-    `answered_by` is "hashing", "fastmc-exact" or "ganak". `thresh` and `rounds` are the method's
-    parameters, whether or not they were needed.
+    `answered_by` is "hashing", "fastmc-exact" or "ganak". Ganak's cache compares hashes alone, so
+    its answer is not marked exact. `thresh` and `rounds` are the method's parameters, whether or
+    not they were needed.
     """
 
     count: int

@@ -52,8 +52,9 @@ def _notes(result: Result, idle_options: list[str]) -> list[str]:
     notes = [f"fastmc {__version__}, {result.seconds:.2f} s"]
     notes += [f"--{name} is accepted for ApproxMC's sake and does nothing" for name in idle_options]
     if result.exact:
-        how = "Ganak answered first" if result.answered_by == "ganak" else "No estimate was needed"
-        return [*notes, f"{how}, i.e. we got exact count"]
+        return [*notes, "No estimate was needed, i.e. we got exact count"]
+    if result.answered_by == "ganak":
+        return [*notes, "Ganak answered first: this is the true count unless its hashes collided"]
     return [
         *notes,
         f"Method {result.method}, seed {result.seed}: rounds {result.rounds}, "
