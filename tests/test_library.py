@@ -141,9 +141,29 @@ def test_the_counter_keeps_the_factor_of_free_variables_and_counts_again():
     assert counter.count(assumptions=[-1]) == (0, 0)
 
 
+def test_the_counter_draws_fresh_streams_for_each_new_question():
+    def seed(*arguments, **options):
+        counter.count(*arguments, **options)
+        return counter.result.seed
+
+    counter = fastmc.Counter(seed=5)
+    counter.add_clause([1, 2, 3])
+    assert [seed(), seed()] == [5, 5]
+    counter.add_clause([-1, 2])
+    assert len({5, seed(), seed([1, 2]), seed([1, 2], assumptions=[1])}) == 4
+    assert seed(seed=9) == 9
+
+
+def test_pyapproxmcs_other_conventions():
+    counter = fastmc.Counter()
+    counter.add_clauses([[1, 2, 3], [1, 2]])
+    assert counter.count([-1, 2]) == (3, 0)
+    assert fastmc.__version__ == fastmc.VERSION
+
+
 def test_the_public_names():
     assert " ".join(fastmc.__all__ + fastmc.parameters.__all__) == (
-        "Counter Error Formula InputError LimitError MemoryLimitError OptionError Progress Result "
-        "TimeLimitError WorkerError __version__ count parameters read "
+        "VERSION Counter Error Formula InputError LimitError MemoryLimitError OptionError Progress "
+        "Result TimeLimitError WorkerError __version__ count parameters read "
         "METHODS Parameters Vector choose optimize"
     )

@@ -17,7 +17,10 @@ from fastmc._formula import Formula
 from fastmc._result import Progress, Result
 from fastmc._version import __version__
 
+VERSION = __version__  # pyapproxmc's name for it
+
 __all__ = [
+    "VERSION",
     "Counter",
     "Error",
     "Formula",

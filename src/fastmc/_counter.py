@@ -7,8 +7,9 @@ from array import array
 from fastmc._count import count
 from fastmc._digits import mantissa_and_exponent
 from fastmc._formula import Formula, flatten, literals_of
+from fastmc._limits import MAX_SEED
 from fastmc._result import Result
-from fastmc.parameters._parameters import check_delta, check_epsilon
+from fastmc.parameters._parameters import check_delta, check_epsilon, check_integer
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -17,12 +18,18 @@ if TYPE_CHECKING:
 
     from fastmc._formula import Clauses
 
+# Odd, so that no seed comes twice, and large, so that counters with nearby seeds do not meet.
+_SEED_STEP = 0x9E3779B97F4A7C15
+
 
 class Counter:
     """Collects clauses and counts them, as often as you like.
 
     `verbosity` is accepted and unused. `options` go to `fastmc.count`. After a count, `result`
     holds its details.
+
+    A question may depend on earlier answers, and the guarantee needs random bits that it does
+    not depend on. So each new question gets a seed of its own, derived from `seed`.
     """
 
     def __init__(
@@ -33,9 +40,9 @@ class Counter:
         delta: float = 0.2,
         **options: Any,
     ) -> None:
-        self._options = dict(
-            options, seed=seed, epsilon=check_epsilon(epsilon), delta=check_delta(delta)
-        )
+        self._options = dict(options, epsilon=check_epsilon(epsilon), delta=check_delta(delta))
+        self._seed = check_integer("seed", seed, 0, MAX_SEED)
+        self._question: object = None
         self._clauses = array("i")
         self._xors = array("i")
         self.result: Result | None = None
@@ -61,6 +68,16 @@ class Counter:
     def count(self, projection: Iterable[int] | None = None, **options: Any) -> tuple[int, int]:
         """(a, b) for a count of a * 2**b, by default over variables 1 to the largest used."""
         self.result = None
+        options = {**self._options, **options}
+        if projection is not None:  # pyapproxmc takes a literal for its variable.
+            projection = sorted(map(abs, literals_of(projection, "the projection")))
+        options["assumptions"] = literals_of(options.get("assumptions", ()), "the assumptions")
+        options["xors"] = flatten(options.get("xors", ()), "XOR clause")
+        sizes = len(self._clauses), len(self._xors)
+        question = sizes, projection, options["assumptions"], options["xors"]
+        if self._question not in (None, question):
+            self._seed = (self._seed + _SEED_STEP) & MAX_SEED
+        self._question = question
         formula = Formula(self._clauses, xors=self._xors)
-        self.result = count(formula, projection=projection, **{**self._options, **options})
+        self.result = count(formula, projection=projection, **{"seed": self._seed, **options})
         return mantissa_and_exponent(self.result.count, self.result.exact)

@@ -31,7 +31,7 @@ class Estimates:
         return span[0] if span and span[0] == span[1] else None
 
     def interval(self, factor: int) -> tuple[int, int] | None:
-        """A range that holds the finished count's interval, and so fails no more often."""
+        """A range that holds the true count whenever the median of all rounds is in tolerance."""
         span = self.median_range()
         if span is None:
             return None
