@@ -47,6 +47,20 @@ def test_the_competitions_format(cnf):
     assert "c s approx arb int" in run(path, "--format", "mcc", *HASHED).stdout
 
 
+def test_the_competitions_way_of_calling(cnf, tmp_path):
+    options = (f"--tmpdir={tmp_path}", "--maxtmp=1", "--task=pmc", "--format=mcc")
+    done = run(*options, "--maxrss=4", input="c t pmc\np cnf 2 1\n1 2 0\n")
+    assert "c s type pmc\n" in done.stdout
+    endless = cnf(formulas.pigeonhole(), projection=[1, 2])
+    assert run(endless, *options, "--timeout=1.5").stdout.endswith("s UNKNOWN\nc s type pmc\n")
+    assert "memory limit" in run(endless, *options, "--maxrss=0.001").stdout
+
+
+@pytest.mark.parametrize("option", ["--dumpintercnf", "--log", "--arjundebug", "--detachxor"])
+def test_approxmcs_debugging_options_are_accepted(option):
+    assert f"{option} is accepted" in run(option, 0, input="p cnf 1 0\n").stdout
+
+
 def test_json_has_the_same_fields_for_a_count_and_for_an_error(cnf):
     fields = run_json(cnf(formulas.triples(30)), *HASHED, "-e", 0.5, "-d", 0.01, "-s", 9)
     assert int(fields["lower"]) <= 7**30 <= int(fields["upper"])

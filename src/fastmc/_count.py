@@ -72,7 +72,7 @@ def count(
     monitor = Monitor(parameters, timeout, memory, progress)
     formula = _formula_of(source, strict, ignore_weights, monitor)
     formula = amend(formula, xors, projection, num_vars, assumptions, ignore_projection)
-    monitor.projected = formula._projection is not None
+    monitor.projected = formula._projected
     monitor.warnings = formula.warnings
     number, answered_by = answer(formula, plan, monitor)
     is_exact = answered_by == "fastmc-exact"

@@ -42,6 +42,7 @@ class Formula:
         self._projection = None if projection is None else _variable_set(projection)
         self._multiplier = _natural(multiplier, "the multiplier")
         self._warnings: tuple[str, ...] = ()
+        self._projected = projection is not None  # A file may say so and yet name no projection.
         if self._multiplier.bit_length() > MAX_MULTIPLIER_BITS + 1:
             raise InputError(f"the multiplier is past the limit of 2**{MAX_MULTIPLIER_BITS}")
         if len(self._clauses) + len(self._xors) > MAX_LITERALS:
@@ -86,13 +87,15 @@ def adopt(
     projection: array[int] | None,
     num_vars: int,
     multiplier: int,
-    warnings: tuple[str, ...] = (),
+    warnings: tuple[str, ...],
+    projected: bool,
 ) -> Formula:
     """A Formula that takes over buffers which are already checked, without copying them."""
     formula = Formula(projection=projection, num_vars=num_vars, multiplier=multiplier)
     formula._clauses = clauses
     formula._xors = xors
     formula._warnings = warnings
+    formula._projected |= projected
     return formula
 
 
@@ -116,6 +119,7 @@ def amend(
         max(formula.num_vars, extra.num_vars),
         formula.multiplier,
         formula.warnings,
+        formula._projected and not ignore_projection,
     )
 
 

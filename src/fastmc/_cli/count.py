@@ -37,10 +37,11 @@ other commands, each with its own --help:
   fastmc batch            count many files into a results file
   fastmc report           summarise results files"""
 
-# ApproxMC's tuning options. None of them can change the guarantee.
+# ApproxMC's tuning and debugging options, and the competition's. None can change the guarantee,
+# fastmc writes no temporary file, and the input states its own task.
 _IDLE_OPTIONS = (
     "reusemodels forcesolextension withe simplify velimratio verbcls backbone eiter1 eiter2 "
-    "evivif esparsif egetreds debug"
+    "evivif esparsif egetreds debug dumpintercnf log arjundebug detachxor tmpdir maxtmp task"
 )
 
 
@@ -64,6 +65,7 @@ def _parser() -> shared.Parser:
     shared.add_method(counting)
     shared.add_search(counting)
     shared.add_counting(counting)
+    parser.add_argument("--maxrss", type=float, help=argparse.SUPPRESS)  # the competition's, in GB
     for name in _IDLE_OPTIONS.split():
         parser.add_argument(f"--{name}", help=argparse.SUPPRESS)
     return parser
@@ -124,7 +126,7 @@ class _Command:
             jobs=available_cpus() if options.jobs is None else options.jobs,
             executor=executor,
             timeout=timeout,
-            memory=options.memory,
+            memory=options.memory if options.maxrss is None else options.maxrss * 1024,
             progress=self._on_progress,
             **shared.count_settings(options),
         )
@@ -160,4 +162,4 @@ class _Command:
             )
             say(formats.as_json(fields))
         elif status != "error":
-            say(*formats.of_stop(message, self._progress, options.delta))
+            say(*formats.of_stop(message, self._progress, options.delta, options.format))

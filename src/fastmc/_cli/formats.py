@@ -24,7 +24,7 @@ def of_result(result: Result, style: str, verbosity: int, idle_options: list[str
         return [
             *lines,
             verdict,
-            f"c s type {'pmc' if result.projected else 'mc'}",
+            _type_line(result),
             f"c s log10-estimate {log10:.15g}",
             f"c s {'exact' if result.exact else 'approx'} arb int {digits}",
         ]
@@ -33,13 +33,17 @@ def of_result(result: Result, style: str, verbosity: int, idle_options: list[str
     return [*lines, f"c [appmc] Number of solutions is: {product}", verdict, f"s mc {digits}"]
 
 
-def of_stop(message: str, progress: Progress | None, delta: float) -> list[str]:
+def of_stop(message: str, progress: Progress | None, delta: float, style: str) -> list[str]:
     lines = [f"c o Stopped without a count: {message}"]
     if progress and progress.at_least:
         lines.append(f"c o The true count is certainly at least {_rounded(progress.at_least, -1)}")
     if progress and progress.interval:
         lines.append(f"c o {_promise(*progress.interval, delta)}")
-    return [*lines, "s UNKNOWN"]
+    return [*lines, "s UNKNOWN", *[_type_line(progress)] * (style == "mcc")]
+
+
+def _type_line(state: Result | Progress | None) -> str:
+    return f"c s type {'pmc' if state and state.projected else 'mc'}"
 
 
 def as_json(fields: object) -> str:
@@ -50,7 +54,9 @@ def as_json(fields: object) -> str:
 
 def _notes(result: Result, idle_options: list[str]) -> list[str]:
     notes = [f"fastmc {__version__}, {result.seconds:.2f} s"]
-    notes += [f"--{name} is accepted for ApproxMC's sake and does nothing" for name in idle_options]
+    notes += [
+        f"--{name} is accepted for other tools' sake and does nothing" for name in idle_options
+    ]
     if result.exact:
         return [*notes, "No estimate was needed, i.e. we got exact count"]
     if result.answered_by == "ganak":

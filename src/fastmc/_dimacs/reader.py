@@ -78,6 +78,7 @@ def _parse(
         num_vars,
         1 if declared.multiplier is None else declared.multiplier,
         tuple(f"{name}:{line}: {oddity}" for line, oddity in oddities),
+        declared.projected_type_line > 0,
     )
 
 
