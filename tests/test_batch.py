@@ -177,6 +177,28 @@ def test_shards_of_a_list_cover_each_file_once(cnf, tmp_path, out, indices):
     assert sorted(file for shard in shards for file in shard) == sorted(files)
 
 
+def test_a_list_as_windows_saves_it(cnf, tmp_path, out):
+    for name in ("set/a b.cnf", "set/café.cnf", "back\\slash.cnf"):
+        cnf([[1]], name)
+    (tmp_path / "list").write_text('"set\\a b.cnf"\r\nset/café.cnf\r\nback\\slash.cnf', "cp1252")
+    assert run("batch", "--list", "list", "--out", out, cwd=tmp_path).returncode == 0
+    assert by_name(out, "count").keys() == {"a b.cnf", "café.cnf", "back\\slash.cnf"}
+
+
+def test_links_and_macos_attribute_files_are_not_counted(folder, out):
+    (folder / "0.cnf").symlink_to("2.cnf")
+    (folder / "._1.cnf").write_bytes(b"\0\5\x16\7")
+    assert run("batch", folder, "--out", out).returncode == 0
+    assert by_name(out, "count").keys() == {"1.cnf", "2.cnf", "3.cnf"}
+
+
+def test_results_with_a_byte_order_mark_resume(folder, out):
+    run("batch", folder / "1.cnf", "--out", out)
+    out.write_bytes(b"\xef\xbb\xbf" + out.read_bytes())
+    assert "1 stored earlier" in run("batch", folder, "--out", out).stdout
+    assert len(list(read_results(str(out)))) == 3
+
+
 def test_a_doubled_slash_leaves_a_path_relative(folder, out):
     assert run("batch", ".//1.cnf", "--out", out, cwd=folder).returncode == 0
     assert [record["file"] for record in records(out)] == ["1.cnf"]

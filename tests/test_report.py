@@ -82,6 +82,32 @@ def test_exact_counts_from_a_spreadsheet(results, encoding):
     assert "true.csv:2: the count" in run("report", results, "--exact-counts", truth).stderr
 
 
+@pytest.mark.parametrize(
+    "table",
+    [
+        "True counts, 2024\n\nfile,count\na,100\n",
+        "sep=;\nfile;count\na;100,0\n",
+        "file,count\nset\\a,100.0\ncafé,1\n",
+        '"file","count"\na,1.00E+02\n',
+    ],
+)
+def test_exact_counts_as_people_save_them(results, table):
+    truth = results.with_name("true.csv")
+    truth.write_text(table, "cp1252")
+    assert run_json("report", results, "--exact-counts", truth)[1]["error"] == pytest.approx(0.1)
+
+
+@pytest.mark.parametrize(
+    ("count", "cause"), [("1.2E+02", "rounded"), ("1.5", "whole"), ("100.000", "separator")]
+)
+def test_a_count_that_may_not_be_exact_is_refused(results, count, cause):
+    truth = results.with_name("true.csv")
+    truth.write_text(f"title\nfile,count\na,{count}\n")
+    message = run("report", results, "--exact-counts", truth).stderr
+    assert "true.csv:3: " in message
+    assert cause in message
+
+
 def test_a_damaged_line_is_named(results):
     results.write_text(results.read_text().replace('"wall_seconds": 0.5', '"wall_seconds": "x"'))
     done = run("report", results)

@@ -10,13 +10,13 @@ import sys
 from collections.abc import Iterable, Iterator
 
 from fastmc._errors import InputError
-from fastmc._text_files import read_as_utf8
+from fastmc._text_files import as_text, read_as_utf8
 
 _FORMULA_NAME = re.compile(r"\.([pw]?cnf|dimacs)(\.(gz|bz2|xz|lzma|zst))?$", re.IGNORECASE)
 
 
 def find_files(paths: Iterable[str], lists: Iterable[str] = ()) -> list[str]:
-    """Each file once, in the order given. A folder stands for the formulas anywhere under it."""
+    """Each file once, even if linked to. A folder stands for the formulas anywhere under it."""
     named = list(paths)
     for path in named:
         if not os.path.lexists(path):
@@ -26,7 +26,9 @@ def find_files(paths: Iterable[str], lists: Iterable[str] = ()) -> list[str]:
     found: dict[str, str] = {}
     for path in named:
         for file in _formulas_under(path) if os.path.isdir(path) else [path]:
-            found.setdefault(os.path.abspath(file), re.sub(r"^\./+", "", file))
+            real = os.path.realpath(file)
+            if real not in found or (os.path.islink(found[real]) and not os.path.islink(file)):
+                found[real] = re.sub(r"^\./+", "", file)
     return list(found.values())
 
 
@@ -40,7 +42,10 @@ def _formulas_under(folder: str) -> Iterator[str]:
         folders[:] = sorted(
             name for name in folders if os.path.realpath(os.path.join(parent, name)) not in visited
         )
-        yield from (os.path.join(parent, n) for n in sorted(names) if _FORMULA_NAME.search(n))
+        for name in sorted(names):
+            # macOS keeps the attributes of x.cnf in ._x.cnf.
+            if _FORMULA_NAME.search(name) and not name.startswith("._"):
+                yield os.path.join(parent, name)
 
 
 def _listed(listing: str) -> list[str]:
@@ -49,7 +54,17 @@ def _listed(listing: str) -> list[str]:
     for number, line in enumerate(lines, 1):
         if b"\0" in line:
             raise InputError("a list holds one path a line, and this is no path", listing, number)
-    return [os.fsdecode(line) for line in lines if line and not line.startswith(b"#")]
+    return [_path_of(line) for line in lines if line and not line.startswith(b"#")]
+
+
+def _path_of(line: bytes) -> str:
+    """The line as it stands if that names a file, and else as Windows or a spreadsheet meant it."""
+    readings = [os.fsdecode(line), as_text(line)]
+    for text in readings[:]:
+        if len(text) > 2 and text[0] == text[-1] and text[0] in "\"'":
+            readings.append(text[1:-1].replace('""', '"'))
+    readings += [text.replace("\\", "/") for text in readings]
+    return next(filter(os.path.lexists, readings), readings[0])
 
 
 def in_shard(file: str, index: int, shards: int) -> bool:

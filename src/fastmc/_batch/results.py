@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 import contextlib
 import errno
 import fcntl
@@ -9,7 +10,8 @@ import json
 import os
 import stat
 from collections.abc import Iterator
-from typing import IO, Any, TypeAlias
+from io import BufferedReader
+from typing import Any, TypeAlias
 
 from fastmc._errors import Error, InputError
 from fastmc._version import __version__
@@ -108,10 +110,15 @@ class ResultsFile:
             os.close(self._descriptor)
 
 
-def _scan(stream: IO[bytes], path: str) -> Iterator[tuple[Entry, int]]:
+def _scan(stream: BufferedReader, path: str) -> Iterator[tuple[Entry, int]]:
     """Each record, with the offset of its end."""
     offset = number = 0
     seen_record = False
+    start = stream.peek(len(codecs.BOM_UTF8))
+    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        raise InputError("a results file is UTF-8, and this one is UTF-16; save it again", path, 1)
+    if start.startswith(codecs.BOM_UTF8):
+        offset = len(stream.read(len(codecs.BOM_UTF8)))
     # A first line that does not start as an object is refused unread, however long it is.
     while line := stream.readline(len(_OPENING)):
         if (seen_record or line.startswith(b"{")) and not line.endswith(b"\n"):

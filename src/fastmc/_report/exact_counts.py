@@ -6,44 +6,42 @@ import csv
 import io
 import math
 import posixpath
+import re
 
 from fastmc._digits import from_decimal
 from fastmc._errors import InputError
 from fastmc._limits import MAX_MULTIPLIER_BITS
-from fastmc._text_files import read_as_utf8
+from fastmc._text_files import as_text, read_as_utf8
 
 _NAME_COLUMNS = ("file", "path")
 _COUNT_COLUMNS = ("exact_count", "count")
 _LOG_COLUMN = "log2_count"
+_NUMBER = re.compile(r"\+?([0-9]+)(?:[.,]([0-9]*))?(?:[eE]\+?([0-9]{1,9}))?")
 
 
 class ExactCounts:
     def __init__(self, path: str) -> None:
         self._counts: dict[str, int] = {}
-        text = read_as_utf8(path, path).decode("utf-8", "surrogateescape")
-        text = text.replace("\r\n", "\n").replace("\r", "\n")
-        header = text.partition("\n")[0]
+        text = as_text(read_as_utf8(path, path)).replace("\r\n", "\n").replace("\r", "\n")
         csv.field_size_limit(max(csv.field_size_limit(), len(text)))
-        rows = csv.reader(io.StringIO(text), delimiter=max(",;\t", key=header.count))
+        lines = io.StringIO(text)
+        header_line, delimiter, columns = _find_header(lines, path)
+        rows = csv.reader(lines, delimiter=delimiter)
         try:
-            columns = [column.strip().lower() for column in next(rows, [])]
-            if not {*columns} & {*_NAME_COLUMNS} or not {*columns} & {*_COUNT_COLUMNS, _LOG_COLUMN}:
-                raise ValueError("the header needs the columns file and count")
             for row in rows:
                 if any(cell.strip() for cell in row[len(columns) :]):
                     raise ValueError("this row has more cells than the header")
                 self._add(dict(zip(columns, map(str.strip, row), strict=False)))
         except (ValueError, csv.Error) as error:
-            raise InputError(str(error), path, max(rows.line_num, 1)) from None
+            raise InputError(str(error), path, header_line + rows.line_num) from None
 
     def _add(self, row: dict[str, str]) -> None:
         name = next((row[column] for column in _NAME_COLUMNS if row.get(column)), None)
         digits = next((row[column] for column in _COUNT_COLUMNS if row.get(column)), None)
         if name is None or not (digits or row.get(_LOG_COLUMN)):
             return
-        if digits and not (digits.isascii() and digits.isdigit()):
-            raise ValueError(f"the count {digits[:30]!r} must be written out in digits")
-        count = from_decimal(digits) if digits else _power_of_two(row[_LOG_COLUMN])
+        count = _whole_number(digits) if digits else _power_of_two(row[_LOG_COLUMN])
+        name = name.replace("\\", "/")
         if self._counts.setdefault(posixpath.normpath(name), count) != count:
             raise ValueError(f"{name} has another count further up")
 
@@ -52,6 +50,31 @@ class ExactCounts:
         parts = posixpath.normpath(file).split("/")
         endings = ("/".join(parts[start:]) for start in range(len(parts)))
         return next((self._counts[name] for name in endings if name in self._counts), None)
+
+
+def _find_header(lines: io.StringIO, path: str) -> tuple[int, str, list[str]]:
+    """The header's line number, delimiter and columns. A title or `sep=;` may stand above it."""
+    for number, line in enumerate(lines, 1):
+        for delimiter in ",;\t|":
+            columns = [cell.strip().strip('"').strip().lower() for cell in line.split(delimiter)]
+            if {*columns} & {*_NAME_COLUMNS} and {*columns} & {*_COUNT_COLUMNS, _LOG_COLUMN}:
+                return number, delimiter, columns
+    raise InputError("the header needs the columns file and count", path, 1)
+
+
+def _whole_number(text: str) -> int:
+    """120, 120.0 or 1.20E+02: any spelling that still has every digit."""
+    shown = f"the count {text[:30]!r}"
+    if not (match := _NUMBER.fullmatch(text.removeprefix("'"))):
+        raise ValueError(f"{shown} must be written out in digits")
+    whole, fraction, exponent = match[1], match[2] or "", int(match[3] or 0)
+    if exponent > len(fraction):
+        raise ValueError(f"{shown} is rounded, and so is not an exact one; write out every digit")
+    if fraction[exponent:].strip("0"):
+        raise ValueError(f"{shown} is not a whole number")
+    if len(fraction) == 3 and len(whole) <= 3 and not match[3]:
+        raise ValueError(f"{shown} may have a thousands separator; write it in digits alone")
+    return from_decimal(whole + fraction[:exponent])
 
 
 def _power_of_two(text: str) -> int:
