@@ -1,5 +1,6 @@
 """A round's answer is what brute force gives for the same hash, however the work is divided."""
 
+import functools
 import random
 
 import brute_force
@@ -9,7 +10,7 @@ import twins
 
 import fastmc
 from fastmc._counting import board
-from fastmc._counting.desk import Abandoned, Desk
+from fastmc._counting.desk import Abandoned, Desk, Reply
 from fastmc._counting.estimates import Estimates
 from fastmc._counting.monitor import Monitor
 from fastmc._counting.rounds import Rounds
@@ -70,6 +71,54 @@ def test_each_round_matches_brute_force(cores, shares, monkeypatch):
         cubes += workers.cubes_seen
     assert hashed > 50
     assert (cubes > 50) == (shares and cores > 1)
+
+
+class MockWorkers:
+    """Answers from a set of points, with no solver, and in any order."""
+
+    def __init__(self, points, rows, cores, rng):
+        self.slots = self.cores = cores
+        self.shares_models = rng.random() < 0.5
+        self._points, self._rows, self._rng = points, rows, rng
+        self._tasks = {}
+
+    def submit(self, slot, task, known=()):
+        self._tasks[slot] = task
+
+    def collect(self):
+        slots = self._rng.sample(
+            sorted(self._tasks), min(len(self._tasks), self._rng.randint(1, 3))
+        )
+        return [self._reply(self._tasks.pop(slot)) for slot in slots]
+
+    def _reply(self, task):
+        number, (level, index, limit), cube = task
+        rows = [self._rows(number, i) for i in range(level)]
+        rows = [(c, odd ^ (index >> (level - 1 - i) & 1)) for i, (c, odd) in enumerate(rows)]
+        found = twins.satisfying(self._points, rows + [([column], value) for column, value in cube])
+        size = min(len(found), limit)
+        return Reply(task=task, size=size, final=True, models_seen=0, sat_calls=0, models=[])
+
+
+def test_any_number_of_slots_and_any_order_of_replies(monkeypatch):
+    @functools.cache
+    def rows(number, index):
+        rng = random.Random(1000 * number + index)
+        return [column for column in range(6) if rng.random() < 0.5], rng.random() < 0.5
+
+    monkeypatch.setattr(board, "SHARE_AFTER_SECONDS", 0)
+    problem = from_formula(fastmc.Formula([range(1, 7)]))
+    for seed in range(500):
+        rng = random.Random(seed)
+        points, thresh = set(rng.sample(range(64), rng.randint(0, 64))), rng.choice((1, 1, 1, 5))
+        numbers = rng.sample(range(50), rng.choice((1, 1, 3)))
+        workers = MockWorkers(points, rows, rng.randint(1, 64), rng)
+        guess = rng.choice((None, 0, 0, 3, 9))
+        answers = Rounds(numbers, thresh, problem, guess, workers, Monitor(choose()))
+        expected = [
+            (n, *twins.round_answer(points, functools.partial(rows, n), thresh)) for n in numbers
+        ]
+        assert sorted(answers) == sorted(expected), seed
 
 
 @pytest.mark.parametrize("seed", range(12))

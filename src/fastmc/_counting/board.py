@@ -37,6 +37,8 @@ class Board:
         self._columns: list[int] | None = None
 
     def assign(self, slot: int, number: int, query: Query) -> None:
+        if (number, query) in self._sizes:
+            return  # A search that went deeper asks again for what is still being answered.
         self._sizes[number, query] = {}
         self._models.setdefault(number, {})
         self._submit(slot, (number, query, ()), [])

@@ -84,14 +84,13 @@ class Rounds:
 
     def _dispatch(self) -> None:
         for slot in range(self._workers.slots):
-            if slot in self._board.busy:
-                continue
-            if work := self._next_query(slot):
-                self._last_round[slot] = work[0]
-                self._monitor.level = work[1][0]
-                self._board.assign(slot, *work)
-            elif not (self._workers.shares_models and self._board.share_with(slot)):
-                return
+            while slot not in self._board.busy:
+                if work := self._next_query(slot):
+                    self._last_round[slot] = work[0]
+                    self._monitor.level = work[1][0]
+                    self._board.assign(slot, *work)
+                elif not (self._workers.shares_models and self._board.share_with(slot)):
+                    return
 
     def _next_query(self, slot: int) -> tuple[int, Query] | None:
         """Work that is surely needed comes first, and the slot's own round before others."""
