@@ -27,6 +27,7 @@ import fastmc
 from fastmc._batch.files import content_hash, find_files
 from fastmc._batch.results import Entry, ResultsFile, read_results
 from fastmc._batch.tasks import Ledger, Task
+from fastmc._processes import megabytes_of
 from fastmc._report.runs import Configuration, configurations_of
 from fastmc._report.statistics import rows_of, seconds, speedups
 from fastmc._report.text import table
@@ -93,7 +94,7 @@ def timed_run(task: Task, command: list[str]) -> Entry:
         if summary["status"] == "ok" and task.settings["method"] not in PEERS:
             summary = json.load(output)
     cpu = usage.ru_utime + usage.ru_stime
-    return task.entry({"count": None, **summary}, 1, wall, cpu, usage.ru_maxrss / 1024)
+    return task.entry({"count": None, **summary}, 1, wall, cpu, megabytes_of(usage.ru_maxrss))
 
 
 def run_all(options: argparse.Namespace, results: ResultsFile, scratch: str) -> None:

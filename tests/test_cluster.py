@@ -3,7 +3,7 @@
 import json
 import subprocess
 import sys
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 
 import formulas
 import psutil
@@ -81,6 +81,28 @@ def test_limits_hold_on_the_workers(cluster, cnf, tmp_path):
     assert run(*command, "--timeout", 0.5).returncode == 1
     assert run(*command, "--memory", 5).returncode == 1
     assert [record["status"] for record in records(out)] == ["timeout", "memout"]
+
+
+def test_a_helper_that_keeps_dying_becomes_a_record(cluster, cnf, tmp_path):
+    def kill_helpers():
+        for worker in cluster.workers:
+            for helper in psutil.Process(worker.pid).children():
+                with suppress(psutil.NoSuchProcess):
+                    helper.kill()
+        return process.poll() is not None
+
+    out = tmp_path / "results.jsonl"
+    command = ("batch", cnf(formulas.pigeonhole()), "-o", out, "--scheduler", cluster.address)
+    with started(*command) as process:
+        wait_for(kill_helpers, 30)
+    assert "signal 9" in records(out)[0]["message"]
+
+
+def test_a_closed_client_is_a_worker_error(cluster):
+    client = Client(cluster.address, set_as_default=False)
+    client.close()
+    with pytest.raises(fastmc.WorkerError, match="closed"):
+        fastmc.count(formulas.triples(9), simplify=False, executor=client)
 
 
 @pytest.mark.parametrize("delta", [0.2, 0.01])

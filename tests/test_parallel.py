@@ -1,18 +1,17 @@
 """One seed gives one count, wherever the rounds run and whatever happens to the workers."""
 
 import multiprocessing
-import os
-import signal
 import subprocess
 import sys
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import formulas
+import psutil
 import pytest
 
 import fastmc
-from fastmc._counting import escalation, plan, workers
-from fastmc._processes import _cgroup_quotas
+from fastmc._counting import aside, escalation, plan, pool, workers
+from fastmc._processes import Child, _cgroup_quotas
 
 CLAUSES = formulas.random_cnf(52, 112, 3)
 
@@ -22,21 +21,31 @@ def eager_pool(monkeypatch):
     monkeypatch.setattr(workers, "POOL_AFTER_SECONDS", 0)
 
 
+@pytest.fixture(autouse=True)
+def started(monkeypatch):
+    """The workers that the test starts. None may be left at its end."""
+
+    class Recorded(Child):
+        def __init__(self, *arguments):
+            super().__init__(*arguments)
+            processes.append(psutil.Process(self.pid))
+
+    processes = []
+    monkeypatch.setattr(pool, "Child", Recorded)
+    monkeypatch.setattr(aside, "Child", Recorded)
+    yield processes
+    assert not any(process.is_running() for process in processes)
+
+
 def count(**options):
     return fastmc.count(CLAUSES, **{"simplify": False, "delta": 0.01, **options}).count
 
 
 @pytest.mark.parametrize("delta", [0.2, 0.01])
 @pytest.mark.parametrize("seed", [1, 2])
-def test_jobs_do_not_change_the_count(delta, seed):
-    def watch(_):
-        pids.update(child.pid for child in multiprocessing.active_children())
-
-    pids = set()
-    counts = {count(delta=delta, seed=seed, jobs=jobs, progress=watch) for jobs in (1, 2, 5)}
-    assert len(counts) == 1
-    assert len(pids) >= 3
-    assert not multiprocessing.active_children()
+def test_jobs_do_not_change_the_count(delta, seed, started):
+    assert len({count(delta=delta, seed=seed, jobs=jobs) for jobs in (1, 2, 5)}) == 1
+    assert len(started) >= 3
 
 
 @pytest.mark.parametrize("kind", [ThreadPoolExecutor, ProcessPoolExecutor])
@@ -46,7 +55,7 @@ def test_executors_do_not_change_the_count(kind, delta):
         assert count(executor=executor, jobs=2, delta=delta) == count(delta=delta)
 
 
-def test_a_daemonic_worker_counts_without_children():
+def test_a_daemonic_worker_can_count():
     with multiprocessing.get_context("fork").Pool(1) as pool:
         assert pool.apply(count, (), {"jobs": 2}) == count()
 
@@ -61,26 +70,26 @@ def test_other_start_methods(method):
     assert int(subprocess.check_output([sys.executable, "-c", code], timeout=100)) == count()
 
 
-def killer(victims, most):
+def killer(started, victims, most):
     def kill(_):
-        for child in multiprocessing.active_children():
-            if len(victims) < most:
-                victims.add(child.pid)
-                os.kill(child.pid, signal.SIGKILL)
+        for process in started:
+            if len(victims) < most and process.is_running():
+                victims.add(process.pid)
+                process.kill()
 
     return kill
 
 
-def test_a_killed_workers_round_is_run_again():
+def test_a_killed_workers_round_is_run_again(started):
     victims = set()
-    assert count(jobs=2, progress=killer(victims, 2)) == count()
+    assert count(jobs=2, progress=killer(started, victims, 2)) == count()
     assert len(victims) == 2
 
 
-def test_repeated_deaths_give_a_clear_error():
+def test_repeated_deaths_give_a_clear_error(started):
+    kill = killer(started, set(), 99)
     with pytest.raises(fastmc.WorkerError, match="signal 9"):
-        fastmc.count(formulas.pigeonhole(), simplify=False, jobs=2, progress=killer(set(), 99))
-    assert not multiprocessing.active_children()
+        fastmc.count(formulas.pigeonhole(), simplify=False, jobs=2, progress=kill)
 
 
 @pytest.mark.parametrize(
@@ -90,7 +99,7 @@ def test_repeated_deaths_give_a_clear_error():
 )
 @pytest.mark.parametrize("deaths", [0, 2])
 def test_simplifying_ahead_of_need_does_not_change_the_count(
-    exact_steps, large_part, is_exact, deaths, monkeypatch
+    exact_steps, large_part, is_exact, deaths, monkeypatch, started
 ):
     """Every trial fails, and the last stage's exact counter decides what is left to hash."""
     stages = [(1, 0, 0, 0), (1, 10**6, 10**6, 0), (1, 0, 10**6, exact_steps)]
@@ -99,9 +108,10 @@ def test_simplifying_ahead_of_need_does_not_change_the_count(
     monkeypatch.setattr(plan, "_FIRST_EXACT_STEPS", 0)
     small_part = [[x + (60 if x > 0 else -60) for x in c] for c in formulas.random_cnf(26, 60)]
     alone = fastmc.count(large_part + small_part)
-    together = fastmc.count(large_part + small_part, jobs=2, progress=killer(set(), deaths))
+    together = fastmc.count(
+        large_part + small_part, jobs=2, progress=killer(started, set(), deaths)
+    )
     assert (together.count, together.exact) == (alone.count, is_exact)
-    assert not multiprocessing.active_children()
 
 
 def test_cgroup_quotas_are_read_up_to_the_root(tmp_path):

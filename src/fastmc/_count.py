@@ -12,6 +12,7 @@ from fastmc._errors import OptionError, require_extra
 from fastmc._formula import Formula, amend
 from fastmc._limits import MAX_JOBS, MAX_SEED
 from fastmc._result import Progress, Result
+from fastmc._solver_process import solver_session
 from fastmc.parameters import Vector, choose
 from fastmc.parameters._parameters import check_integer
 
@@ -74,7 +75,8 @@ def count(
     formula = amend(formula, xors, projection, num_vars, assumptions, ignore_projection)
     monitor.projected = formula._projected
     monitor.warnings = formula.warnings
-    number, answered_by = answer(formula, plan, monitor)
+    with solver_session():
+        number, answered_by = answer(formula, plan, monitor)
     is_exact = answered_by == "fastmc-exact"
     spread = parameters.epsilon if answered_by == "hashing" else 0.0
     lower, upper = tolerance_interval(number, 1, spread)

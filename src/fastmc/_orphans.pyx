@@ -1,4 +1,13 @@
-"""Asks Linux to kill this process when its parent dies, even inside a call that holds the GIL."""
+"""Ends this process when its parent dies, even inside a call that holds the GIL."""
+
+from libc.stdint cimport intptr_t
+from posix.unistd cimport _exit, getppid, usleep
+
+cdef extern from "<pthread.h>" nogil:
+    ctypedef struct pthread_t:
+        pass
+
+    int pthread_create(pthread_t*, void*, void* (*)(void*) noexcept nogil, void*)
 
 cdef extern from *:
     """
@@ -7,11 +16,26 @@ cdef extern from *:
     #include <sys/prctl.h>
     #define request_death_signal() prctl(PR_SET_PDEATHSIG, SIGKILL)
     #else
-    #define request_death_signal() ((void)0)
+    #define request_death_signal() (-1)
     #endif
     """
-    void request_death_signal()
+    int request_death_signal()
 
 
-def die_with_parent():
-    request_death_signal()
+def die_with_parent(int parent_pid):
+    """Linux can send a signal. Elsewhere a thread keeps watch."""
+    if request_death_signal():
+        watch_parent(parent_pid)
+    if getppid() != parent_pid:
+        _exit(1)
+
+
+def watch_parent(int parent_pid):
+    cdef pthread_t thread
+    pthread_create(&thread, NULL, exit_once_orphaned, <void*><intptr_t>parent_pid)
+
+
+cdef void* exit_once_orphaned(void* parent_pid) noexcept nogil:
+    while getppid() == <intptr_t>parent_pid:
+        usleep(100000)
+    _exit(1)

@@ -11,79 +11,139 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable
     from multiprocessing.connection import Connection
-    from multiprocessing.process import BaseProcess
     from typing import Any
 
 
-def may_have_children() -> bool:
-    import multiprocessing
+class Child:
+    """Runs `target(connection, *arguments)` in a process that dies with this one.
 
-    return not multiprocessing.current_process().daemon
-
-
-def start_process(
-    target: Callable[..., None], *arguments: object, daemon: bool = True, method: str | None = None
-) -> tuple[BaseProcess, Connection]:
-    """Run `target(connection, *arguments)` in a child, and return it with the other end.
-
-    It follows the program's start method if one is set. Otherwise it forks on Linux, which is
-    quick and shares the formula's memory.
+    It forks where that is safe, which is quick and shares the formula's memory. Otherwise it
+    starts a new interpreter, which unlike `spawn` does not import the program's main module.
     """
-    import multiprocessing
-    import warnings
 
-    method = method or multiprocessing.get_start_method(allow_none=True)
-    context: Any = multiprocessing.get_context(
-        method or ("fork" if sys.platform == "linux" else "spawn")
-    )
-    ours, theirs = context.Pipe()
-    process = context.Process(target=target, args=(theirs, *arguments), daemon=daemon)
-    # Held until the child has set its own handlers, or a Ctrl-C would print a traceback there.
-    mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-    try:
-        with warnings.catch_warnings(), theirs:
-            # The child takes no lock that another thread could be holding.
-            warnings.filterwarnings("ignore", ".*fork", DeprecationWarning)
-            process.start()
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
-    return process, ours
+    def __init__(self, target: Callable[..., None], *arguments: object) -> None:
+        import multiprocessing
+
+        self.connection, theirs = multiprocessing.Pipe()
+        self._is_forked = _may_fork()
+        # Held from the start, or an early Ctrl-C would print a traceback there.
+        mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+        try:
+            with theirs:
+                self._process = (
+                    _fork(theirs, target, arguments) if self._is_forked else _run(theirs)
+                )
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+        self.pid: int = self._process.pid
+        if not self._is_forked:
+            self.send((target, arguments))
+
+    def send(self, message: object) -> None:
+        with contextlib.suppress(OSError):  # `receive` tells of a child that has died.
+            self.connection.send(message)
+
+    def receive(self) -> Any:
+        """The next message, or None if the child has died."""
+        try:
+            return self.connection.recv()
+        except (EOFError, OSError):
+            return None
+
+    def stop(self) -> int:
+        """Kill the child if it still runs, and return its exit code."""
+        self._process.kill()
+        self.connection.close()
+        if self._is_forked:
+            self._process.join()
+        return int(self._process.exitcode or 0) if self._is_forked else int(self._process.wait())
 
 
-def stop_process(process: BaseProcess, connection: Connection) -> None:
-    """End what `start_process` began."""
-    process.kill()
-    process.join()
-    connection.close()
-
-
-def python_command(module: str, parent_pid: int) -> list[str]:
-    """Runs the module's `serve()` in a new interpreter, with the parent's pid as argument 1."""
-    code = f"import sys; sys.path[:] = sys.argv[2:]; from {module} import serve; serve()"
-    return [sys.executable, "-c", code, str(parent_pid), *sys.path]
-
-
-def become_worker(parent_pid: int | None = None) -> None:
-    """Leave Ctrl-C to the parent, and die with it."""
+def _may_fork() -> bool:
+    """A fork inherits the locks that other threads hold, such as that of a read from stdin."""
     import multiprocessing
     import threading
 
+    return (
+        sys.platform == "linux"
+        and threading.enumerate() == [threading.current_thread()]
+        and multiprocessing.get_start_method(allow_none=True) in (None, "fork")
+        and not multiprocessing.current_process().daemon
+    )
+
+
+def _fork(connection: Connection, target: Callable[..., None], arguments: object) -> Any:
+    import multiprocessing
+    import warnings
+
+    process = multiprocessing.get_context("fork").Process(
+        target=_serve, args=(os.getpid(), connection, target, arguments), daemon=True
+    )
+    with warnings.catch_warnings():  # Safe, as no other thread runs Python.
+        warnings.filterwarnings("ignore", ".*fork", DeprecationWarning)
+        process.start()
+    return process
+
+
+def _run(connection: Connection) -> Any:
+    import subprocess
+
+    code = f"import sys; sys.path[:] = sys.argv[3:]; import {__name__} as m; m._serve_by_argv()"
+    descriptor = connection.fileno()
+    command = [sys.executable, "-c", code, str(os.getpid()), str(descriptor), *map(str, sys.path)]
+    return subprocess.Popen(command, stdin=subprocess.DEVNULL, pass_fds=[descriptor])
+
+
+def _serve_by_argv() -> None:
+    from multiprocessing.connection import Connection
+
+    connection = Connection(int(sys.argv[2]))
+    with contextlib.suppress(EOFError, OSError):
+        _serve(int(sys.argv[1]), connection, *connection.recv())
+
+
+def _serve(
+    parent: int, connection: Connection, target: Callable[..., None], arguments: Any
+) -> None:
+    become_worker(parent)
+    with contextlib.suppress(EOFError, ConnectionError):
+        try:
+            target(connection, *arguments)
+        except Exception as error:
+            connection.send(error)
+
+
+def become_worker(parent_pid: int) -> None:
+    """Leave Ctrl-C to the parent, and die with it."""
     from fastmc._orphans import die_with_parent
 
+    signal.set_wakeup_fd(-1)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     signal.pthread_sigmask(signal.SIG_SETMASK, [signal.SIGINT])
-    die_with_parent()
-    if parent_pid is not None and os.getppid() != parent_pid:
-        os._exit(1)
-    # This covers a parent that is already gone, a fork server, and systems other than Linux.
-    if parent := multiprocessing.parent_process():
+    die_with_parent(parent_pid)
 
-        def watch() -> None:
-            parent.join()
-            os._exit(1)
 
-        threading.Thread(target=watch, daemon=True).start()
+def can_hold_interrupts() -> bool:
+    """Whether blocking SIGINT in this thread keeps it from the whole process.
+
+    So it is in the only thread, and in a main thread that has it blocked already, as the command
+    line's and the workers' do: the threads that they start inherit that.
+    """
+    threading = sys.modules.get("threading")
+    if threading and threading.current_thread() is not threading.main_thread():
+        return False
+    if signal.SIGINT in signal.pthread_sigmask(signal.SIG_BLOCK, []):
+        return True
+    try:
+        return len(os.listdir("/proc/self/task")) == 1
+    except OSError:
+        return False
+
+
+def megabytes_of(max_rss: int) -> float:
+    """getrusage counts bytes on macOS, and kilobytes elsewhere."""
+    return max_rss / (2**20 if sys.platform == "darwin" else 2**10)
 
 
 def describe_exit(exit_code: int | None) -> str:

@@ -5,6 +5,7 @@ cimport cython
 cdef class Solver:
     cdef object backend
     cdef object checkpoint
+    cdef bint is_local
 
     cpdef add_clause(self, list literals)
     cpdef add_xor(self, list variables, bint parity)

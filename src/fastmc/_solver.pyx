@@ -1,12 +1,11 @@
 """The one module that talks to CryptoMiniSat. It hides the pitfalls of pycryptosat."""
 
-import os
-from time import process_time
-
 cimport cython
 from cpython cimport array
 
-import pycryptosat
+from fastmc._backend import new_backend
+from fastmc._processes import can_hold_interrupts
+from fastmc._solver_process import RemoteBackend
 
 cdef extern from "<signal.h>":
     ctypedef struct sigset_t:
@@ -36,17 +35,6 @@ OPTIONS = {
     "branchstr": "vsids",
 }
 
-cdef int threads_solving = 0
-cdef signal_action program_handler
-
-
-def _forget_other_threads():
-    global threads_solving
-    threads_solving = 0
-
-
-os.register_at_fork(after_in_child=_forget_other_threads)
-
 
 @cython.final
 cdef class Solver:
@@ -58,7 +46,8 @@ cdef class Solver:
             options["maxnummatrices"] = "0"
         if refuting:  # The stable mode is for finding models.
             options["stabilize"] = "0"
-        self.backend = pycryptosat.Solver(options=options)
+        self.is_local = can_hold_interrupts()
+        self.backend = new_backend(options) if self.is_local else RemoteBackend(options)
         self.checkpoint = checkpoint
         if num_vars:  # A variable that the solver has not seen would be missing from models.
             self.backend.add_clause([num_vars, -num_vars])
@@ -93,29 +82,24 @@ cdef class Solver:
                 left -= SLICE_CONFLICTS
             else:
                 limit = {"time_limit": SLICE_SECONDS}
-                started = process_time()
             satisfiable, model = self.shielded_solve(assumptions, limit)
             if satisfiable is not None:
                 return model if satisfiable else False
             if conflicts and left <= 0:
                 return None
-            if not conflicts and process_time() - started < 0.9 * SLICE_SECONDS:
-                os.kill(os.getpid(), SIGINT)  # Another thread took it, with the solver's handler.
 
     cdef tuple shielded_solve(self, list assumptions, dict limit):
-        # pycryptosat swaps in a SIGINT handler that prints, and threads race to swap it back.
-        # So hold the signal for the length of the call, and restore the handler here.
-        global threads_solving
+        # pycryptosat swaps in a SIGINT handler that prints, and puts ours back without its flags.
         cdef sigset_t interrupt, previous
+        cdef signal_action handler
+        if not self.is_local:
+            return self.backend.solve(assumptions, **limit)
         sigemptyset(&interrupt)
         sigaddset(&interrupt, SIGINT)
         pthread_sigmask(SIG_BLOCK, &interrupt, &previous)
-        if threads_solving == 0:
-            sigaction(SIGINT, NULL, &program_handler)
-        threads_solving += 1
+        sigaction(SIGINT, NULL, &handler)
         try:
             return self.backend.solve(assumptions, **limit)
         finally:
-            threads_solving -= 1
-            sigaction(SIGINT, &program_handler, NULL)
+            sigaction(SIGINT, &handler, NULL)
             pthread_sigmask(SIG_SETMASK, &previous, NULL)

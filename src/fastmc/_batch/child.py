@@ -15,7 +15,7 @@ from fastmc import _summary
 from fastmc._batch.results import Entry
 from fastmc._batch.tasks import Task
 from fastmc._errors import LimitError
-from fastmc._processes import become_worker, describe_exit, megabytes_in_use
+from fastmc._processes import become_worker, describe_exit, megabytes_in_use, megabytes_of
 
 # A count stops itself at a limit, and then says what it knew. This long after, it is killed.
 _GRACE_SECONDS = 1.0
@@ -61,7 +61,7 @@ class Child:
             ending = describe_exit(os.waitstatus_to_exitcode(status))
             summary = self.task.failure(*self._verdict or ("error", f"the count {ending}"), wall)
         cpu = usage.ru_utime + usage.ru_stime
-        return self.task.entry(summary, self.jobs, wall, cpu, usage.ru_maxrss / 1024)
+        return self.task.entry(summary, self.jobs, wall, cpu, megabytes_of(usage.ru_maxrss))
 
     def enforce_limits(self) -> None:
         now, task = time.monotonic(), self.task

@@ -3,17 +3,13 @@
 from __future__ import annotations
 
 import hashlib
-import json
 import logging
-import os
 import pickle
 import queue
-import subprocess
-import sys
-import tempfile
 import time
 import warnings
 from collections.abc import Callable, Generator, Iterable
+from multiprocessing.connection import Connection
 from typing import Any
 
 from fastmc._batch.local import run_locally
@@ -21,7 +17,7 @@ from fastmc._batch.results import Entry
 from fastmc._batch.tasks import Task
 from fastmc._counting.executors import cancellation_check, check_version
 from fastmc._errors import OptionError, WorkerError, require_extra
-from fastmc._processes import become_worker, describe_exit, python_command
+from fastmc._processes import Child, describe_exit
 from fastmc._record import replace
 from fastmc._version import __version__
 
@@ -29,6 +25,7 @@ _CONNECT_SECONDS = 10
 _POLL_SECONDS = 0.2
 _RESIZE_SECONDS = 5
 _TASKS_PER_THREAD = 2
+_MAX_HELPER_DEATHS = 3
 
 
 def connect(address: str) -> Any:
@@ -52,6 +49,8 @@ def run_on_cluster(
     """Yield each task's record as it ends. Dask itself reruns what a lost worker held."""
     tasks = iter(tasks)
     sent: dict[Any, Task] = {}
+    again: list[Task] = []
+    deaths: list[Task] = []
     finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
     window, next_resize = 0, 0.0
     try:
@@ -59,7 +58,7 @@ def run_on_cluster(
             if time.monotonic() > next_resize:
                 window = _TASKS_PER_THREAD * max(1, _threads(client))
                 next_resize = time.monotonic() + _RESIZE_SECONDS
-            while len(sent) < window and (task := next(tasks, None)):
+            while len(sent) < window and (task := again.pop() if again else next(tasks, None)):
                 try:
                     with open(task.file, "rb") as stream:
                         content = stream.read()
@@ -78,8 +77,19 @@ def run_on_cluster(
                 future = finished.get(timeout=_POLL_SECONDS)
             except queue.Empty:
                 tick()
+                continue
+            task = sent.pop(future)
+            outcome = _outcome_of(future, task)
+            if isinstance(outcome, dict):
+                yield outcome
+                continue
+            # The node's job may have been stopped, in which case the count did not fail.
+            deaths.append(task)
+            if deaths.count(task) < _MAX_HELPER_DEATHS:
+                again.append(task)
             else:
-                yield _entry_of(future, sent.pop(future))
+                cause = f"on each of {_MAX_HELPER_DEATHS} tries, the count {describe_exit(outcome)}"
+                yield task.entry(task.failure("error", cause))
     finally:
         sent.clear()  # Dask cancels a task when its future is dropped.
 
@@ -91,11 +101,11 @@ def _threads(client: Any) -> int:
         raise WorkerError("the Dask scheduler is gone; run again to go on") from None
 
 
-def _entry_of(future: Any, task: Task) -> Entry:
+def _outcome_of(future: Any, task: Task) -> Entry | int:
     from distributed import KilledWorker
 
     try:
-        entry: Entry = future.result()
+        entry: Entry | int = future.result()
     except KilledWorker:
         return task.entry(task.failure("error", "each Dask worker that took this file died"))
     except Exception as error:  # The cluster's fault and not the file's, so nothing is recorded.
@@ -103,36 +113,24 @@ def _entry_of(future: Any, task: Task) -> Entry:
     return entry
 
 
-def _count_on_worker(parcel: bytes, version: str) -> Entry | None:
-    """A Dask worker has threads and must not fork, so a new interpreter does."""
+def _count_on_worker(parcel: bytes, version: str) -> Entry | int | None:
+    """The record, or the helper's exit code. A Dask worker has threads, and must not fork."""
     check_version(version)
     is_cancelled = cancellation_check()
-    with tempfile.TemporaryFile() as question:
-        question.write(parcel)
-        question.seek(0)
-        command = python_command(__name__, os.getpid())
-        with subprocess.Popen(command, stdin=question, stdout=subprocess.PIPE) as process:
-            while True:
-                try:
-                    reply = process.communicate(timeout=_POLL_SECONDS)[0]
-                    break
-                except subprocess.TimeoutExpired:
-                    if is_cancelled():
-                        process.kill()
-                        return None
-    if process.returncode:
-        from distributed import Reschedule
-
-        if process.returncode < 0:  # The node's job is being stopped. The count did not fail.
-            raise Reschedule
-        raise WorkerError(f"a worker's helper {describe_exit(process.returncode)}")
-    entry: Entry = json.loads(reply)
-    return entry
+    helper = Child(_count_in_helper, parcel)
+    try:
+        while not helper.connection.poll(_POLL_SECONDS):
+            if is_cancelled():
+                return None
+        reply: Entry | Exception | None = helper.receive()
+    finally:
+        exit_code = helper.stop()
+    if isinstance(reply, Exception):
+        raise reply
+    return exit_code if reply is None else reply
 
 
-def serve() -> None:
-    """The new interpreter: a task and its file on standard input, its record on standard output."""
-    become_worker(parent_pid=int(sys.argv[1]))
-    task, content = pickle.load(sys.stdin.buffer)
+def _count_in_helper(connection: Connection, parcel: bytes) -> None:
+    task, content = pickle.loads(parcel)
     [entry] = run_locally([task], 1, lambda: None, content)
-    print(json.dumps(entry))
+    connection.send(entry)

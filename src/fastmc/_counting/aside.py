@@ -6,13 +6,12 @@ import contextlib
 import itertools
 
 from fastmc._counting.monitor import POLL_SECONDS, Monitor
-from fastmc._processes import become_worker, may_have_children, start_process, stop_process
+from fastmc._processes import Child
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
     from multiprocessing.connection import Connection
-    from multiprocessing.process import BaseProcess
     from typing import Any, TypeAlias
 
     # Takes a checkpoint, and yields one result after another.
@@ -28,22 +27,23 @@ class Aside:
         self._received: list[Any] = []
         self._taken = 0
         self._local: Iterator[Any] | None = None
-        self._child: tuple[BaseProcess, Connection] | None = None
-        if has_spare_core and may_have_children():
+        self._child: Child | None = None
+        if has_spare_core:
             with contextlib.suppress(OSError):
-                self._child = start_process(_serve, work)
-                monitor.child_pids.add(self._child[0].pid or 0)
+                self._child = Child(_serve, work)
+                monitor.child_pids.add(self._child.pid)
 
     @property
     def is_running(self) -> bool:
         return self._child is not None
 
     def has_result(self, patience: float = 0) -> bool:
-        try:
-            if self._child and self._child[1].poll(patience):
-                self._received.append(self._child[1].recv())
-        except (EOFError, OSError):
-            self.close()
+        if self._child and self._child.connection.poll(patience):
+            result = self._child.receive()
+            if result is None or isinstance(result, Exception):
+                self.close()
+            else:
+                self._received.append(result)
         return self._taken < len(self._received)
 
     def take(self) -> Any:
@@ -59,13 +59,11 @@ class Aside:
 
     def close(self) -> None:
         if self._child:
-            (process, connection), self._child = self._child, None
-            stop_process(process, connection)
-            self._monitor.child_pids.discard(process.pid or 0)
+            child, self._child = self._child, None
+            child.stop()
+            self._monitor.child_pids.discard(child.pid)
 
 
 def _serve(connection: Connection, work: Work) -> None:
-    become_worker()
-    with contextlib.suppress(OSError, MemoryError):
-        for result in work(lambda: None):
-            connection.send(result)
+    for result in work(lambda: None):
+        connection.send(result)

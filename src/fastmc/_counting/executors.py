@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from fastmc._counting.desk import Abandoned, Desk
 from fastmc._counting.monitor import POLL_SECONDS, Monitor
 from fastmc._errors import WorkerError
+from fastmc._solver_process import solver_session
 from fastmc._version import __version__
 
 if TYPE_CHECKING:
@@ -34,10 +35,15 @@ class ExecutorWorkers:
         self._executor = executor
         self._monitor = monitor
         self._on_dask = hasattr(executor, "nthreads")
-        self.cores: int = max(jobs, sum(executor.nthreads().values())) if self._on_dask else jobs
+        try:
+            self.cores: int = (
+                max(jobs, sum(executor.nthreads().values())) if self._on_dask else jobs
+            )
+            # As a task's result, the formula reaches each Dask worker once and outlives any.
+            self._desk = executor.submit(Desk.copy, desk, pure=False) if self._on_dask else desk
+        except Exception as error:
+            raise WorkerError("the Dask client is closed, or its scheduler is gone") from error
         self.slots = max(self.cores, rounds)
-        # As a task's result, the formula reaches each Dask worker once and outlives any of them.
-        self._desk = executor.submit(Desk.copy, desk, pure=False) if self._on_dask else desk
         self._running: dict[int, tuple[Any, _Lease]] = {}
         self._wake: queue.SimpleQueue[object] = queue.SimpleQueue()
 
@@ -75,7 +81,8 @@ class ExecutorWorkers:
         if slot in self._running:
             future, lease = self._running.pop(slot)
             lease.revoked = True
-            future.cancel()
+            with contextlib.suppress(Exception):  # A closed client has nothing left to cancel.
+                future.cancel()
 
 
 def check_version(version: str) -> None:
@@ -105,6 +112,7 @@ def _answer(desk: Desk, task: Task, lease: _Lease) -> Reply | None:
 
     desk = desk.copy()
     try:
-        return desk.reply(task, desk.answer(task, checkpoint))
+        with solver_session():
+            return desk.reply(task, desk.answer(task, checkpoint))
     except Abandoned:
         return None

@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 import os
-import pickle
-import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Callable
-from typing import IO
+from multiprocessing.connection import Connection
 
 from fastmc._counting.monitor import POLL_SECONDS, Monitor
 from fastmc._literals import split_clauses
-from fastmc._processes import become_worker, python_command
+from fastmc._processes import Child
 from fastmc._simplify.parity import without_xors
 from fastmc._simplify.problem import SUPPORT, Problem
 
@@ -32,63 +29,49 @@ def race(
     """Give Ganak `seconds`: beside `own_answer` if there is a spare core, and else before it."""
     if SUPPORT not in problem.roles:
         return own_answer()  # Ganak would take an empty projection for none at all.
-    # A subprocess, unlike multiprocessing, can also be started from a daemonic worker.
-    with tempfile.TemporaryFile() as question, tempfile.TemporaryFile() as reply:
-        pickle.dump(without_xors(problem), question)
-        question.seek(0)
-        child = subprocess.Popen(
-            python_command(__name__, os.getpid()),
-            stdin=question,
-            stdout=reply,
-            stderr=subprocess.DEVNULL,
-        )
-        deadline = time.monotonic() + seconds
+    child = Child(_count, without_xors(problem))
+    deadline = time.monotonic() + seconds
 
-        def stop() -> None:
-            child.kill()
-            child.wait()
-            monitor.child_pids.discard(child.pid)
+    def stop() -> None:
+        child.stop()
+        monitor.child_pids.discard(child.pid)
 
-        def poll() -> None:
-            if child.poll() == 0:
-                raise _GanakWon
-            if child.returncode is not None or time.monotonic() > deadline:
-                stop()
-
-        monitor.child_pids.add(child.pid)
-        monitor.pollers.append(poll)
-        try:
-            if jobs == 1:
-                monitor.enter("counting exactly")
-            while jobs == 1 and child.pid in monitor.child_pids:
-                time.sleep(POLL_SECONDS / 5)
-                monitor.checkpoint()
-            monitor.enter("simplifying")
-            return own_answer()
-        except _GanakWon:
-            return _read_count(reply) * problem.factor, "ganak"
-        finally:
-            monitor.pollers.remove(poll)
+    def poll() -> None:
+        if child.pid not in monitor.child_pids:
+            return
+        has_ended = child.connection.poll()
+        if has_ended and isinstance(number := child.receive(), int):
+            raise _GanakWon(number)
+        if has_ended or time.monotonic() > deadline:
             stop()
 
+    monitor.child_pids.add(child.pid)
+    monitor.pollers.append(poll)
+    try:
+        if jobs == 1:
+            monitor.enter("counting exactly")
+        while jobs == 1 and child.pid in monitor.child_pids:
+            time.sleep(POLL_SECONDS / 5)
+            monitor.checkpoint()
+        monitor.enter("simplifying")
+        return own_answer()
+    except _GanakWon as won:
+        return won.args[0] * problem.factor, "ganak"
+    finally:
+        monitor.pollers.remove(poll)
+        stop()
 
-def _read_count(reply: IO[bytes]) -> int:
-    reply.seek(0)
-    return int(reply.read(), 16)
 
-
-def serve() -> None:
-    """The child: a pickled Problem on standard input, its count in hex on standard output."""
-    become_worker(parent_pid=int(sys.argv[1]))
+def _count(connection: Connection, problem: Problem) -> None:
     import pyganak
 
-    problem: Problem = pickle.load(sys.stdin.buffer)
-    with os.fdopen(os.dup(1), "w") as reply:
-        os.dup2(2, 1)  # Ganak may print.
-        if hasattr(sys, "set_int_max_str_digits"):
-            sys.set_int_max_str_digits(0)  # pyganak builds its result from decimal text.
-        counter = pyganak.Counter()
-        counter.new_vars(problem.num_vars)
-        counter.add_clauses(split_clauses(problem.clauses))
-        counter.set_sampling_set(list(problem.support()))
-        reply.write(f"{counter.count():x}")
+    with open(os.devnull, "w") as sink:  # Ganak may print.
+        os.dup2(sink.fileno(), 1)
+        os.dup2(sink.fileno(), 2)
+    if hasattr(sys, "set_int_max_str_digits"):
+        sys.set_int_max_str_digits(0)  # pyganak builds its result from decimal text.
+    counter = pyganak.Counter()
+    counter.new_vars(problem.num_vars)
+    counter.add_clauses(split_clauses(problem.clauses))
+    counter.set_sampling_set(list(problem.support()))
+    connection.send(counter.count())

@@ -6,7 +6,9 @@ import time
 
 from fastmc._counting.estimates import Estimates
 from fastmc._errors import MemoryLimitError, TimeLimitError
+from fastmc._processes import megabytes_in_use
 from fastmc._result import Progress
+from fastmc._solver_process import helper_pids
 from fastmc.parameters import Parameters
 
 TYPE_CHECKING = False
@@ -87,6 +89,4 @@ class Monitor:
         )
 
     def _megabytes(self) -> float:
-        from fastmc._processes import megabytes_in_use
-
-        return megabytes_in_use(None, self.child_pids)
+        return megabytes_in_use(None, [*self.child_pids, *helper_pids()])

@@ -6,19 +6,17 @@ task to the worker that already holds the right solver.
 
 from __future__ import annotations
 
-import contextlib
 import time
 from multiprocessing.connection import Connection, wait
 
 from fastmc._counting.desk import Abandoned, Desk
 from fastmc._counting.monitor import Monitor
 from fastmc._errors import WorkerError
-from fastmc._processes import become_worker, describe_exit, start_process, stop_process
+from fastmc._processes import Child, describe_exit
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
-    from multiprocessing.process import BaseProcess
 
     from fastmc._counting.desk import Reply, Task
 
@@ -35,7 +33,7 @@ class Pool:
         self._desk = desk
         self.cores = jobs
         self._monitor = monitor
-        self._workers: dict[int, tuple[BaseProcess, Connection]] = {}
+        self._workers: dict[int, Child] = {}
         self._tasks: dict[int, Task] = {}
         self._deaths: list[int] = []
 
@@ -48,24 +46,20 @@ class Pool:
     def submit(self, slot: int, task: Task, known: Sequence[int] = ()) -> None:
         if slot not in self._workers:
             try:
-                process, _ = self._workers[slot] = start_process(_serve, self._desk)
+                self._workers[slot] = Child(_serve, self._desk.copy())
             except OSError as error:
                 raise WorkerError(f"a worker could not be started: {error}") from None
-            self._monitor.child_pids.add(process.pid or 0)
+            self._monitor.child_pids.add(self._workers[slot].pid)
         self._tasks[slot] = task
-        with contextlib.suppress(OSError):  # `collect` finds a dead worker and asks again.
-            self._workers[slot][1].send((task, known))
+        self._workers[slot].send((task, known))
 
     def collect(self) -> list[Reply]:
-        ready = wait([connection for _, connection in self._workers.values()], _WAIT_SECONDS)
+        ready = wait([child.connection for child in self._workers.values()], _WAIT_SECONDS)
         replies = []
-        for slot, (process, connection) in list(self._workers.items()):
-            if connection not in ready and process.is_alive():
+        for slot, child in list(self._workers.items()):
+            if child.connection not in ready:
                 continue
-            try:
-                message = connection.recv() if connection.poll() else None
-            except (EOFError, OSError):
-                message = None
+            message = child.receive()
             if message is None:
                 self._replace(slot)
             elif isinstance(message, Exception):
@@ -77,16 +71,13 @@ class Pool:
         return replies
 
     def close(self) -> None:
-        for process, _ in self._workers.values():
-            process.kill()
         for slot in list(self._workers):
             self._bury(slot)
 
     def _bury(self, slot: int) -> int | None:
-        process, connection = self._workers.pop(slot)
-        stop_process(process, connection)
-        self._monitor.child_pids.discard(process.pid or 0)
-        return process.exitcode
+        child = self._workers.pop(slot)
+        self._monitor.child_pids.discard(child.pid)
+        return child.stop()
 
     def _replace(self, slot: int) -> None:
         exit_code = self._bury(slot)
@@ -100,7 +91,6 @@ class Pool:
 
 
 def _serve(connection: Connection, desk: Desk) -> None:
-    become_worker()
     next_poll = 0.0
 
     def checkpoint() -> None:
@@ -112,13 +102,10 @@ def _serve(connection: Connection, desk: Desk) -> None:
             if desk.has_news:
                 connection.send(desk.reply(task, None, with_models=True))
 
-    with contextlib.suppress(EOFError, OSError):
-        while True:
-            task, known = connection.recv()
-            try:
-                size = desk.answer(task, checkpoint, known)
-                connection.send(desk.reply(task, size, with_models=True))
-            except Abandoned:
-                pass
-            except MemoryError as error:
-                connection.send(error)
+    while True:
+        task, known = connection.recv()
+        try:
+            size = desk.answer(task, checkpoint, known)
+        except Abandoned:
+            continue
+        connection.send(desk.reply(task, size, with_models=True))

@@ -62,13 +62,9 @@ class LocalWorkers:
             return [self._desk.reply(self._task, self._desk.answer(self._task, self._checkpoint))]
         except Abandoned:
             from fastmc._counting.pool import Pool
-            from fastmc._processes import may_have_children
 
-            if may_have_children():
-                self._pool = Pool(self._desk, self.cores, self._monitor)
-                self._pool.submit(0, self._task)
-            else:
-                self.cores = 1
+            self._pool = Pool(self._desk, self.cores, self._monitor)
+            self._pool.submit(0, self._task)
             return []
 
     def close(self) -> None:

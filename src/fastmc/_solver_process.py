@@ -1,0 +1,109 @@
+"""Keeps CryptoMiniSat out of programs that have other threads.
+
+For the length of each call, pycryptosat replaces the process's SIGINT handler by one that prints.
+Another thread could then lose a Ctrl-C, or a handler that it set meanwhile. So there each count
+has a helper process that holds its solvers.
+"""
+
+from __future__ import annotations
+
+import _thread
+import contextlib
+import itertools
+import os
+
+from fastmc._backend import new_backend
+from fastmc._errors import WorkerError
+from fastmc._processes import Child, describe_exit
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+    from multiprocessing.connection import Connection
+    from typing import Any, TypeAlias
+
+    Call: TypeAlias = tuple[int, str, tuple[Any, ...]]  # a solver's number, a method, arguments
+
+_helpers: dict[int, _Helper] = {}  # by thread
+_numbers = itertools.count()
+os.register_at_fork(after_in_child=_helpers.clear)
+
+
+@contextlib.contextmanager
+def solver_session() -> Iterator[None]:
+    """Ends the helper that the block starts, if it starts one."""
+    thread = _thread.get_ident()
+    is_outermost = thread not in _helpers
+    try:
+        yield
+    finally:
+        if is_outermost and (helper := _helpers.pop(thread, None)):
+            helper.child.stop()
+
+
+def helper_pids() -> list[int]:
+    helper = _helpers.get(_thread.get_ident())
+    return [helper.child.pid] if helper else []
+
+
+class _Helper:
+    def __init__(self) -> None:
+        self.child = Child(_serve)
+        self.unsent: list[Call] = []
+
+    def flush(self) -> Any:
+        calls, self.unsent = self.unsent, []
+        self.child.send(calls)
+        reply = self.child.receive()
+        if reply is None:
+            raise WorkerError(f"the SAT solver's process {describe_exit(self.child.stop())}")
+        if isinstance(reply, Exception):
+            raise reply
+        return reply[0]
+
+
+class RemoteBackend:
+    """The methods of pycryptosat's Solver that fastmc uses."""
+
+    def __init__(self, options: dict[str, str]) -> None:
+        thread = _thread.get_ident()
+        self._number = next(_numbers)
+        self._helper = _helpers[thread] = _helpers.get(thread) or _Helper()
+        self._call("new", options)
+
+    def __del__(self) -> None:
+        if hasattr(self, "_helper"):
+            self._call("delete")
+
+    def add_clause(self, literals: list[int]) -> None:
+        self._call("add_clause", literals)
+
+    def add_xor_clause(self, variables: list[int], parity: bool) -> None:
+        self._call("add_xor_clause", variables, parity)
+
+    def add_clauses(self, clauses: object) -> None:
+        self._call("add_clauses", clauses)
+        self._helper.flush()
+
+    def solve(self, assumptions: list[int], **limit: float) -> Any:
+        self._call("solve", assumptions, limit)
+        return self._helper.flush()
+
+    def _call(self, method: str, *arguments: object) -> None:
+        self._helper.unsent.append((self._number, method, arguments))
+
+
+def _serve(connection: Connection) -> None:
+    solvers = {}
+    while True:
+        answer = None
+        for number, method, arguments in connection.recv():
+            if method == "new":
+                solvers[number] = new_backend(*arguments)
+            elif method == "delete":
+                del solvers[number]
+            elif method == "solve":
+                answer = solvers[number].solve(arguments[0], **arguments[1])
+            else:
+                getattr(solvers[number], method)(*arguments)
+        connection.send([answer])
