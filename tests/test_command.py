@@ -139,3 +139,22 @@ def test_params_gives_the_papers_table(epsilon, flexmc, approxmc6):
 def test_params_plots(tmp_path):
     assert run("params", "--plot", tmp_path / "bounds.svg").returncode == 0
     assert "Slices of the objective" in (tmp_path / "bounds.svg").read_text()
+
+
+@pytest.mark.parametrize(
+    ("name", "variables", "cause"),
+    [("a.svg", {"MPLBACKEND": "none such"}, "MPLBACKEND"), ("a.pgf", {"PATH": ""}, "cannot draw")],
+)
+def test_a_fault_of_the_plotting_set_up_is_named(tmp_path, name, variables, cause):
+    done = run("params", "--plot", tmp_path / name, env={**os.environ, **variables})
+    assert (done.returncode, cause in done.stderr) == (1, True)
+
+
+@pytest.mark.parametrize(
+    ("module", "advice"), [("pycryptosat", "--force-reinstall"), ("psutil", "install fastmc again")]
+)
+def test_a_missing_package_is_named_with_its_repair(cnf, tmp_path, module, advice):
+    (tmp_path / f"{module}.py").write_text(f"raise ModuleNotFoundError('No module {module}')")
+    environment = {**os.environ, "PYTHONPATH": str(tmp_path)}
+    done = run(cnf(formulas.triples(9)), *HASHED, "--memory", 999, env=environment)
+    assert (done.returncode, advice in done.stderr) == (1, True)

@@ -13,8 +13,10 @@ if TYPE_CHECKING:
 
 def new_figure(width: float, height: float) -> Figure:
     require_extra("matplotlib", "plot", "plotting")
-    from matplotlib.figure import Figure
-
+    try:
+        from matplotlib.figure import Figure
+    except (ValueError, RuntimeError) as error:
+        raise Error(f"matplotlib cannot start; check MPLBACKEND ({_brief(error)})") from None
     return Figure((width, height), dpi=110, layout="constrained")
 
 
@@ -25,3 +27,9 @@ def save(figure: Figure, path: str) -> None:
         figure.savefig(path)
     except OSError as error:
         raise Error(f"{path}: cannot be written: {error.strerror}") from None
+    except (ValueError, RuntimeError) as error:  # A format or a style that needs LaTeX, say.
+        raise Error(f"{path}: matplotlib cannot draw it here: {_brief(error)}") from None
+
+
+def _brief(error: Exception) -> str:
+    return str(error).partition("\n")[0][:120]

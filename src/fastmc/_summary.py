@@ -73,4 +73,8 @@ def describe(error: Exception) -> tuple[str, str]:
         return "timeout", str(error)
     if isinstance(error, (MemoryLimitError, MemoryError)):
         return "memout", str(error) or "the system ran out of memory"
+    if isinstance(error, ImportError):
+        return "error", f"a package is missing or damaged; install fastmc again ({error})"
+    if isinstance(error, OSError):
+        return "error", f"the system refused a request: {error}"
     return "error", str(error) if isinstance(error, Error) else f"internal error: {error!r}"
