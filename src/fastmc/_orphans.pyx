@@ -3,11 +3,9 @@
 from libc.stdint cimport intptr_t
 from posix.unistd cimport _exit, getppid, usleep
 
-cdef extern from "<pthread.h>" nogil:
-    ctypedef struct pthread_t:
-        pass
-
-    int pthread_create(pthread_t*, void*, void* (*)(void*) noexcept nogil, void*)
+cdef extern from "<pythread.h>":
+    # Python's own wrapper: pthread_create would tie the wheel to the builder's glibc.
+    unsigned long PyThread_start_new_thread(void (*)(void*) noexcept nogil, void*)
 
 cdef extern from *:
     """
@@ -31,11 +29,10 @@ def die_with_parent(int parent_pid):
 
 
 def watch_parent(int parent_pid):
-    cdef pthread_t thread
-    pthread_create(&thread, NULL, exit_once_orphaned, <void*><intptr_t>parent_pid)
+    PyThread_start_new_thread(exit_once_orphaned, <void*><intptr_t>parent_pid)
 
 
-cdef void* exit_once_orphaned(void* parent_pid) noexcept nogil:
+cdef void exit_once_orphaned(void* parent_pid) noexcept nogil:
     while getppid() == <intptr_t>parent_pid:
         usleep(100000)
     _exit(1)
