@@ -4,8 +4,8 @@ import formulas
 import pytest
 
 import fastmc
+from fastmc._model.problem import from_formula
 from fastmc._simplify.pipeline import simplify
-from fastmc._simplify.problem import from_formula
 
 
 def test_reader_on_50_mb(benchmark, tmp_path):

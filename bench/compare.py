@@ -27,13 +27,13 @@ import fastmc
 from fastmc._batch.files import content_hash, find_files
 from fastmc._batch.results import Entry, ResultsFile, read_results
 from fastmc._batch.tasks import Ledger, Task
-from fastmc._processes import megabytes_of
+from fastmc._model.problem import from_formula
+from fastmc._parallel.children import megabytes_of
 from fastmc._report.runs import Configuration, configurations_of
 from fastmc._report.statistics import rows_of, seconds, speedups
+from fastmc._report.tables import aligned
 from fastmc._report.text import table
 from fastmc._simplify.parity import without_xors
-from fastmc._simplify.problem import from_formula
-from fastmc._tables import aligned
 
 PEERS = ("pyapproxmc", "pyganak")
 PEER_SCRIPT = str(Path(__file__).with_name("peer.py"))

@@ -25,7 +25,7 @@ def main() -> None:
     else:
         import pyganak
 
-        from fastmc._literals import split_clauses
+        from fastmc._model.literals import split_clauses
 
         counter = pyganak.Counter()
         counter.new_vars(num_vars)

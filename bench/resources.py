@@ -18,7 +18,7 @@ PROBE = """
 import os, re, sys, time, fastmc, fastmc._cli.batch
 from fastmc._cli.main import main
 from fastmc._simplify.pipeline import simplify
-from fastmc._simplify.problem import from_formula
+from fastmc._model.problem import from_formula
 peak = lambda: int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]) * 1024 / 1e6
 path, before, started = sys.argv[1], peak(), time.perf_counter()
 {work}

@@ -17,8 +17,8 @@ from fastmc._counting.escalation import escalate
 from fastmc._counting.monitor import Monitor
 from fastmc._counting.rounds import Rounds
 from fastmc._counting.workers import LocalWorkers
+from fastmc._model.problem import from_formula
 from fastmc._simplify.pipeline import count_cheap_components, simplify
-from fastmc._simplify.problem import from_formula
 
 SMALL, LARGE = (9, 16), (2, 128)  # (rounds, thresh)
 SECONDS_FOR_A_FILE = 10

@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from fastmc._simplify.problem import DEFINED, SUPPORT
+from fastmc._model.problem import DEFINED, SUPPORT
 
 
 @cache

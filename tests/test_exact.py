@@ -9,7 +9,7 @@ import pytest
 
 import fastmc
 from fastmc._counting import plan
-from fastmc._simplify.problem import SUPPORT, from_formula
+from fastmc._model.problem import SUPPORT, from_formula
 
 
 def test_ganak_agrees_with_brute_force():

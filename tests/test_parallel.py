@@ -11,7 +11,7 @@ import pytest
 
 import fastmc
 from fastmc._counting import aside, escalation, plan, pool, workers
-from fastmc._processes import Child, _cgroup_quotas
+from fastmc._parallel.children import Child, _cgroup_quotas
 
 CLAUSES = formulas.random_cnf(52, 112, 3)
 

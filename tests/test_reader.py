@@ -17,8 +17,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fastmc
-from fastmc._digits import from_decimal, to_decimal
 from fastmc._dimacs import streams
+from fastmc._model.digits import from_decimal, to_decimal
 
 INPUTS = Path(__file__).with_name("inputs")
 with open(INPUTS / "expected.csv") as table:

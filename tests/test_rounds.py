@@ -14,7 +14,7 @@ from fastmc._counting.desk import Abandoned, Desk, Reply
 from fastmc._counting.estimates import Estimates
 from fastmc._counting.monitor import Monitor
 from fastmc._counting.rounds import Rounds
-from fastmc._simplify.problem import from_formula
+from fastmc._model.problem import from_formula
 from fastmc.parameters import choose
 
 

@@ -5,6 +5,7 @@ import formulas
 import pytest
 
 import fastmc
+from fastmc._model.problem import from_formula
 from fastmc._simplify.backbone import add_backbone
 from fastmc._simplify.components import count_components
 from fastmc._simplify.database import Database
@@ -15,7 +16,6 @@ from fastmc._simplify.padoa import shrink_support
 from fastmc._simplify.parity import reduce_xors, without_xors
 from fastmc._simplify.pipeline import count_cheap_components, simplify
 from fastmc._simplify.probing import probe
-from fastmc._simplify.problem import from_formula
 from fastmc._simplify.subsumption import subsume
 
 AMPLE = 10**8

@@ -1,10 +1,10 @@
 """A fast approximate model counter. Everything public is named here or in `parameters`."""
 
 from fastmc import parameters
-from fastmc._count import count
-from fastmc._counter import Counter
+from fastmc._api.count import count
+from fastmc._api.counter import Counter
 from fastmc._dimacs.reader import read
-from fastmc._errors import (
+from fastmc._model.errors import (
     Error,
     InputError,
     LimitError,
@@ -13,8 +13,8 @@ from fastmc._errors import (
     TimeLimitError,
     WorkerError,
 )
-from fastmc._formula import Formula
-from fastmc._result import Progress, Result
+from fastmc._model.formula import Formula
+from fastmc._model.result import Progress, Result
 from fastmc._version import __version__
 
 VERSION = __version__  # pyapproxmc's name for it

@@ -2,7 +2,7 @@ cimport cython
 from cpython cimport array
 from libc.stdint cimport uint64_t
 
-from fastmc._vector cimport Vector
+from fastmc._model.vector cimport Vector
 
 
 cpdef double median_failure(int rounds, double p) noexcept

@@ -13,7 +13,7 @@ from libc.stdint cimport uint64_t
 from libc.stdlib cimport free, realloc
 from libc.string cimport memcpy, memset
 
-from fastmc._vector cimport new_ints, push, release, zeroed
+from fastmc._model.vector cimport new_ints, push, release, zeroed
 
 cdef extern from *:
     ctypedef unsigned long long uint128 "unsigned __int128"

@@ -9,8 +9,8 @@ import stat
 import sys
 from collections.abc import Iterable, Iterator
 
-from fastmc._errors import InputError
-from fastmc._text_files import as_text, read_as_utf8
+from fastmc._batch.text_files import as_text, read_as_utf8
+from fastmc._model.errors import InputError
 
 _FORMULA_NAME = re.compile(r"\.([pw]?cnf|dimacs)(\.(gz|bz2|xz|lzma|zst))?$", re.IGNORECASE)
 

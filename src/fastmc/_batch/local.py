@@ -12,12 +12,12 @@ from collections.abc import Callable, Generator, Iterable
 from fastmc._batch.child import Child
 from fastmc._batch.results import Entry
 from fastmc._batch.tasks import Task
-from fastmc._errors import WorkerError
+from fastmc._model.errors import WorkerError
 
 _POLL_SECONDS = 0.2
 # Imported once here, and not again in each forked count.
 _PRELOADED = (
-    "bz2 gzip lzma multiprocessing psutil fastmc._orphans fastmc._counting.escalation "
+    "bz2 gzip lzma multiprocessing psutil fastmc._parallel.orphans fastmc._counting.escalation "
     "fastmc._counting.hashing fastmc.parameters._approxmc fastmc.parameters._tight"
 )
 

@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from io import BufferedReader
 from typing import Any, TypeAlias
 
-from fastmc._errors import Error, InputError
+from fastmc._model.errors import Error, InputError
 from fastmc._version import __version__
 
 Entry: TypeAlias = dict[str, Any]

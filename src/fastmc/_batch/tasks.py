@@ -9,10 +9,10 @@ import os
 from collections.abc import Iterable
 from typing import Any
 
-from fastmc import _summary
+from fastmc._api import summary as _summary
 from fastmc._batch.results import Entry
-from fastmc._record import Record
-from fastmc._result import Progress
+from fastmc._model.record import Record
+from fastmc._model.result import Progress
 from fastmc.parameters import Parameters, choose
 
 _SEARCH_SETTINGS = ("epsilon", "delta", "method", "objective", "cores", "sparse")

@@ -11,19 +11,19 @@ from collections.abc import Iterator
 from contextlib import closing
 from typing import Any
 
+from fastmc._api.count import check_limits
 from fastmc._batch.files import content_hash, find_files, in_shard
 from fastmc._batch.local import run_locally
 from fastmc._batch.results import Entry, ResultsFile, WriteError
 from fastmc._batch.tasks import Ledger, Task, parameters_for
 from fastmc._cli import options as shared
-from fastmc._cli.guard import Stopped
 from fastmc._cli.options import add
 from fastmc._cli.progress import new_bar
 from fastmc._cli.streams import complain, on_terminal, say
-from fastmc._count import check_limits
-from fastmc._errors import InputError, OptionError
-from fastmc._limits import MAX_JOBS, MAX_SEED
-from fastmc._processes import available_cpus
+from fastmc._model.errors import InputError, OptionError
+from fastmc._model.limits import MAX_JOBS, MAX_SEED
+from fastmc._parallel.children import available_cpus
+from fastmc._parallel.signals import Stopped
 from fastmc.parameters._parameters import check_integer
 
 _DESCRIPTION = """\

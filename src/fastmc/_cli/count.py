@@ -7,16 +7,16 @@ import sys
 import time
 
 import fastmc
-from fastmc import _summary
+from fastmc._api import summary as _summary
 from fastmc._cli import formats
 from fastmc._cli import options as shared
-from fastmc._cli.guard import Guard, Stopped
 from fastmc._cli.options import add
 from fastmc._cli.progress import Display
 from fastmc._cli.streams import complain, say
-from fastmc._errors import InputError, LimitError, OptionError
-from fastmc._processes import available_cpus
-from fastmc._result import Progress, Result
+from fastmc._model.errors import InputError, LimitError, OptionError
+from fastmc._model.result import Progress, Result
+from fastmc._parallel.children import available_cpus
+from fastmc._parallel.signals import Guard, Stopped
 from fastmc.parameters import Parameters, choose
 
 TYPE_CHECKING = False

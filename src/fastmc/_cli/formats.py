@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 
-from fastmc import _summary
-from fastmc._digits import mantissa_and_exponent, to_decimal
-from fastmc._result import Progress, Result
+from fastmc._api import summary as _summary
+from fastmc._model.digits import mantissa_and_exponent, to_decimal
+from fastmc._model.result import Progress, Result
 from fastmc._version import __version__
 
 NAMES = ("approxmc", "mcc", "json")

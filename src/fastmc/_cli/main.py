@@ -5,10 +5,10 @@ from __future__ import annotations
 import os
 import sys
 
-from fastmc._cli.guard import Stopped
+from fastmc._api.summary import describe
 from fastmc._cli.streams import OutputError, complain, flush
-from fastmc._errors import InputError, OptionError
-from fastmc._summary import describe
+from fastmc._model.errors import InputError, OptionError
+from fastmc._parallel.signals import Stopped
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

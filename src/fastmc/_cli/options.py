@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 
 from fastmc._cli.streams import say
-from fastmc._errors import OptionError
+from fastmc._model.errors import OptionError
 from fastmc.parameters import METHODS
 
 TYPE_CHECKING = False

@@ -8,8 +8,8 @@ from fastmc._cli import options as shared
 from fastmc._cli.formats import as_json
 from fastmc._cli.options import add
 from fastmc._cli.streams import say
-from fastmc._errors import OptionError
-from fastmc._tables import aligned
+from fastmc._model.errors import OptionError
+from fastmc._report.tables import aligned
 from fastmc.parameters import METHODS, Parameters, choose
 
 _DESCRIPTION = """\
@@ -46,7 +46,7 @@ def main(arguments: list[str]) -> int:
     else:
         say(f"epsilon {options.epsilon:g}, delta {options.delta:g}", *_table(chosen), *notes)
     if options.plot:
-        from fastmc.parameters._plot import plot
+        from fastmc._report.parameter_plot import plot
 
         plot(options.epsilon, options.delta, options.plot)
     return 0

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 
 from fastmc._cli.streams import complain, on_terminal
-from fastmc._result import Progress
+from fastmc._model.result import Progress
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

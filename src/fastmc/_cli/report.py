@@ -11,7 +11,7 @@ from fastmc._cli import options as shared
 from fastmc._cli.formats import as_json
 from fastmc._cli.options import add
 from fastmc._cli.streams import say
-from fastmc._errors import InputError, OptionError
+from fastmc._model.errors import InputError, OptionError
 from fastmc._report import plots, text
 from fastmc._report.exact_counts import ExactCounts
 from fastmc._report.runs import configurations_of

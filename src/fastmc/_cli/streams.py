@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 
-from fastmc._errors import Error
+from fastmc._model.errors import Error
 
 
 class OutputError(Error):

@@ -6,7 +6,7 @@ import contextlib
 import itertools
 
 from fastmc._counting.monitor import POLL_SECONDS, Monitor
-from fastmc._processes import Child
+from fastmc._parallel.children import Child
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

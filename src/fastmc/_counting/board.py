@@ -10,7 +10,7 @@ from __future__ import annotations
 import time
 from collections import Counter
 
-from fastmc._simplify.problem import Problem
+from fastmc._model.problem import Problem
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -1,6 +1,6 @@
 from collections.abc import Callable, Sequence
 
-from fastmc._simplify.problem import Problem
+from fastmc._model.problem import Problem
 
 class CellCounter:
     def __init__(

@@ -4,7 +4,7 @@ cimport cython
 from cpython cimport array
 
 from fastmc._core cimport Hash, ModelStore
-from fastmc._solver cimport Solver
+from fastmc._sat.solver cimport Solver
 
 from fastmc._core import PrefixSlice
 

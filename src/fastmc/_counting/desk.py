@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from fastmc._counting.cells import CellCounter
-from fastmc._record import Record
-from fastmc._simplify.problem import Problem
+from fastmc._model.problem import Problem
+from fastmc._model.record import Record
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

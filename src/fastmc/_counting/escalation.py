@@ -14,10 +14,10 @@ from fastmc._counting.aside import Aside
 from fastmc._counting.cells import CellCounter
 from fastmc._counting.monitor import Monitor
 from fastmc._counting.workers import POOL_AFTER_SECONDS
+from fastmc._model.problem import NO_MODELS, Problem
 from fastmc._simplify.backbone import add_backbone
 from fastmc._simplify.padoa import shrink_support
 from fastmc._simplify.pipeline import compress, count_cheap_components, simplify
-from fastmc._simplify.problem import NO_MODELS, Problem
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

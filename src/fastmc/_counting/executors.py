@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 
 from fastmc._counting.desk import Abandoned, Desk
 from fastmc._counting.monitor import POLL_SECONDS, Monitor
-from fastmc._errors import WorkerError
-from fastmc._solver_process import solver_session
+from fastmc._model.errors import WorkerError
+from fastmc._sat.remote import solver_session
 from fastmc._version import __version__
 
 if TYPE_CHECKING:

@@ -9,10 +9,10 @@ from collections.abc import Callable
 from multiprocessing.connection import Connection
 
 from fastmc._counting.monitor import POLL_SECONDS, Monitor
-from fastmc._literals import split_clauses
-from fastmc._processes import Child
+from fastmc._model.literals import split_clauses
+from fastmc._model.problem import SUPPORT, Problem
+from fastmc._parallel.children import Child
 from fastmc._simplify.parity import without_xors
-from fastmc._simplify.problem import SUPPORT, Problem
 
 
 class _GanakWon(Exception):

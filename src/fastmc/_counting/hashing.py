@@ -9,7 +9,7 @@ from fastmc._counting.estimates import Estimates
 from fastmc._counting.monitor import Monitor
 from fastmc._counting.rounds import Rounds
 from fastmc._counting.workers import LocalWorkers
-from fastmc._simplify.problem import Problem
+from fastmc._model.problem import Problem
 from fastmc.parameters import Parameters
 
 TYPE_CHECKING = False

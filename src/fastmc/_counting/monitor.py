@@ -5,10 +5,10 @@ from __future__ import annotations
 import time
 
 from fastmc._counting.estimates import Estimates
-from fastmc._errors import MemoryLimitError, TimeLimitError
-from fastmc._processes import megabytes_in_use
-from fastmc._result import Progress
-from fastmc._solver_process import helper_pids
+from fastmc._model.errors import MemoryLimitError, TimeLimitError
+from fastmc._model.result import Progress
+from fastmc._parallel.children import megabytes_in_use
+from fastmc._sat.remote import helper_pids
 from fastmc.parameters import Parameters
 
 TYPE_CHECKING = False

@@ -6,10 +6,10 @@ Each is imported only when it is needed, since start-up is most of a small count
 from __future__ import annotations
 
 from fastmc._counting.monitor import Monitor
-from fastmc._formula import Formula
-from fastmc._record import Record
+from fastmc._model.formula import Formula
+from fastmc._model.problem import Problem, from_formula
+from fastmc._model.record import Record
 from fastmc._simplify.pipeline import count_cheap_components, simplify
-from fastmc._simplify.problem import Problem, from_formula
 from fastmc.parameters import Parameters
 
 TYPE_CHECKING = False

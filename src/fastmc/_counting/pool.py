@@ -11,8 +11,8 @@ from multiprocessing.connection import Connection, wait
 
 from fastmc._counting.desk import Abandoned, Desk
 from fastmc._counting.monitor import Monitor
-from fastmc._errors import WorkerError
-from fastmc._processes import Child, describe_exit
+from fastmc._model.errors import WorkerError
+from fastmc._parallel.children import Child, describe_exit
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

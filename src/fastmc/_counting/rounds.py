@@ -11,7 +11,7 @@ import math
 from fastmc._core import Gallop, Sweep
 from fastmc._counting.board import Board
 from fastmc._counting.monitor import Monitor
-from fastmc._simplify.problem import Problem
+from fastmc._model.problem import Problem
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from fastmc._errors import InputError
+from fastmc._model.errors import InputError
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from array import array
 
-from fastmc._digits import from_decimal
 from fastmc._dimacs.tokenizer import Tokenizer, quote
-from fastmc._errors import InputError
-from fastmc._limits import MAX_MULTIPLIER_BITS, MAX_MULTIPLIER_DIGITS, MAX_VARIABLES
+from fastmc._model.digits import from_decimal
+from fastmc._model.errors import InputError
+from fastmc._model.limits import MAX_MULTIPLIER_BITS, MAX_MULTIPLIER_DIGITS, MAX_VARIABLES
 
 _PROJECTED_TYPES = (b"pmc", b"pwmc", b"wpmc")
 _MAX_WORDS = 8

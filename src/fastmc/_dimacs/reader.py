@@ -7,9 +7,9 @@ import os
 from fastmc._dimacs.directives import Directives, other_problem
 from fastmc._dimacs.streams import TextStream
 from fastmc._dimacs.tokenizer import Tokenizer
-from fastmc._errors import InputError
-from fastmc._formula import Formula, adopt
-from fastmc._literals import Numbering
+from fastmc._model.errors import InputError
+from fastmc._model.formula import Formula, adopt
+from fastmc._model.literals import Numbering
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -6,8 +6,8 @@ import codecs
 import io
 
 from fastmc._dimacs.archives import decompressed
-from fastmc._errors import InputError
-from fastmc._limits import FREE_EXPANSION_BYTES, MAX_EXPANSION, MAX_LINE_BYTES, MAX_TEXT_BYTES
+from fastmc._model.errors import InputError
+from fastmc._model.limits import FREE_EXPANSION_BYTES, MAX_EXPANSION, MAX_LINE_BYTES, MAX_TEXT_BYTES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

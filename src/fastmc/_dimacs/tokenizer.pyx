@@ -5,8 +5,8 @@ from array import array as make_array
 cimport cython
 from cpython cimport array
 
-from fastmc._errors import InputError
-from fastmc._limits import MAX_LITERALS, MAX_VARIABLES
+from fastmc._model.errors import InputError
+from fastmc._model.limits import MAX_LITERALS, MAX_VARIABLES
 
 cdef enum:
     BATCH = 4096

@@ -8,10 +8,10 @@ import math
 import posixpath
 import re
 
-from fastmc._digits import from_decimal
-from fastmc._errors import InputError
-from fastmc._limits import MAX_MULTIPLIER_BITS
-from fastmc._text_files import as_text, read_as_utf8
+from fastmc._batch.text_files import as_text, read_as_utf8
+from fastmc._model.digits import from_decimal
+from fastmc._model.errors import InputError
+from fastmc._model.limits import MAX_MULTIPLIER_BITS
 
 _NAME_COLUMNS = ("file", "path")
 _COUNT_COLUMNS = ("exact_count", "count")

@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import Any
 
 from fastmc._batch.results import Entry
-from fastmc._errors import OptionError
-from fastmc._figures import new_figure, save
+from fastmc._model.errors import OptionError
 from fastmc._report.exact_counts import ExactCounts
+from fastmc._report.figures import new_figure, save
 from fastmc._report.runs import Configuration, baseline_for
 from fastmc._report.statistics import accuracy, seconds
 

@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from statistics import fmean, geometric_mean
 
 from fastmc._batch.results import Entry
-from fastmc._digits import from_decimal
-from fastmc._record import Record
+from fastmc._model.digits import from_decimal
+from fastmc._model.record import Record
 from fastmc._report.exact_counts import ExactCounts
 from fastmc._report.runs import Configuration, baseline_for
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import csv
 
-from fastmc._errors import Error
+from fastmc._model.errors import Error
 from fastmc._report.runs import Configuration
 from fastmc._report.statistics import Row
-from fastmc._tables import aligned
+from fastmc._report.tables import aligned
 
 _CSV_FIELDS = (
     "file", "seed", "status", "count", "lower", "upper", "log2", "exact", "answered_by", "thresh",

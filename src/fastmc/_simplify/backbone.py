@@ -5,8 +5,8 @@ Each is added as a unit only once the solver has refuted its negation, so the mo
 
 from __future__ import annotations
 
-from fastmc._record import replace
-from fastmc._simplify.problem import NO_MODELS, SUPPORT, Problem
+from fastmc._model.problem import NO_MODELS, SUPPORT, Problem
+from fastmc._model.record import replace
 from fastmc._simplify.questions import Questions
 
 TYPE_CHECKING = False

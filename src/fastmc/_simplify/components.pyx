@@ -12,7 +12,7 @@ from libc.stdlib cimport free
 
 from fastmc._simplify.database cimport GONE, HIDDEN, SUPPORT, Database, literals_of, size_of
 from fastmc._simplify.ordering cimport rank_variables
-from fastmc._vector cimport Vector, push, release, reserve, zeroed
+from fastmc._model.vector cimport Vector, push, release, reserve, zeroed
 
 cdef enum:
     MAX_DEPTH = 1500

@@ -1,6 +1,6 @@
 cimport cython
 
-from fastmc._vector cimport Vector
+from fastmc._model.vector cimport Vector
 
 # Literal 2v is variable v and 2v + 1 its negation. A clause is its offset in the arena, where
 # it is laid out as: size (0 once removed), signature, literals.

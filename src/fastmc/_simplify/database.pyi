@@ -1,6 +1,6 @@
 from collections.abc import Callable
 
-from fastmc._simplify.problem import Problem
+from fastmc._model.problem import Problem
 
 class Database:
     def __init__(self, problem: Problem, checkpoint: Callable[[], None]) -> None: ...

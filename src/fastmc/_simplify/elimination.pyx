@@ -8,7 +8,7 @@ cimport cython
 
 from fastmc._simplify.database cimport DEFINED, Database, literals_of, size_of
 from fastmc._simplify.subsumption cimport subsume_with
-from fastmc._vector cimport Vector, push, release
+from fastmc._model.vector cimport Vector, push, release
 
 cdef enum:
     MAX_OCCURRENCES = 400

@@ -7,7 +7,7 @@ strongest role among them: it tells models apart just as they did.
 from cpython cimport array
 
 from fastmc._simplify.database cimport GONE, Database, literals_of, size_of
-from fastmc._vector cimport Vector, new_ints, push
+from fastmc._model.vector cimport Vector, new_ints, push
 
 
 def merge_equivalences(Database db):

@@ -11,7 +11,7 @@ from libc.stdlib cimport free
 from fastmc._simplify.database cimport (
     DEFINED, GONE, HIDDEN, SUPPORT, Database, is_counted, literals_of, size_of,
 )
-from fastmc._vector cimport Vector, pop, push, release, release_all, zeroed
+from fastmc._model.vector cimport Vector, pop, push, release, release_all, zeroed
 
 cdef enum:
     MAX_GATE_CLAUSES = 2000

@@ -8,7 +8,7 @@ cimport cython
 from libc.stdlib cimport free
 
 from fastmc._simplify.database cimport Database, literals_of, size_of
-from fastmc._vector cimport Vector, pop, push, release, release_all, zeroed
+from fastmc._model.vector cimport Vector, pop, push, release, release_all, zeroed
 
 cdef enum:
     MAX_DEGREE = 200

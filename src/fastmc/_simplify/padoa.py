@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections import Counter
 
-from fastmc._record import replace
-from fastmc._simplify.problem import DEFINED, Problem
+from fastmc._model.problem import DEFINED, Problem
+from fastmc._model.record import replace
 from fastmc._simplify.questions import Questions
 
 TYPE_CHECKING = False

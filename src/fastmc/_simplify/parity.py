@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from array import array
 
-from fastmc._record import replace
-from fastmc._simplify.problem import DEFINED, HIDDEN, NO_MODELS, SUPPORT, Problem
+from fastmc._model.problem import DEFINED, HIDDEN, NO_MODELS, SUPPORT, Problem
+from fastmc._model.record import replace
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable
 
-    from fastmc._simplify.problem import Xor
+    from fastmc._model.problem import Xor
 
 _MAX_MATRIX_BITS = 1 << 26
 _CHUNK = 4

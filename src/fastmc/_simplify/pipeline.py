@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from fastmc._model.problem import Problem
 from fastmc._simplify.components import count_components
 from fastmc._simplify.database import Database
 from fastmc._simplify.elimination import eliminate
@@ -9,7 +10,6 @@ from fastmc._simplify.equivalences import merge_equivalences
 from fastmc._simplify.gates import choose_support
 from fastmc._simplify.parity import reduce_xors, without_xors
 from fastmc._simplify.probing import probe
-from fastmc._simplify.problem import Problem
 from fastmc._simplify.subsumption import subsume
 
 TYPE_CHECKING = False

@@ -6,7 +6,7 @@ Only consequences of the formula are added, so its models stay the same.
 from cpython cimport array
 
 from fastmc._simplify.database cimport GONE, Database
-from fastmc._vector cimport new_ints, push
+from fastmc._model.vector cimport new_ints, push
 
 
 def probe(Database db, long long budget):

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from fastmc._literals import shift_variables
-from fastmc._simplify.problem import Problem
-from fastmc._solver import Solver
+from fastmc._model.literals import shift_variables
+from fastmc._model.problem import Problem
+from fastmc._sat.solver import Solver
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from fastmc._solver import Answer
+    from fastmc._sat.solver import Answer
 
 _QUICK_CONFLICTS = 30
 _STEPS_PER_CONFLICT = 3000

@@ -1,7 +1,7 @@
 """Subsumption and self-subsuming resolution (Een and Biere, SatELite). Both keep the models."""
 
 from fastmc._simplify.database cimport Database, literals_of, size_of
-from fastmc._vector cimport Vector
+from fastmc._model.vector cimport Vector
 
 cdef enum:
     MAX_CANDIDATES = 1000

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from fastmc._core import compute_iter, failure_bound, meets
-from fastmc._errors import OptionError
+from fastmc._model.errors import OptionError
 from fastmc.parameters._framework import best_vector
 from fastmc.parameters._parameters import RND_BITS, Parameters
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from fastmc._errors import OptionError
+from fastmc._model.errors import OptionError
 from fastmc.parameters import _objectives
 from fastmc.parameters._flexmc import flexmc
 from fastmc.parameters._framework import Vector, from_vector

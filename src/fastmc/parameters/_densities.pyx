@@ -10,7 +10,7 @@ cimport cython
 from libc.math cimport exp, expm1, lgamma, log, log1p, pow
 from libc.stdlib cimport free
 
-from fastmc._vector cimport zeroed
+from fastmc._model.vector cimport zeroed
 
 from fastmc._core import DENSITY_SCALE
 

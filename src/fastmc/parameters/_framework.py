@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 
 from fastmc._core import compute_iter, failure_bound
-from fastmc._errors import OptionError
-from fastmc._record import Record, replace
+from fastmc._model.errors import OptionError
+from fastmc._model.record import Record, replace
 from fastmc.parameters._parameters import (
     MAX_THRESH,
     RND_BITS,

@@ -9,7 +9,7 @@ cimport cython
 from libc.math cimport ceil, exp, floor, ldexp, log, sqrt
 from libc.stdlib cimport free
 
-from fastmc._vector cimport zeroed
+from fastmc._model.vector cimport zeroed
 
 # An estimate this close to the edge of the tolerance counts as outside it.
 cdef double EDGE = 1 + 1e-12

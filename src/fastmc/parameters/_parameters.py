@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from fastmc._errors import OptionError
-from fastmc._limits import MAX_EPSILON, MIN_DELTA, MIN_EPSILON
-from fastmc._record import Record
+from fastmc._model.errors import OptionError
+from fastmc._model.limits import MAX_EPSILON, MIN_DELTA, MIN_EPSILON
+from fastmc._model.record import Record
 
 # Every rnd is a multiple of 2**-RND_BITS, so 2**m * rnd is an integer from level RND_BITS on.
 RND_BITS = 6

@@ -8,7 +8,7 @@ from __future__ import annotations
 import os
 
 from fastmc._core import compute_iter, failure_bound, meets
-from fastmc._record import Record, replace
+from fastmc._model.record import Record, replace
 from fastmc.parameters._flexmc import flexmc, flexmc_below
 from fastmc.parameters._parameters import Parameters
 

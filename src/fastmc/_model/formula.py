@@ -5,9 +5,9 @@ from __future__ import annotations
 import sys
 from array import array
 
-from fastmc._errors import InputError
-from fastmc._limits import MAX_LITERALS, MAX_MULTIPLIER_BITS, MAX_VARIABLES
-from fastmc._literals import Numbering, largest_variable
+from fastmc._model.errors import InputError
+from fastmc._model.limits import MAX_LITERALS, MAX_MULTIPLIER_BITS, MAX_VARIABLES
+from fastmc._model.literals import Numbering, largest_variable
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from fastmc._digits import to_decimal
-from fastmc._errors import Error, MemoryLimitError, TimeLimitError
-from fastmc._result import Progress, Result
+from fastmc._model.digits import to_decimal
+from fastmc._model.errors import Error, MemoryLimitError, TimeLimitError
+from fastmc._model.result import Progress, Result
 from fastmc.parameters import Parameters
 
 TYPE_CHECKING = False

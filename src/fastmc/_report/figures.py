@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from typing import TYPE_CHECKING
 
-from fastmc._errors import Error, OptionError, require_extra
+from fastmc._model.errors import Error, OptionError, require_extra
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import codecs
 
-from fastmc._errors import InputError
+from fastmc._model.errors import InputError
 
 
 def read_as_utf8(file: str | int, name: str) -> bytes:

@@ -115,7 +115,7 @@ def _serve(
 
 def become_worker(parent_pid: int) -> None:
     """Leave Ctrl-C to the parent, and die with it."""
-    from fastmc._orphans import die_with_parent
+    from fastmc._parallel.orphans import die_with_parent
 
     signal.set_wakeup_fd(-1)
     signal.signal(signal.SIGINT, signal.SIG_IGN)

@@ -12,9 +12,9 @@ import contextlib
 import itertools
 import os
 
-from fastmc._backend import new_backend
-from fastmc._errors import WorkerError
-from fastmc._processes import Child, describe_exit
+from fastmc._model.errors import WorkerError
+from fastmc._parallel.children import Child, describe_exit
+from fastmc._sat.backend import new_backend
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

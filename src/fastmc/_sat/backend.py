@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from fastmc._errors import Error
+from fastmc._model.errors import Error
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from fastmc._result import Progress
+    from fastmc._model.result import Progress
 
 
 class Error(Exception):

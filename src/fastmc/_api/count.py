@@ -8,11 +8,11 @@ from fastmc._counting.estimates import tolerance_interval
 from fastmc._counting.monitor import Monitor
 from fastmc._counting.plan import Plan, answer
 from fastmc._dimacs.reader import read_watched
-from fastmc._errors import OptionError, require_extra
-from fastmc._formula import Formula, amend
-from fastmc._limits import MAX_JOBS, MAX_SEED
-from fastmc._result import Progress, Result
-from fastmc._solver_process import solver_session
+from fastmc._model.errors import OptionError, require_extra
+from fastmc._model.formula import Formula, amend
+from fastmc._model.limits import MAX_JOBS, MAX_SEED
+from fastmc._model.result import Progress, Result
+from fastmc._sat.remote import solver_session
 from fastmc.parameters import Vector, choose
 from fastmc.parameters._parameters import check_integer
 
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from fastmc._dimacs.reader import File
-    from fastmc._formula import Clauses
+    from fastmc._model.formula import Clauses
 
 
 def count(

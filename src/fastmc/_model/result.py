@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from fastmc._record import Record
+from fastmc._model.record import Record
 
 
 class Result(Record):

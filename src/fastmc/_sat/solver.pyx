@@ -3,9 +3,9 @@
 cimport cython
 from cpython cimport array
 
-from fastmc._backend import new_backend
-from fastmc._processes import can_hold_interrupts
-from fastmc._solver_process import RemoteBackend
+from fastmc._sat.backend import new_backend
+from fastmc._parallel.children import can_hold_interrupts
+from fastmc._sat.remote import RemoteBackend
 
 cdef extern from "<signal.h>":
     ctypedef struct sigset_t:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fastmc._core import compute_iter
-from fastmc._figures import new_figure, save
+from fastmc._report.figures import new_figure, save
 from fastmc.parameters._approxmc import approxmc6_constants
 from fastmc.parameters._choose import choose
 from fastmc.parameters._parameters import Parameters

@@ -5,7 +5,7 @@ from cpython cimport array
 from libc.stdint cimport uint64_t
 from libc.stdlib cimport abs as c_abs, free
 
-from fastmc._vector cimport new_ints, zeroed
+from fastmc._model.vector cimport new_ints, zeroed
 
 cdef extern from *:
     int popcount "__builtin_popcountll"(uint64_t) nogil

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from array import array
 
-from fastmc._formula import Formula
-from fastmc._literals import Numbering, has_empty_clause, split_clauses
-from fastmc._record import Record
+from fastmc._model.formula import Formula
+from fastmc._model.literals import Numbering, has_empty_clause, split_clauses
+from fastmc._model.record import Record
 
 # A variable's role. Every step keeps this true: in each model, the SUPPORT variables fix the
 # DEFINED ones. So the count is the same over SUPPORT alone as over both.

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from array import array
 
-from fastmc._count import count
-from fastmc._digits import mantissa_and_exponent
-from fastmc._formula import Formula, flatten, literals_of
-from fastmc._limits import MAX_SEED
-from fastmc._result import Result
+from fastmc._api.count import count
+from fastmc._model.digits import mantissa_and_exponent
+from fastmc._model.formula import Formula, flatten, literals_of
+from fastmc._model.limits import MAX_SEED
+from fastmc._model.result import Result
 from fastmc.parameters._parameters import check_delta, check_epsilon, check_integer
 
 TYPE_CHECKING = False
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterable
     from typing import Any
 
-    from fastmc._formula import Clauses
+    from fastmc._model.formula import Clauses
 
 # Odd, so that no seed comes twice, and large, so that counters with nearby seeds do not meet.
 _SEED_STEP = 0x9E3779B97F4A7C15

@@ -1,0 +1,1 @@
+"""The values that every layer shares: formulas, results, errors and numbers."""

@@ -1,0 +1,1 @@
+"""Processes, pools, signals and limits. Nothing here knows about counting."""
