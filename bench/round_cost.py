@@ -12,11 +12,11 @@ from statistics import median
 
 import fastmc
 from fastmc._batch.files import find_files
-from fastmc._counting.desk import Desk
 from fastmc._counting.escalation import escalate
-from fastmc._counting.monitor import Monitor
-from fastmc._counting.rounds import Rounds
 from fastmc._counting.workers import LocalWorkers
+from fastmc._engines.hashing.rounds import Rounds
+from fastmc._engines.hashing.worker import Desk
+from fastmc._engines.monitor import Monitor
 from fastmc._model.problem import from_formula
 from fastmc._simplify.pipeline import count_cheap_components, simplify
 

@@ -8,7 +8,7 @@ import psutil
 import pytest
 
 import fastmc
-from fastmc._counting import plan
+from fastmc import _schedule as plan
 from fastmc._model.problem import SUPPORT, from_formula
 
 

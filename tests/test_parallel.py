@@ -10,7 +10,9 @@ import psutil
 import pytest
 
 import fastmc
-from fastmc._counting import aside, escalation, plan, pool, workers
+from fastmc import _schedule as plan
+from fastmc._counting import aside, escalation, workers
+from fastmc._parallel import pool
 from fastmc._parallel.children import Child, _cgroup_quotas
 
 CLAUSES = formulas.random_cnf(52, 112, 3)

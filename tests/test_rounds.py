@@ -9,11 +9,11 @@ import pytest
 import twins
 
 import fastmc
-from fastmc._counting import board
-from fastmc._counting.desk import Abandoned, Desk, Reply
-from fastmc._counting.estimates import Estimates
-from fastmc._counting.monitor import Monitor
-from fastmc._counting.rounds import Rounds
+from fastmc._engines.hashing import sharing as board
+from fastmc._engines.hashing.estimates import Estimates
+from fastmc._engines.hashing.rounds import Rounds
+from fastmc._engines.hashing.worker import Abandoned, Desk, Reply
+from fastmc._engines.monitor import Monitor
 from fastmc._model.problem import from_formula
 from fastmc.parameters import choose
 

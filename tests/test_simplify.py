@@ -5,9 +5,9 @@ import formulas
 import pytest
 
 import fastmc
+from fastmc._engines.exact.components import count_components
 from fastmc._model.problem import from_formula
 from fastmc._simplify.backbone import add_backbone
-from fastmc._simplify.components import count_components
 from fastmc._simplify.database import Database
 from fastmc._simplify.elimination import eliminate
 from fastmc._simplify.equivalences import merge_equivalences

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import os
 
-from fastmc._counting.estimates import tolerance_interval
-from fastmc._counting.monitor import Monitor
-from fastmc._counting.plan import Plan, answer
 from fastmc._dimacs.reader import read_watched
+from fastmc._engines.hashing.estimates import tolerance_interval
+from fastmc._engines.monitor import Monitor
 from fastmc._model.errors import OptionError, require_extra
 from fastmc._model.formula import Formula, amend
 from fastmc._model.limits import MAX_JOBS, MAX_SEED
 from fastmc._model.result import Progress, Result
 from fastmc._sat.remote import solver_session
+from fastmc._schedule import Plan, answer
 from fastmc.parameters import Vector, choose
 from fastmc.parameters._parameters import check_integer
 

@@ -15,10 +15,10 @@ from typing import Any
 from fastmc._batch.local import run_locally
 from fastmc._batch.results import Entry
 from fastmc._batch.tasks import Task
-from fastmc._counting.executors import cancellation_check, check_version
 from fastmc._model.errors import OptionError, WorkerError, require_extra
 from fastmc._model.record import replace
 from fastmc._parallel.children import Child, describe_exit
+from fastmc._parallel.executors import cancellation_check, check_version
 from fastmc._version import __version__
 
 _CONNECT_SECONDS = 10

@@ -18,7 +18,7 @@ _POLL_SECONDS = 0.2
 # Imported once here, and not again in each forked count.
 _PRELOADED = (
     "bz2 gzip lzma multiprocessing psutil fastmc._parallel.orphans fastmc._counting.escalation "
-    "fastmc._counting.hashing fastmc.parameters._approxmc fastmc.parameters._tight"
+    "fastmc._engines.hashing.engine fastmc.parameters._approxmc fastmc.parameters._tight"
 )
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import itertools
 
-from fastmc._counting.monitor import POLL_SECONDS, Monitor
+from fastmc._engines.monitor import POLL_SECONDS, Monitor
 from fastmc._parallel.children import Child
 
 TYPE_CHECKING = False

@@ -11,9 +11,9 @@ from functools import partial
 
 from fastmc._core import Gallop
 from fastmc._counting.aside import Aside
-from fastmc._counting.cells import CellCounter
-from fastmc._counting.monitor import Monitor
 from fastmc._counting.workers import POOL_AFTER_SECONDS
+from fastmc._engines.hashing.cells import CellCounter
+from fastmc._engines.monitor import Monitor
 from fastmc._model.problem import NO_MODELS, Problem
 from fastmc._simplify.backbone import add_backbone
 from fastmc._simplify.padoa import shrink_support

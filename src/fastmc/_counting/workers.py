@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from fastmc._counting.desk import Abandoned, Desk
-from fastmc._counting.monitor import Monitor
+from fastmc._engines.hashing.worker import Abandoned, Desk
+from fastmc._engines.monitor import Monitor
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
     from typing import Protocol
 
-    from fastmc._counting.desk import Reply, Task
+    from fastmc._engines.hashing.worker import Reply, Task
 
     class Workers(Protocol):
         """Numbered slots, each working on one task. A new task replaces the one in hand.
@@ -61,7 +61,7 @@ class LocalWorkers:
         try:
             return [self._desk.reply(self._task, self._desk.answer(self._task, self._checkpoint))]
         except Abandoned:
-            from fastmc._counting.pool import Pool
+            from fastmc._parallel.pool import Pool
 
             self._pool = Pool(self._desk, self.cores, self._monitor)
             self._pool.submit(0, self._task)

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from fastmc._model.problem import NO_MODELS, SUPPORT, Problem
 from fastmc._model.record import replace
-from fastmc._simplify.questions import Questions
+from fastmc._simplify.budgeted_solver import BudgetedSolver
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -18,19 +18,19 @@ _MODELS_WORTH = 12
 
 def add_backbone(problem: Problem, steps: int, checkpoint: Callable[[], None]) -> Problem:
     """Test literals while `steps` last, and for longer if even one model is hard to find."""
-    questions = Questions(problem, 1, steps, checkpoint)
-    model, cost = questions.solve([], float("inf"))  # No count can do without this call.
+    solver = BudgetedSolver(problem, 1, steps, checkpoint)
+    model, cost = solver.solve([], float("inf"))  # No count can do without this call.
     if not model:
         return NO_MODELS
-    questions.grant(steps + _MODELS_WORTH * cost)
+    solver.grant(steps + _MODELS_WORTH * cost)
     variables = sorted(range(1, problem.num_vars + 1), key=lambda v: problem.roles[v] == SUPPORT)
     candidates = [variable if model[variable] else -variable for variable in variables]
     clauses = problem.clauses[:]
-    while candidates and questions.steps_left > 0:
+    while candidates and solver.steps_left > 0:
         literal = candidates.pop()
-        answer = questions.ask([-literal], questions.steps_left)
+        answer = solver.ask([-literal], solver.steps_left)
         if answer is False:
-            questions.solver.add_clause([literal])
+            solver.solver.add_clause([literal])
             clauses.extend((literal, 0))
         elif answer:
             candidates = [kept for kept in candidates if answer[abs(kept)] == (kept > 0)]

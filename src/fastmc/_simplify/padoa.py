@@ -6,7 +6,7 @@ from collections import Counter
 
 from fastmc._model.problem import DEFINED, Problem
 from fastmc._model.record import replace
-from fastmc._simplify.questions import Questions
+from fastmc._simplify.budgeted_solver import BudgetedSolver
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -25,19 +25,19 @@ def shrink_support(
     occurrences = Counter(map(abs, problem.clauses))
     candidates = sorted(problem.support(), key=lambda v: (-occurrences[v], v))
     agreements = [variable + 2 * offset for variable in candidates]
-    questions = Questions(problem, 2, steps, checkpoint)
+    solver = BudgetedSolver(problem, 2, steps, checkpoint)
     for variable, agree in zip(candidates, agreements, strict=True):
-        questions.solver.add_clause([-agree, -variable, variable + offset])
-        questions.solver.add_clause([-agree, variable, -variable - offset])
+        solver.solver.add_clause([-agree, -variable, variable + offset])
+        solver.solver.add_clause([-agree, variable, -variable - offset])
     roles = bytearray(problem.roles)
     all_decided = True
-    while candidates and questions.steps_left > 0:
+    while candidates and solver.steps_left > 0:
         variable, agree = candidates.pop(), agreements.pop()
-        answer = questions.ask([*agreements, variable, -variable - offset], steps / 8)
+        answer = solver.ask([*agreements, variable, -variable - offset], steps / 8)
         all_decided &= answer is not None
         if answer is False:
             roles[variable] = DEFINED
-            questions.solver.add_clause([-agree])
+            solver.solver.add_clause([-agree])
         else:
-            questions.solver.add_clause([agree])
+            solver.solver.add_clause([agree])
     return replace(problem, roles=bytes(roles)), all_decided and not candidates

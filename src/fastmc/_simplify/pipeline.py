@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from fastmc._engines.exact.components import count_components
 from fastmc._model.problem import Problem
-from fastmc._simplify.components import count_components
 from fastmc._simplify.database import Database
 from fastmc._simplify.elimination import eliminate
 from fastmc._simplify.equivalences import merge_equivalences

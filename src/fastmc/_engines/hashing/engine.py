@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 
-from fastmc._counting.desk import Desk
-from fastmc._counting.estimates import Estimates
-from fastmc._counting.monitor import Monitor
-from fastmc._counting.rounds import Rounds
 from fastmc._counting.workers import LocalWorkers
+from fastmc._engines.hashing.estimates import Estimates
+from fastmc._engines.hashing.rounds import Rounds
+from fastmc._engines.hashing.worker import Desk
+from fastmc._engines.monitor import Monitor
 from fastmc._model.problem import Problem
 from fastmc.parameters import Parameters
 
@@ -16,8 +16,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from fastmc._counting.plan import Plan
     from fastmc._counting.workers import Workers
+    from fastmc._schedule import Plan
 
 _ENUMERATION_ROUND = 2**63
 
@@ -34,7 +34,7 @@ def count_by_hashing(
     if plan.executor is None:
         workers = LocalWorkers(desk, plan.jobs, monitor)
     else:
-        from fastmc._counting.executors import ExecutorWorkers
+        from fastmc._parallel.executors import ExecutorWorkers
 
         workers = ExecutorWorkers(desk, plan.executor, plan.jobs, plan.parameters.rounds, monitor)
     try:

@@ -9,8 +9,8 @@ from __future__ import annotations
 import time
 from multiprocessing.connection import Connection, wait
 
-from fastmc._counting.desk import Abandoned, Desk
-from fastmc._counting.monitor import Monitor
+from fastmc._engines.hashing.worker import Abandoned, Desk
+from fastmc._engines.monitor import Monitor
 from fastmc._model.errors import WorkerError
 from fastmc._parallel.children import Child, describe_exit
 
@@ -18,7 +18,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from fastmc._counting.desk import Reply, Task
+    from fastmc._engines.hashing.worker import Reply, Task
 
 MAX_DEATHS = 3  # of one round's workers
 _WAIT_SECONDS = 0.01

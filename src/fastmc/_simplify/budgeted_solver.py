@@ -17,7 +17,7 @@ _STEPS_PER_CONFLICT = 3000
 _REWARD = 4  # A refutation earns this many times its cost.
 
 
-class Questions:
+class BudgetedSolver:
     """Holds `copies` of a problem. With n variables, copy k of v is v + k n."""
 
     def __init__(

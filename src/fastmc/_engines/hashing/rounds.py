@@ -9,8 +9,8 @@ from __future__ import annotations
 import math
 
 from fastmc._core import Gallop, Sweep
-from fastmc._counting.board import Board
-from fastmc._counting.monitor import Monitor
+from fastmc._engines.hashing.sharing import Board
+from fastmc._engines.monitor import Monitor
 from fastmc._model.problem import Problem
 
 TYPE_CHECKING = False

@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable
 from multiprocessing.connection import Connection
 
-from fastmc._counting.monitor import POLL_SECONDS, Monitor
+from fastmc._engines.monitor import POLL_SECONDS, Monitor
 from fastmc._model.literals import split_clauses
 from fastmc._model.problem import SUPPORT, Problem
 from fastmc._parallel.children import Child

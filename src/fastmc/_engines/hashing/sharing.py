@@ -15,8 +15,8 @@ from fastmc._model.problem import Problem
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from fastmc._core import Query
-    from fastmc._counting.desk import Cube, Reply, Task
     from fastmc._counting.workers import Workers
+    from fastmc._engines.hashing.worker import Cube, Reply, Task
 
 SHARE_AFTER_SECONDS = 0.02
 _CANDIDATE_COLUMNS = 200

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from fastmc._counting.cells import CellCounter
+from fastmc._engines.hashing.cells import CellCounter
 from fastmc._model.problem import Problem
 from fastmc._model.record import Record
 

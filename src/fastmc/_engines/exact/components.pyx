@@ -11,7 +11,7 @@ from cpython.bytes cimport PyBytes_FromStringAndSize
 from libc.stdlib cimport free
 
 from fastmc._simplify.database cimport GONE, HIDDEN, SUPPORT, Database, literals_of, size_of
-from fastmc._simplify.ordering cimport rank_variables
+from fastmc._engines.exact.ordering cimport rank_variables
 from fastmc._model.vector cimport Vector, push, release, reserve, zeroed
 
 cdef enum:

@@ -5,7 +5,7 @@ Each is imported only when it is needed, since start-up is most of a small count
 
 from __future__ import annotations
 
-from fastmc._counting.monitor import Monitor
+from fastmc._engines.monitor import Monitor
 from fastmc._model.formula import Formula
 from fastmc._model.problem import Problem, from_formula
 from fastmc._model.record import Record
@@ -36,7 +36,7 @@ def answer(formula: Formula, plan: Plan, monitor: Monitor) -> tuple[int, str]:
     problem = from_formula(formula)
     if plan.exact_seconds is None:
         return _own_answer(problem, plan, monitor)
-    from fastmc._counting.ganak import race
+    from fastmc._engines.ganak import race
 
     return race(
         problem, plan.exact_seconds, plan.jobs, monitor, lambda: _own_answer(problem, plan, monitor)
@@ -47,7 +47,7 @@ def _own_answer(problem: Problem, plan: Plan, monitor: Monitor) -> tuple[int, st
     def finish(rest: Problem, log2_guess: float | None) -> tuple[int, str]:
         if rest.solved:
             return rest.factor, "fastmc-exact"
-        from fastmc._counting.hashing import count_by_hashing
+        from fastmc._engines.hashing.engine import count_by_hashing
 
         number, is_exact = count_by_hashing(rest, log2_guess, plan, monitor)
         return number, "fastmc-exact" if is_exact else "hashing"

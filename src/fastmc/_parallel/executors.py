@@ -8,14 +8,14 @@ import time
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from fastmc._counting.desk import Abandoned, Desk
-from fastmc._counting.monitor import POLL_SECONDS, Monitor
+from fastmc._engines.hashing.worker import Abandoned, Desk
+from fastmc._engines.monitor import POLL_SECONDS, Monitor
 from fastmc._model.errors import WorkerError
 from fastmc._sat.remote import solver_session
 from fastmc._version import __version__
 
 if TYPE_CHECKING:
-    from fastmc._counting.desk import Reply, Task
+    from fastmc._engines.hashing.worker import Reply, Task
 
 
 class _Lease:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 
-from fastmc._counting.estimates import Estimates
+from fastmc._engines.hashing.estimates import Estimates
 from fastmc._model.errors import MemoryLimitError, TimeLimitError
 from fastmc._model.result import Progress
 from fastmc._parallel.children import megabytes_in_use

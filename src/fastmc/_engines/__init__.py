@@ -1,0 +1,1 @@
+"""The ways to count. Each keeps the contract in `contract.py`, and imports no other."""

@@ -1,0 +1,1 @@
+"""FlexMC: ApproxMC6 with optimally chosen parameters."""
