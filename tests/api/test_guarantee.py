@@ -36,7 +36,7 @@ def test_coverage(name, options):
 
 
 def test_coverage_at_a_small_delta_after_simplification():
-    path = Path(__file__).parents[1] / "examples/products.cnf"
+    path = Path(__file__).parents[2] / "examples/products.cnf"
     truth = len({a * b for a in range(256) for b in range(256)})
     results = [fastmc.count(path, delta=0.01, seed=seed) for seed in range(6)]
     assert not results[0].exact

@@ -20,7 +20,7 @@ import fastmc
 from fastmc._dimacs import streams
 from fastmc._model.digits import from_decimal, to_decimal
 
-INPUTS = Path(__file__).with_name("inputs")
+INPUTS = Path(__file__).parents[1] / "inputs"
 with open(INPUTS / "expected.csv") as table:
     EXPECTED = list(csv.DictReader(table))
 

@@ -217,7 +217,7 @@ def test_bad_usage_writes_nothing(folder, out, options):
 
 def test_results_of_format_1_still_open_and_resume(out):
     """results_v1.jsonl was written by the first release. Never regenerate it."""
-    tests = Path(__file__).parent
+    tests = Path(__file__).parents[1]
     out.write_bytes(stored := (tests / "results_v1.jsonl").read_bytes())
     assert list(read_results(str(out))) == records(out)
     assert {record["status"] for record in records(out)} == {"ok", "error", "timeout", "memout"}
