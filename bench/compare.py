@@ -28,7 +28,7 @@ from fastmc._batch.files import content_hash, find_files
 from fastmc._batch.results import Entry, ResultsFile, read_results
 from fastmc._batch.tasks import Ledger, Task
 from fastmc._model.problem import from_formula
-from fastmc._parallel.children import megabytes_of
+from fastmc._parallel.resources import megabytes_of
 from fastmc._report.runs import Configuration, configurations_of
 from fastmc._report.statistics import rows_of, seconds, speedups
 from fastmc._report.tables import aligned

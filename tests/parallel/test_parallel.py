@@ -13,7 +13,8 @@ import fastmc
 from fastmc import _schedule as plan
 from fastmc._counting import aside, escalation, workers
 from fastmc._parallel import pool
-from fastmc._parallel.children import Child, _cgroup_quotas
+from fastmc._parallel.children import Child
+from fastmc._parallel.resources import _cgroup_quotas
 
 CLAUSES = formulas.random_cnf(52, 112, 3)
 

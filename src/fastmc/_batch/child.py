@@ -15,7 +15,8 @@ from fastmc._api import summary as _summary
 from fastmc._batch.results import Entry
 from fastmc._batch.tasks import Task
 from fastmc._model.errors import LimitError
-from fastmc._parallel.children import become_worker, describe_exit, megabytes_in_use, megabytes_of
+from fastmc._parallel.children import become_worker, describe_exit
+from fastmc._parallel.resources import megabytes_in_use, megabytes_of
 
 # A count stops itself at a limit, and then says what it knew. This long after, it is killed.
 _GRACE_SECONDS = 1.0

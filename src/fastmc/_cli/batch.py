@@ -22,7 +22,7 @@ from fastmc._cli.progress import new_bar
 from fastmc._cli.streams import complain, on_terminal, say
 from fastmc._model.errors import InputError, OptionError
 from fastmc._model.limits import MAX_JOBS, MAX_SEED
-from fastmc._parallel.children import available_cpus
+from fastmc._parallel.resources import available_cpus
 from fastmc._parallel.signals import Stopped
 from fastmc.parameters._parameters import check_integer
 

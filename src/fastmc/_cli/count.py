@@ -15,7 +15,7 @@ from fastmc._cli.progress import Display
 from fastmc._cli.streams import complain, say
 from fastmc._model.errors import InputError, LimitError, OptionError
 from fastmc._model.result import Progress, Result
-from fastmc._parallel.children import available_cpus
+from fastmc._parallel.resources import available_cpus
 from fastmc._parallel.signals import Guard, Stopped
 from fastmc.parameters import Parameters, choose
 

@@ -7,7 +7,7 @@ import time
 from fastmc._engines.hashing.estimates import Estimates
 from fastmc._model.errors import MemoryLimitError, TimeLimitError
 from fastmc._model.result import Progress
-from fastmc._parallel.children import megabytes_in_use
+from fastmc._parallel.resources import megabytes_in_use
 from fastmc._sat.remote import helper_pids
 from fastmc.parameters import Parameters
 
