@@ -9,7 +9,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
 
-from fastmc._batch.child import Child
+from fastmc._batch.attempt import Attempt
 from fastmc._batch.results import Entry
 from fastmc._batch.tasks import Task
 from fastmc._model.errors import WorkerError
@@ -33,7 +33,7 @@ def run_locally(
         importlib.import_module(module)
     tasks = iter(tasks)
     waiting: deque[Task] = deque()
-    running: list[Child] = []
+    running: list[Attempt] = []
     second_tries: list[Task] = []
     next_poll = time.monotonic() + _POLL_SECONDS
     try:
@@ -47,15 +47,15 @@ def run_locally(
             if not running:
                 return
             for child in _readable(running):
-                if (entry := child.receive()) is None:
+                if (ending := child.receive()) is None:
                     continue
                 running.remove(child)
                 # One death may be the machine's doing, such as a job being killed piecemeal.
-                if child.crashed and child.task not in second_tries:
+                if not (ending.value or ending.limit) and child.task not in second_tries:
                     second_tries.append(child.task)
                     waiting.appendleft(child.task)
                 else:
-                    yield entry
+                    yield child.entry(ending)
             if time.monotonic() > next_poll:
                 next_poll = time.monotonic() + _POLL_SECONDS
                 tick()
@@ -66,14 +66,14 @@ def run_locally(
             child.abandon()
 
 
-def _start(task: Task, jobs: int, content: bytes | None) -> Child:
+def _start(task: Task, jobs: int, content: bytes | None) -> Attempt:
     try:
-        return Child(task, jobs, content)
+        return Attempt(task, jobs, content)
     except OSError as error:
         raise WorkerError(f"a process could not be started: {error.strerror}") from None
 
 
-def _readable(children: list[Child]) -> list[Child]:
+def _readable(children: list[Attempt]) -> list[Attempt]:
     with selectors.PollSelector() as selector:
         for child in children:
             selector.register(child, selectors.EVENT_READ, child)

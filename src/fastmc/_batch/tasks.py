@@ -9,7 +9,7 @@ import os
 from collections.abc import Iterable
 from typing import Any
 
-from fastmc._api import summary as _summary
+from fastmc._api import summary
 from fastmc._batch.results import Entry
 from fastmc._model.record import Record
 from fastmc._model.result import Progress
@@ -33,10 +33,10 @@ class Task(Record):
         """The fields of `--format json` for a count that did not finish."""
         parameters = parameters_for(self.settings)
         seed = self.settings["seed"]
-        return _summary.of_failure(status, message, parameters, seed, progress, seconds)
+        return summary.of_failure(status, message, parameters, seed, progress, seconds)
 
     def entry(
-        self, summary: Entry, jobs: int = 1, wall: float = 0, cpu: float = 0, peak_mb: float = 0
+        self, fields: Entry, jobs: int = 1, wall: float = 0, cpu: float = 0, peak_mb: float = 0
     ) -> Entry:
         return {
             "file": self.file,
@@ -45,7 +45,7 @@ class Task(Record):
             "timeout": self.timeout,
             "memory": self.memory,
             "jobs": jobs,
-            **summary,
+            **fields,
             "wall_seconds": round(wall, 6),
             "cpu_seconds": round(cpu, 6),
             "peak_memory_mb": round(peak_mb, 1),

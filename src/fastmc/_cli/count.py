@@ -7,7 +7,7 @@ import sys
 import time
 
 import fastmc
-from fastmc._api import summary as _summary
+from fastmc._api import summary
 from fastmc._cli import formats
 from fastmc._cli import options as shared
 from fastmc._cli.options import add
@@ -95,7 +95,7 @@ class _Command:
             self._guard.stand_down()
             if isinstance(error, LimitError):
                 self._progress = error.progress
-            status, message = _summary.describe(error)
+            status, message = summary.describe(error)
             self._report_failure(status, message)
             if status != "error":
                 return 124
@@ -157,7 +157,7 @@ class _Command:
             complain(f"error: {message}")
         if options.format == "json":
             seconds = time.monotonic() - self._started
-            fields = _summary.of_failure(
+            fields = summary.of_failure(
                 status, message, self._parameters, options.seed, self._progress, seconds
             )
             say(formats.as_json(fields))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from fastmc._api import summary as _summary
+from fastmc._api import summary
 from fastmc._model.digits import mantissa_and_exponent, to_decimal
 from fastmc._model.result import Progress, Result
 from fastmc._version import __version__
@@ -15,7 +15,7 @@ _PLAIN_BELOW = 10**18
 
 def of_result(result: Result, style: str, verbosity: int, idle_options: list[str]) -> list[str]:
     if style == "json":
-        return [as_json(_summary.of_result(result))]
+        return [as_json(summary.of_result(result))]
     lines = [f"c o {note}" for note in _notes(result, idle_options)] if verbosity > 0 else []
     digits = to_decimal(result.count)
     verdict = "s SATISFIABLE" if result.count else "s UNSATISFIABLE"
