@@ -4,8 +4,9 @@ import random
 from array import array
 
 import pytest
+import twins
 
-from fastmc._core import Gallop, Hash, ModelStore, PrefixSlice, Sweep, compute_iter
+from fastmc._core import Hash, ModelStore, PrefixSlice, compute_iter, gallop, log_sat_search
 from fastmc.parameters import choose
 from fastmc.parameters._densities import sparse_densities
 from fastmc.parameters._induction import worst_case
@@ -33,13 +34,8 @@ def test_checking_stored_models(benchmark):
 
 def test_level_search(benchmark):
     def search():
-        gallop = Gallop(5000)
-        while query := gallop.next_query():
-            gallop.record(query, query[0] <= 3000)
-        sweep = Sweep(66, gallop.filled, 0)
-        while query := sweep.next_query():
-            sweep.record(query, min(2**3000 >> query[0], query[2]))
-        return sweep.answer
+        guess, _ = twins.drive(gallop(5000), lambda level, _: level <= 3000)
+        return twins.drive(log_sat_search(66, int(guess)), lambda level, _: 2**3000 >> level)[0]
 
     assert benchmark(search) == (2994, 64)
 

@@ -6,38 +6,39 @@ line through the two. Files count by their time, since that is what the objectiv
 
 from __future__ import annotations
 
+import math
 import sys
 import time
 from statistics import median
 
 import fastmc
 from fastmc._batch.files import find_files
-from fastmc._counting.escalation import escalate
-from fastmc._counting.workers import LocalWorkers
-from fastmc._engines.hashing.rounds import Rounds
-from fastmc._engines.hashing.worker import Desk
+from fastmc._core import log_sat_search
+from fastmc._engines.hashing.rounds import run_searches
+from fastmc._engines.hashing.trial import Trial
+from fastmc._engines.hashing.worker import CellWorker
 from fastmc._engines.monitor import Monitor
 from fastmc._model.problem import from_formula
-from fastmc._simplify.pipeline import count_cheap_components, simplify
+from fastmc._parallel.pool import Pool
+from fastmc._simplify.pipeline import simplify
 
 SMALL, LARGE = (9, 16), (2, 128)  # (rounds, thresh)
 SECONDS_FOR_A_FILE = 10
 
 
 def round_seconds(file: str) -> list[float] | None:
-    monitor = Monitor(fastmc.parameters.choose(), timeout=SECONDS_FOR_A_FILE)
+    monitor = Monitor(timeout=SECONDS_FOR_A_FILE)
     problem = simplify(from_formula(fastmc.read(file, ignore_weights=True)), monitor.checkpoint)
-    problem = count_cheap_components(problem, 10**6, monitor.checkpoint)
-    if problem.solved:
-        return None
-    problem, guess = escalate(problem, 1, 1, monitor, lambda *outcome: outcome)
+    guess = None if problem.solved else Trial(problem, monitor).run(10**10)
     if guess is None or guess < 10:
         return None
     times = []
     for rounds, thresh in (SMALL, LARGE):
-        workers = LocalWorkers(Desk(problem, 1, ()), 1, monitor)
+        level = math.ceil(guess - math.log2(0.85 * thresh))
+        searches = [(number, log_sat_search(thresh, level)) for number in range(rounds)]
+        pool = Pool(CellWorker(problem, 1, ()), monitor)
         started = time.process_time()
-        list(Rounds(range(rounds), thresh, problem, guess, workers, monitor))
+        list(run_searches(problem, pool, monitor, searches))
         times.append((time.process_time() - started) / rounds)
     return times
 

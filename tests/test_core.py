@@ -7,7 +7,15 @@ from collections import Counter
 import pytest
 import twins
 
-from fastmc._core import Gallop, Hash, ModelStore, PrefixSlice, Sweep, compute_iter, failure_bound
+from fastmc._core import (
+    Hash,
+    ModelStore,
+    PrefixSlice,
+    compute_iter,
+    failure_bound,
+    gallop,
+    log_sat_search,
+)
 
 
 def new_hash(width, seed=1, round_number=0, densities=()):
@@ -74,47 +82,29 @@ def test_the_store_knows_which_piece_holds_each_model(width):
         else:
             store.add_bits(point)
     assert [store.bits(at) for at in range(len(store))] == points
-    for level, index in [(0, 0), (1, 1), (3, 0), (3, 5), (4, 15)]:
+    for level, index in [(0, 0), (1, 1), (3, 0), (3, 1), (4, 1)]:
         found = {points[at] for at in store.inside(level, index)}
         assert found == piece(set(points), hashed, level, index)
     expected = [-(i + 2) if points[3] >> i & 1 else i + 2 for i in (0, 4)]
     assert store.blocking_clause(3, array("i", [0, 4])) == expected
 
 
-def drive(search, is_done, size_of, rng, workers):
-    """Answer the search's queries in a random order, with several open at once."""
-    pending, asked = [], 0
-    while not is_done():
-        while len(pending) < workers and (query := search.next_query()):
-            pending.append(query)
-        query = pending.pop(rng.randrange(len(pending)))
-        search.record(query, min(size_of(*query[:2]), query[2]))
-        asked += 1
-    return asked
-
-
 @pytest.mark.parametrize("seed", range(150))
-def test_a_sweep_agrees_with_linear_search(seed):
+def test_log_sat_search_agrees_with_linear_search(seed):
     rng = random.Random(seed)
     hashed, thresh = new_hash(10, seed), rng.choice((1, 2, 5, 20))
     points = set(rng.sample(range(1024), rng.choice((0, 1, 19, 20, 300, 1024))))
-    sweep = Sweep(thresh, rng.randint(0, 13), rng.randint(0, 3))
-
-    def size_of(level, index):
-        return len(piece(points, hashed, level, index))
-
-    drive(sweep, lambda: sweep.answer, size_of, rng, rng.randint(1, 6))
-    assert sweep.answer == twins.round_answer(points, hashed.row, thresh)
+    search = log_sat_search(thresh, rng.randint(0, 13))
+    answer, _ = twins.drive(search, lambda *cell: len(piece(points, hashed, *cell)))
+    assert answer == twins.round_answer(points, hashed.row, thresh)
 
 
 @pytest.mark.parametrize("deepest", [-1, 0, 1, 17, 500, 999, 1000])
-@pytest.mark.parametrize("workers", [1, 4])
-def test_a_gallop_brackets_the_last_filled_level_in_few_probes(deepest, workers):
-    gallop = Gallop(1000)
-    rng = random.Random(0)
-    asked = drive(gallop, lambda: gallop.done, lambda level, _: level <= deepest, rng, workers)
-    assert gallop.filled <= deepest < gallop.empty <= gallop.filled + 2
-    assert asked <= 25 * workers
+def test_a_gallop_brackets_the_last_filled_level_in_few_probes(deepest):
+    guess, asked = twins.drive(gallop(1000), lambda level, _: level <= deepest)
+    assert abs(guess - deepest) <= 0.5
+    assert (guess < 0) == (deepest < 0)
+    assert asked <= 25
 
 
 @pytest.mark.parametrize("delta", [1, 0.2, 1e-3, 1e-30])

@@ -34,6 +34,17 @@ def round_answer(points, rows, thresh):
     return level, len(points)
 
 
+def drive(search, size_of):
+    """What a search returns, and how many queries it makes."""
+    size, asked = None, 0
+    try:
+        while True:
+            level, sibling, limit = search.send(size)
+            size, asked = min(size_of(level, sibling), limit), asked + 1
+    except StopIteration as end:
+        return end.value, asked
+
+
 def majority(rounds, p):
     p = min(Fraction(p), 1)
     tail = range((rounds + 1) // 2, rounds + 1)

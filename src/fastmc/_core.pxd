@@ -37,4 +37,4 @@ cdef class ModelStore:
     cpdef int add(self, tuple model) except -1
     cdef uint64_t* append_blank(self) except NULL
     cpdef list blocking_clause(self, int position, array.array columns)
-    cpdef list inside(self, int level, index)
+    cpdef list inside(self, int level, bint sibling)

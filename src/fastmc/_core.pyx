@@ -1,9 +1,8 @@
 """The hashing kernels: GF(2) rows, prefix slices, the level search and ComputeIter.
 
 A packed row holds one bit for each of the hash's `width` columns, and then its parity bit.
-The *cell* at level m is the set of models that satisfy the first m rows. *Piece* (m, j) is
-that cell with the parity of row m-1-b flipped for each bit b of j, so that piece (m, 0) is the
-cell, and piece (m, j) is the disjoint union of pieces (m+1, 2j) and (m+1, 2j+1).
+The *cell* at level m is the set of models that satisfy the first m rows. Its *sibling* is the
+same with the last row's parity flipped, so that the two together are the cell at level m-1.
 """
 
 cimport cython
@@ -336,165 +335,65 @@ cdef class ModelStore:
             clause.append(-variable if bit(model, column) else variable)
         return clause
 
-    cpdef list inside(self, int level, index):
-        """The positions of the stored models that lie in piece (level, index)."""
+    cpdef list inside(self, int level, bint sibling):
+        """The positions of the stored models that lie in the cell at `level`, or in its sibling."""
         cdef int words = self.hash.words, position, row, i
-        cdef bytearray flipped = bytearray(level)
         cdef const uint64_t* model
         cdef uint64_t shared
         cdef list found = []
         self.hash.draw(level)
-        for i in range(index.bit_length()):
-            flipped[level - 1 - i] = (index >> i) & 1
         for position in range(self.size):
             model = self.models + <size_t>position * words
             for row in range(level - 1, -1, -1):
                 shared = 0
                 for i in range(words):
                     shared ^= model[i] & self.hash.rows[<size_t>row * words + i]
-                if parity(shared) != flipped[row]:
+                if parity(shared) != (sibling and row == level - 1):
                     break
             else:
                 found.append(position)
         return found
 
 
-# LogSATSearch. Both halves hand out queries (level, index, limit), each asking for the size of
-# a piece up to `limit`. Several may be open at once, and answers may come in any order.
+# The searches over levels. Each yields calls of BoundedSAT as (level, sibling, limit), and is sent
+# the number of models in that cell or its sibling, up to `limit`.
 
-@cython.final
-cdef class Gallop:
-    """Finds about how deep the cells stay non-empty, with one-model probes.
+def log_sat_search(long long thresh, int level):
+    """The least level whose cell has fewer than `thresh` models, and that cell's size.
 
-    It gallops inwards from both ends, where probes are cheap: near level 0 there are many
-    models, and near `width` few assignments. The result is only a hint for `Sweep`.
+    It gallops down from `level` to a small cell, and then adds siblings until `thresh` is reached:
+    no model is found twice and none beyond `thresh`. `level` changes the work, never the answer.
     """
-
-    cdef int width
-    cdef int probes
-    cdef set open_levels
-    cdef readonly int filled
-    cdef readonly int empty
-
-    def __cinit__(self, int width):
-        self.width = width
-        self.open_levels = set()
-        self.filled = -1
-        self.empty = width + 1
-
-    @property
-    def done(self):
-        return self.empty - self.filled <= 2 and (self.filled >= 0 or self.empty == 0)
-
-    def next_query(self):
-        """A probe in the widest stretch that no open probe divides, or None."""
-        cdef int low = 0, high = 0, level
-        if self.done:
-            return None
-        marks = sorted(
-            [self.filled, self.empty]
-            + [level for level in self.open_levels if self.filled < level < self.empty]
-        )
-        for level in range(1, len(marks)):
-            if marks[level] - marks[level - 1] > high - low:
-                low, high = marks[level - 1], marks[level]
-        if high - low < 2:
-            return None
-        level = (low + high) // 2
-        if self.probes % 2 == 0:
-            level = max(level, high - max(8, self.width - high))
-        else:
-            level = min(level, low + max(8, low))
-        self.probes += 1
-        self.open_levels.add(level)
-        return level, 0, 1
-
-    def record(self, tuple query, size):
-        cdef int level = query[0]
-        self.open_levels.discard(level)
-        if size:
-            self.filled = max(self.filled, level)
-        else:
-            self.empty = min(self.empty, level)
+    cdef int stride = 1
+    while (size := (yield level, False, thresh)) >= thresh:
+        level += stride
+        stride *= 2
+    while level:
+        more = yield level, True, thresh - size
+        if size + more >= thresh:
+            break
+        level -= 1
+        size += more
+    return level, size
 
 
-@cython.final
-cdef class Sweep:
-    """Finds the least level whose cell has fewer than `thresh` models, and that cell's size.
+def gallop(int width):
+    """About how deep the cells stay non-empty, which is about log2 of the count; -1 for no models.
 
-    The cell at level m-1 is the cell at level m plus piece (m, 1). So it counts a cell that is
-    expected to be small, then adds such pieces until `thresh` is reached: no model is found
-    twice and none beyond `thresh`. Each step is cut into 2**split pieces for workers to share.
-    `level` and `split` change the work, never the answer.
+    It gallops inwards from both ends, where one-model probes are cheap: near level 0 there are
+    many models, and near `width` few assignments.
     """
-
-    cdef long long thresh
-    cdef int split
-    cdef int depth
-    cdef int stride
-    cdef object position  # where the next piece starts, in pieces of level `depth`
-    cdef dict sizes  # query -> its answer, or None while it is open
-    cdef readonly tuple answer
-
-    def __cinit__(self, long long thresh, int level, int split):
-        self.thresh = thresh
-        self.split = split
-        self.depth = level + split
-        self.stride = 1
-        self.position = 0
-        self.sizes = {}
-
-    cdef tuple cell(self, int level):
-        """The models known in the cell at `level`, and whether every piece of it is answered."""
-        cdef long long total = 0
-        cdef bint complete = self.position >> (self.depth - level) > 0
-        for (piece_level, index, _), size in self.sizes.items():
-            if piece_level >= level and index >> (piece_level - level) == 0:
-                if size is None:
-                    complete = False
-                else:
-                    total += size
-        return total, complete
-
-    def next_query(self):
-        """The next piece, or None if open queries are likely to settle the answer."""
-        cdef int bits = self.position.bit_length()
-        cdef int scale = max(0, bits - 1 - self.split)
-        cdef long long known
-        if self.answer is not None or bits > self.depth:
-            return None
-        known = self.cell(0)[0]
-        if known >= self.thresh:
-            return None
-        if bits > self.split + 1 and not self.cell(self.depth - bits + 2)[1]:
-            return None
-        # A piece that is cut off at this limit lies in a cell that has `thresh` models.
-        query = (self.depth - scale, self.position >> scale, self.thresh - known)
-        self.position += (<object>1) << scale
-        self.sizes[query] = None
-        return query
-
-    def record(self, tuple query, size):
-        cdef int level
-        cdef tuple smallest = None
-        if query not in self.sizes:
-            return
-        self.sizes[query] = size
-        for level in range(self.depth, -1, -1):
-            total, complete = self.cell(level)
-            if total >= self.thresh:
-                if level == self.depth:
-                    self.go_deeper()
-                else:
-                    self.answer = smallest
-                return
-            if not complete and smallest is None:
-                return
-            smallest = (level, total) if complete else None
-        self.answer = smallest
-
-    cdef go_deeper(self):
-        self.depth += self.stride + self.split
-        self.stride *= 2
-        self.position = 0
-        self.sizes = {}
+    cdef int filled = -1, empty = width + 1, level
+    cdef bint from_the_top = False
+    while empty - filled > 2 or (filled < 0 and empty > 0):
+        level = (filled + empty) // 2
+        if from_the_top:
+            level = min(level, filled + max(8, filled))
+        else:
+            level = max(level, empty - max(8, width - empty))
+        from_the_top = not from_the_top
+        if (yield level, False, 1):
+            filled = level
+        else:
+            empty = level
+    return (filled + empty - 1) / 2.0

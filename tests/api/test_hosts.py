@@ -113,7 +113,8 @@ def test_a_jupyter_kernel_counts_and_can_be_interrupted(expected, tmp_path):
 def test_without_a_death_signal_a_helper_still_dies_with_its_parent():
     """As on macOS. The helper holds the GIL all the while."""
     helper = (
-        "import os, re; from fastmc._parallel.orphans import watch_parent; watch_parent(os.getppid());"
+        "import os, re; from fastmc._parallel.orphans import watch_parent;"
+        "watch_parent(os.getppid());"
         "print(os.getpid(), flush=True); re.match('(a*)*b', 'a' * 99)"
     )
     parent = f"import subprocess, sys; subprocess.run([sys.executable, '-c', {helper!r}])"

@@ -1,4 +1,4 @@
-"""The race with Ganak."""
+"""Ganak as an engine."""
 
 import sys
 
@@ -8,7 +8,8 @@ import psutil
 import pytest
 
 import fastmc
-from fastmc import _schedule as plan
+from fastmc._engines.exact.engine import ExactEngine
+from fastmc._engines.hashing.engine import HashingEngine
 from fastmc._model.problem import SUPPORT, from_formula
 
 
@@ -16,23 +17,33 @@ def test_ganak_agrees_with_brute_force():
     for seed in range(25):
         case = formulas.small_case(seed)
         formula = fastmc.Formula(**case, multiplier=3)
-        result = fastmc.count(formula, exact=60)
+        result = fastmc.count(formula, exact=60, simplify=False)
         assert result.lower == result.count == result.upper == 3 * brute_force.count(case), seed
-        assert result.exact == (result.answered_by != "ganak")
         assert (result.answered_by == "ganak") == (SUPPORT in from_formula(formula).roles)
+        assert result.exact == (result.answered_by != "ganak")
 
 
-def test_beside_the_hashing_the_first_answer_wins(monkeypatch):
-    def never(problem, plan, monitor):
-        while True:
-            monitor.checkpoint()
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_the_first_answer_wins(monkeypatch, jobs):
+    def never(engine, problem, steps):
+        while steps is None:
+            engine._monitor.checkpoint()
+        return problem
 
     before = psutil.Process().children()
-    assert fastmc.count(formulas.triples(9), exact=60, jobs=2).answered_by == "fastmc-exact"
-    monkeypatch.setattr(plan, "_own_answer", never)
-    result = fastmc.count(formulas.triples(9), exact=60, jobs=2, timeout=60)
-    assert (result.count, result.answered_by) == (7**9, "ganak")
+    clauses = formulas.random_cnf(20, 40)
+    ours = fastmc.count(clauses, exact=60, jobs=jobs)
+    assert ours.exact
+    monkeypatch.setattr(ExactEngine, "advance", never)
+    monkeypatch.setattr(HashingEngine, "advance", never)
+    theirs = fastmc.count(clauses, exact=60, jobs=jobs, timeout=60)
+    assert (theirs.count, theirs.answered_by) == (ours.count, "ganak")
     assert psutil.Process().children() == before
+
+
+def test_with_one_job_our_engines_do_not_wait_for_ganak():
+    result = fastmc.count(formulas.random_cnf(70, 110), exact=1000, engine="hashing", timeout=100)
+    assert result.answered_by == "hashing"
 
 
 def test_when_ganaks_time_is_up_the_hashing_answers():

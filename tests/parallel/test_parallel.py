@@ -10,8 +10,6 @@ import psutil
 import pytest
 
 import fastmc
-from fastmc import _schedule as plan
-from fastmc._counting import aside, escalation, workers
 from fastmc._parallel import pool
 from fastmc._parallel.children import Child
 from fastmc._parallel.resources import _cgroup_quotas
@@ -21,7 +19,7 @@ CLAUSES = formulas.random_cnf(52, 112, 3)
 
 @pytest.fixture(autouse=True)
 def eager_pool(monkeypatch):
-    monkeypatch.setattr(workers, "POOL_AFTER_SECONDS", 0)
+    monkeypatch.setattr(pool, "POOL_AFTER_SECONDS", 0)
 
 
 @pytest.fixture(autouse=True)
@@ -35,7 +33,6 @@ def started(monkeypatch):
 
     processes = []
     monkeypatch.setattr(pool, "Child", Recorded)
-    monkeypatch.setattr(aside, "Child", Recorded)
     yield processes
     assert not any(process.is_running() for process in processes)
 
@@ -66,8 +63,8 @@ def test_a_daemonic_worker_can_count():
 @pytest.mark.parametrize("method", ["spawn", "forkserver"])
 def test_other_start_methods(method):
     code = (
-        "import fastmc, multiprocessing as m; from fastmc._counting import workers;"
-        f"m.set_start_method('{method}'); workers.POOL_AFTER_SECONDS = 0;"
+        "import fastmc, multiprocessing as m; from fastmc._parallel import pool;"
+        f"m.set_start_method('{method}'); pool.POOL_AFTER_SECONDS = 0;"
         f"print(fastmc.count({CLAUSES}, simplify=False, delta=0.01, jobs=2).count)"
     )
     assert int(subprocess.check_output([sys.executable, "-c", code], timeout=100)) == count()
@@ -93,28 +90,6 @@ def test_repeated_deaths_give_a_clear_error(started):
     kill = killer(started, set(), 99)
     with pytest.raises(fastmc.WorkerError, match="signal 9"):
         fastmc.count(formulas.pigeonhole(), simplify=False, jobs=2, progress=kill)
-
-
-@pytest.mark.parametrize(
-    ("exact_steps", "large_part", "is_exact"),
-    [(0, CLAUSES, False), (400_000, CLAUSES, False), (10**9, [], True)],
-    ids=["left whole", "left in part", "solved"],
-)
-@pytest.mark.parametrize("deaths", [0, 2])
-def test_simplifying_ahead_of_need_does_not_change_the_count(
-    exact_steps, large_part, is_exact, deaths, monkeypatch, started
-):
-    """Every trial fails, and the last stage's exact counter decides what is left to hash."""
-    stages = [(1, 0, 0, 0), (1, 10**6, 10**6, 0), (1, 0, 10**6, exact_steps)]
-    monkeypatch.setattr(escalation, "_STAGES", stages)
-    monkeypatch.setattr(escalation, "POOL_AFTER_SECONDS", 0)
-    monkeypatch.setattr(plan, "_FIRST_EXACT_STEPS", 0)
-    small_part = [[x + (60 if x > 0 else -60) for x in c] for c in formulas.random_cnf(26, 60)]
-    alone = fastmc.count(large_part + small_part)
-    together = fastmc.count(
-        large_part + small_part, jobs=2, progress=killer(started, set(), deaths)
-    )
-    assert (together.count, together.exact) == (alone.count, is_exact)
 
 
 def test_cgroup_quotas_are_read_up_to_the_root(tmp_path):

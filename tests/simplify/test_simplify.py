@@ -14,7 +14,7 @@ from fastmc._simplify.equivalences import merge_equivalences
 from fastmc._simplify.gates import choose_support
 from fastmc._simplify.padoa import shrink_support
 from fastmc._simplify.parity import reduce_xors, without_xors
-from fastmc._simplify.pipeline import count_cheap_components, simplify
+from fastmc._simplify.pipeline import simplify
 from fastmc._simplify.probing import probe
 from fastmc._simplify.subsumption import subsume
 
@@ -42,7 +42,7 @@ STEPS = {
     "gates": compiled(choose_support),
     "elimination": compiled(eliminate, 4, AMPLE),
     "elimination cut short": compiled(eliminate, 0, 40),
-    "components": lambda problem: count_cheap_components(problem, AMPLE, idle),
+    "components": lambda problem: compiled(count_components, AMPLE)(without_xors(problem)),
     "gauss": lambda problem: reduce_xors(problem, idle),
     "xors as clauses": without_xors,
     "backbone": lambda problem: add_backbone(problem, AMPLE, idle),

@@ -5,14 +5,14 @@ from __future__ import annotations
 import os
 
 from fastmc._dimacs.reader import read_watched
-from fastmc._engines.hashing.estimates import tolerance_interval
+from fastmc._engines.contract import EXACT
 from fastmc._engines.monitor import Monitor
 from fastmc._model.errors import OptionError, require_extra
 from fastmc._model.formula import Formula, amend
 from fastmc._model.limits import MAX_JOBS, MAX_SEED
-from fastmc._model.result import Progress, Result
-from fastmc._sat.remote import solver_session
-from fastmc._schedule import Plan, answer
+from fastmc._model.problem import from_formula
+from fastmc._model.result import Progress, Result, tolerance_interval
+from fastmc._schedule import ENGINES, Plan, answer
 from fastmc.parameters import Vector, choose
 from fastmc.parameters._parameters import check_integer
 
@@ -35,6 +35,7 @@ def count(
     projection: Iterable[int] | None = None,
     num_vars: int | None = None,
     assumptions: Iterable[int] = (),
+    engine: str = "auto",
     method: str | Vector = "flexmc",
     objective: str | None = None,
     cores: int | None = None,
@@ -65,19 +66,20 @@ def count(
     plan = Plan(
         parameters=parameters,
         seed=check_integer("seed", seed, 0, MAX_SEED),
+        engine=check_engine(engine),
         simplify=simplify,
         exact_seconds=exact,
-        jobs=check_integer("jobs", jobs, 1, MAX_JOBS),
         executor=executor,
     )
-    monitor = Monitor(parameters, timeout, memory, progress)
+    jobs = check_integer("jobs", jobs, 1, MAX_JOBS)
+    monitor = Monitor(parameters.rounds, jobs, timeout, memory, progress)
     formula = _formula_of(source, strict, ignore_weights, monitor)
     formula = amend(formula, xors, projection, num_vars, assumptions, ignore_projection)
     monitor.projected = formula._projected
     monitor.warnings = formula.warnings
-    with solver_session():
-        number, answered_by = answer(formula, plan, monitor)
-    is_exact = answered_by == "fastmc-exact"
+    found = answer(from_formula(formula), plan, monitor)
+    number, answered_by = found.count, found.by
+    is_exact = answered_by == EXACT
     spread = parameters.epsilon if answered_by == "hashing" else 0.0
     lower, upper = tolerance_interval(number, 1, spread)
     return Result(
@@ -97,6 +99,12 @@ def count(
         seconds=monitor.elapsed(),
         warnings=formula.warnings,
     )
+
+
+def check_engine(engine: str) -> str:
+    if engine not in ENGINES:
+        raise OptionError(f"engine must be one of {', '.join(ENGINES)}")
+    return engine
 
 
 def check_limits(timeout: float | None, memory: float | None, exact: float | None) -> None:

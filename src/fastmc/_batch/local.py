@@ -17,8 +17,9 @@ from fastmc._model.errors import WorkerError
 _POLL_SECONDS = 0.2
 # Imported once here, and not again in each forked count.
 _PRELOADED = (
-    "bz2 gzip lzma multiprocessing psutil fastmc._parallel.orphans fastmc._counting.escalation "
-    "fastmc._engines.hashing.engine fastmc.parameters._approxmc fastmc.parameters._tight"
+    "bz2 gzip lzma multiprocessing psutil fastmc._parallel.orphans fastmc._simplify.backbone "
+    "fastmc._simplify.padoa fastmc._engines.hashing.engine fastmc.parameters._approxmc "
+    "fastmc.parameters._tight"
 )
 
 

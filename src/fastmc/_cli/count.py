@@ -6,8 +6,8 @@ import argparse
 import sys
 import time
 
-import fastmc
 from fastmc._api import summary
+from fastmc._api.count import count
 from fastmc._cli import formats
 from fastmc._cli import options as shared
 from fastmc._cli.options import add
@@ -17,6 +17,7 @@ from fastmc._model.errors import InputError, LimitError, OptionError
 from fastmc._model.result import Progress, Result
 from fastmc._parallel.resources import available_cpus
 from fastmc._parallel.signals import Guard, Stopped
+from fastmc._version import __version__
 from fastmc.parameters import Parameters, choose
 
 TYPE_CHECKING = False
@@ -57,7 +58,7 @@ def _parser() -> shared.Parser:
     add(common, "-v --verb", "N", "0: result only; 2: log progress", type=int, default=1)
     shared.add_help(common)
     add(common, "--version", None, "show the version", action="version",
-        version=f"fastmc {fastmc.__version__}")  # fmt: skip
+        version=f"fastmc {__version__}")  # fmt: skip
     reading = parser.add_argument_group("input")
     shared.add_input(reading)
     add(reading, "--input", "FILE", "another way to name the file")
@@ -119,7 +120,7 @@ class _Command:
             from fastmc._batch.cluster import connect
 
             executor = connect(options.scheduler)
-        return fastmc.count(
+        return count(
             source,
             method=options.method,
             seed=options.seed,

@@ -6,6 +6,7 @@ import argparse
 
 from fastmc._cli.streams import say
 from fastmc._model.errors import OptionError
+from fastmc._schedule import ENGINES
 from fastmc.parameters import METHODS
 
 TYPE_CHECKING = False
@@ -73,6 +74,7 @@ def add_search(group: Group) -> None:
 
 
 def add_counting(group: Group) -> None:
+    add(group, "--engine", "NAME", ", ".join(ENGINES), choices=ENGINES, default="auto")
     add(group, "--arjun", "0|1", "simplify first", type=int, choices=(0, 1), default=1)
     add(group, "--no-simplify", None, "same as --arjun 0")
     add(group, "--exact", "S", "also give the exact counter Ganak S seconds", type=float)
@@ -100,4 +102,6 @@ def count_settings(options: argparse.Namespace) -> dict[str, Any]:
         "strict": options.strict,
         "ignore_weights": options.ignore_weights,
         "ignore_projection": bool(options.ignore),
+        # Left out at its default, so that batches stored before it existed still resume.
+        **({} if options.engine == "auto" else {"engine": options.engine}),
     }

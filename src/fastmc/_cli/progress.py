@@ -47,7 +47,9 @@ class Display:
                 complain(f"warning: {warning}")
         level = "" if progress.level is None else f", level {progress.level}"
         state = f"{progress.seconds:.1f} s: {progress.phase}{level}"
-        if self._logs and self._is_news(progress):
+        if self._logs and progress.note:
+            complain(f"{progress.seconds:.1f} s: {progress.note}")
+        elif self._logs and self._is_news(progress):
             self._logged = progress
             complain(f"{state}, {progress.rounds_done}/{progress.rounds} rounds")
         elif self._draws and progress.seconds > _BAR_AFTER_SECONDS:

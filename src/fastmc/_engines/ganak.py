@@ -1,65 +1,70 @@
-"""Races the exact counter Ganak, in a process of its own, against fastmc's own count."""
+"""The exact counter Ganak, in a process of its own and for a set number of seconds."""
 
 from __future__ import annotations
 
 import os
+import signal
 import sys
 import time
-from collections.abc import Callable
 from multiprocessing.connection import Connection
 
-from fastmc._engines.monitor import POLL_SECONDS, Monitor
+from fastmc._engines.contract import Answer, Answered, Engine
+from fastmc._engines.monitor import Monitor
 from fastmc._model.literals import split_clauses
 from fastmc._model.problem import SUPPORT, Problem
 from fastmc._parallel.children import Child
+from fastmc._parallel.limits import POLL_SECONDS
 from fastmc._simplify.parity import without_xors
 
 
-class _GanakWon(Exception):
-    pass
+class GanakEngine(Engine):
+    """With a spare core it runs beside the others. With one job it runs in its turns alone, each
+    as long as all the others took since its last. It is the one engine that goes by the clock."""
 
+    name = "ganak"
+    phase = "counting exactly"
 
-def race(
-    problem: Problem,
-    seconds: float,
-    jobs: int,
-    monitor: Monitor,
-    own_answer: Callable[[], tuple[int, str]],
-) -> tuple[int, str]:
-    """Give Ganak `seconds`: beside `own_answer` if there is a spare core, and else before it."""
-    if SUPPORT not in problem.roles:
-        return own_answer()  # Ganak would take an empty projection for none at all.
-    child = Child(_count, without_xors(problem))
-    deadline = time.monotonic() + seconds
+    def __init__(self, seconds: float, monitor: Monitor) -> None:
+        self._seconds_left = seconds
+        self._monitor = monitor
+        self._child: Child | None = None
+        self._last_look = time.monotonic()
 
-    def stop() -> None:
-        child.stop()
-        monitor.child_pids.discard(child.pid)
+    def advance(self, problem: Problem, steps: int | None) -> Answer | Problem:
+        # Ganak would take an empty projection for none at all.
+        if self._seconds_left <= 0 or SUPPORT not in problem.roles:
+            return problem
+        turn = self._seconds_left if steps is None else time.monotonic() - self._last_look
+        takes_turns = self._monitor.jobs == 1
+        if self._child is None:
+            self._child = Child(_count, without_xors(problem))
+            self._last_look = time.monotonic()
+            if not takes_turns:
+                self._monitor.busy_cores += 1
+                self._monitor.pollers.append(self._look)
+        if takes_turns:
+            os.kill(self._child.pid, signal.SIGCONT)
+            started = self._last_look = time.monotonic()
+            while self._seconds_left > 0 and self._last_look < started + turn:
+                self._look(POLL_SECONDS)
+                self._monitor.checkpoint()
+            if self._seconds_left > 0:
+                os.kill(self._child.pid, signal.SIGSTOP)
+        return problem
 
-    def poll() -> None:
-        if child.pid not in monitor.child_pids:
-            return
-        has_ended = child.connection.poll()
-        if has_ended and isinstance(number := child.receive(), int):
-            raise _GanakWon(number)
-        if has_ended or time.monotonic() > deadline:
-            stop()
-
-    monitor.child_pids.add(child.pid)
-    monitor.pollers.append(poll)
-    try:
-        if jobs == 1:
-            monitor.enter("counting exactly")
-        while jobs == 1 and child.pid in monitor.child_pids:
-            time.sleep(POLL_SECONDS / 5)
-            monitor.checkpoint()
-        monitor.enter("simplifying")
-        return own_answer()
-    except _GanakWon as won:
-        return won.args[0] * problem.factor, "ganak"
-    finally:
-        monitor.pollers.remove(poll)
-        stop()
+    def _look(self, patience: float = 0) -> None:
+        assert self._child
+        has_ended = self._child.connection.poll(patience)
+        if has_ended and isinstance(answer := self._child.receive(), Answer):
+            raise Answered(answer)
+        self._seconds_left -= time.monotonic() - self._last_look
+        self._last_look = time.monotonic()
+        if has_ended or self._seconds_left <= 0:
+            self._seconds_left = 0
+            self._child.stop()
+            if self._look in self._monitor.pollers:
+                self._monitor.pollers.remove(self._look)
+                self._monitor.busy_cores -= 1
 
 
 def _count(connection: Connection, problem: Problem) -> None:
@@ -74,4 +79,4 @@ def _count(connection: Connection, problem: Problem) -> None:
     counter.new_vars(problem.num_vars)
     counter.add_clauses(split_clauses(problem.clauses))
     counter.set_sampling_set(list(problem.support()))
-    connection.send(counter.count())
+    connection.send(Answer(count=counter.count() * problem.factor, by=GanakEngine.name))

@@ -43,6 +43,7 @@ class Progress(Record):
 
     The true count is certainly `at_least` or more. Once most rounds are in, it lies in `interval`
     with probability at least 1 - delta. `level` is the latest number of hash rows tried.
+    `note` describes, for people, a step of the schedule that has just ended.
     """
 
     phase: str
@@ -55,3 +56,12 @@ class Progress(Record):
     projected: bool
     sat_calls: int
     warnings: tuple[str, ...]
+    note: str | None = None
+
+
+def tolerance_interval(value: int, scale: int, epsilon: float) -> tuple[int, int]:
+    """The integers within a factor 1 + epsilon of value / scale."""
+    numerator, denominator = epsilon.as_integer_ratio()
+    numerator += denominator
+    lower = -(-value * denominator // (numerator * scale))
+    return lower, value * numerator // (denominator * scale)

@@ -2,16 +2,39 @@
 
 from __future__ import annotations
 
+import _thread
 import contextlib
 import os
 import signal
 import sys
 
+from fastmc._model.errors import WorkerError
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Callable, Iterator
     from multiprocessing.connection import Connection
     from typing import Any
+
+_running: dict[Child, int] = {}  # with the thread that started each
+os.register_at_fork(after_in_child=_running.clear)
+
+
+def own_children() -> list[Child]:
+    thread = _thread.get_ident()
+    return [child for child, starter in _running.copy().items() if starter == thread]
+
+
+@contextlib.contextmanager
+def stopping_children() -> Iterator[None]:
+    """Stops whatever children the block leaves running."""
+    older = own_children()
+    try:
+        yield
+    finally:
+        for child in own_children():
+            if child not in older:
+                child.stop()
 
 
 class Child:
@@ -33,9 +56,12 @@ class Child:
                 self._process = (
                     _fork(theirs, target, arguments) if self._is_forked else _run(theirs)
                 )
+            self.pid: int = self._process.pid
+            _running[self] = _thread.get_ident()
+        except OSError as error:
+            raise WorkerError(f"a worker could not be started: {error}") from None
         finally:
             signal.pthread_sigmask(signal.SIG_SETMASK, mask)
-        self.pid: int = self._process.pid
         if not self._is_forked:
             self.send((target, arguments))
 
@@ -52,6 +78,7 @@ class Child:
 
     def stop(self) -> int:
         """Kill the child if it still runs, and return its exit code."""
+        _running.pop(self, None)
         self._process.kill()
         self.connection.close()
         if self._is_forked:

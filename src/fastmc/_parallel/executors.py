@@ -1,21 +1,19 @@
-"""Queries on a Dask client or a concurrent.futures executor."""
+"""A Dask client or a concurrent.futures executor, in the shape of a Pool."""
 
 from __future__ import annotations
 
 import contextlib
+import copy
 import queue
 import time
-from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from typing import Any
 
-from fastmc._engines.hashing.worker import Abandoned, Desk
-from fastmc._engines.monitor import POLL_SECONDS, Monitor
 from fastmc._model.errors import WorkerError
-from fastmc._sat.remote import solver_session
+from fastmc._parallel.children import stopping_children
+from fastmc._parallel.limits import POLL_SECONDS, Limits
+from fastmc._parallel.pool import Interrupted, Worker
 from fastmc._version import __version__
-
-if TYPE_CHECKING:
-    from fastmc._engines.hashing.worker import Reply, Task
 
 
 class _Lease:
@@ -28,37 +26,37 @@ class _Lease:
         self.version = __version__
 
 
-class ExecutorWorkers:
-    shares_models = False
+class ExecutorPool:
+    sends_news = False
 
-    def __init__(self, desk: Desk, executor: Any, jobs: int, rounds: int, monitor: Monitor) -> None:
+    def __init__(self, worker: Worker, limits: Limits, executor: Any, slots: int) -> None:
+        self.slots = slots
         self._executor = executor
-        self._monitor = monitor
+        self._limits = limits
         self._on_dask = hasattr(executor, "nthreads")
-        try:
-            self.cores: int = (
-                max(jobs, sum(executor.nthreads().values())) if self._on_dask else jobs
-            )
-            # As a task's result, the formula reaches each Dask worker once and outlives any.
-            self._desk = executor.submit(Desk.copy, desk, pure=False) if self._on_dask else desk
-        except Exception as error:
-            raise WorkerError("the Dask client is closed, or its scheduler is gone") from error
-        self.slots = max(self.cores, rounds)
+        self._worker = worker
         self._running: dict[int, tuple[Any, _Lease]] = {}
         self._wake: queue.SimpleQueue[object] = queue.SimpleQueue()
+        if self._on_dask:
+            try:  # As a task's result, the worker reaches each node once and outlives any of them.
+                self._worker = executor.submit(copy.copy, worker, pure=False)
+            except Exception as error:
+                raise WorkerError("the Dask client is closed, or its scheduler is gone") from error
 
-    def submit(self, slot: int, task: Task, known: Sequence[int] = ()) -> None:
+    def submit(self, slot: int, task: Any) -> None:
         self._cancel(slot)
-        lease = _Lease(self._monitor.time_left(), self._on_dask)
+        timeout = self._limits.timeout
+        lease = _Lease(timeout and timeout - self._limits.elapsed(), self._on_dask)
         options = {"pure": False} if self._on_dask else {}
         try:
-            future = self._executor.submit(_answer, self._desk, task, lease, **options)
+            future = self._executor.submit(_run, self._worker, task, lease, **options)
         except Exception as error:
             raise WorkerError(f"the executor refused a task: {error!r}") from error
         future.add_done_callback(self._wake.put)
         self._running[slot] = future, lease
 
-    def collect(self) -> list[Reply]:
+    def collect(self) -> list[Any]:
+        self._limits.checkpoint()
         with contextlib.suppress(queue.Empty):
             self._wake.get(timeout=POLL_SECONDS)
         replies = []
@@ -69,7 +67,7 @@ class ExecutorWorkers:
                     reply = future.result()
                 except Exception as error:
                     raise WorkerError(f"the executor lost a task: {error!r}") from error
-                if reply is not None:  # Otherwise the time is up, which the monitor reports.
+                if reply is not None:  # Otherwise the time is up, which the limits report.
                     replies.append(reply)
         return replies
 
@@ -86,7 +84,7 @@ class ExecutorWorkers:
 
 
 def check_version(version: str) -> None:
-    """Another release may draw other rows, and its cells would not fit with ours."""
+    """Another release may give other replies, which would not fit with ours."""
     if version != __version__:
         raise WorkerError(f"a worker has fastmc {__version__}, but this run uses {version}")
 
@@ -100,7 +98,7 @@ def cancellation_check() -> Callable[[], bool]:
     return lambda: getattr(worker.state.tasks.get(key), "state", "cancelled") == "cancelled"
 
 
-def _answer(desk: Desk, task: Task, lease: _Lease) -> Reply | None:
+def _run(worker: Worker, task: Any, lease: _Lease) -> Any:
     check_version(lease.version)
     started = time.monotonic()
     is_cancelled = cancellation_check() if lease.on_dask else lambda: lease.revoked
@@ -108,11 +106,8 @@ def _answer(desk: Desk, task: Task, lease: _Lease) -> Reply | None:
     def checkpoint() -> None:
         expired = lease.seconds is not None and time.monotonic() - started > lease.seconds
         if expired or is_cancelled():
-            raise Abandoned
+            raise Interrupted
 
-    desk = desk.copy()
-    try:
-        with solver_session():
-            return desk.reply(task, desk.answer(task, checkpoint))
-    except Abandoned:
-        return None
+    with contextlib.suppress(Interrupted), stopping_children():
+        return copy.copy(worker).run(task, checkpoint)
+    return None

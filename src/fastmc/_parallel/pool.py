@@ -1,96 +1,122 @@
 """A multiprocessing pool whose workers can be redirected, and replaced when they die.
 
 multiprocessing.Pool hangs when a worker dies, and neither it nor ProcessPoolExecutor can send a
-task to the worker that already holds the right solver.
+task to the worker that already holds the right state.
 """
 
 from __future__ import annotations
 
+import itertools
 import time
-from multiprocessing.connection import Connection, wait
 
-from fastmc._engines.hashing.worker import Abandoned, Desk
-from fastmc._engines.monitor import Monitor
 from fastmc._model.errors import WorkerError
 from fastmc._parallel.children import Child, describe_exit
+from fastmc._parallel.limits import Limits
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    from collections.abc import Callable
+    from multiprocessing.connection import Connection
+    from typing import Any
 
-    from fastmc._engines.hashing.worker import Reply, Task
-
-MAX_DEATHS = 3  # of one round's workers
+# Starting workers takes about a third of this, so shorter work is better off without.
+POOL_AFTER_SECONDS = 0.15
+_MAX_DEATHS = 3  # of one slot's workers, with no task finished in between
 _WAIT_SECONDS = 0.01
 
 
+class Interrupted(Exception):
+    """Raised by a checkpoint to drop the task in hand."""
+
+
+class Worker:
+    """Each process gets a copy of one."""
+
+    def run(self, task: Any, checkpoint: Callable[[], None]) -> Any:
+        raise NotImplementedError
+
+    def news(self) -> Any:
+        """A reply to send while a task still runs, or None."""
+
+
 class Pool:
-    """Starts each worker at its first task, and hands it the formula then, once."""
+    """Numbered slots, each working on one task. A new task replaces the one in hand.
 
-    shares_models = True
+    There is one slot, in this process, until the work proves long.
+    """
 
-    def __init__(self, desk: Desk, jobs: int, monitor: Monitor) -> None:
-        self._desk = desk
-        self.cores = jobs
-        self._monitor = monitor
-        self._workers: dict[int, Child] = {}
-        self._tasks: dict[int, Task] = {}
-        self._deaths: list[int] = []
+    sends_news = True
+
+    def __init__(self, worker: Worker, limits: Limits) -> None:
+        self._worker = worker
+        self._limits = limits
+        self._children: dict[int, Child] = {}
+        self._tasks: dict[int, tuple[int, Any]] = {}
+        self._tickets = itertools.count()
+        self._deaths: dict[int, int] = {}
+        self._start_at = max(POOL_AFTER_SECONDS, limits.elapsed() + POOL_AFTER_SECONDS / 5)
 
     @property
     def slots(self) -> int:
-        """One core is left to each other process that the count is running."""
-        others = len(self._monitor.child_pids) - len(self._workers)
-        return max(1, self.cores - others)
+        return self._limits.free_cores if self._children else 1
 
-    def submit(self, slot: int, task: Task, known: Sequence[int] = ()) -> None:
-        if slot not in self._workers:
+    def submit(self, slot: int, task: Any) -> None:
+        self._tasks[slot] = next(self._tickets), task
+        if self._children:
+            self._send(slot)
+
+    def collect(self) -> list[Any]:
+        """The replies that have come, after a short wait if there are none."""
+        if not self._children:
             try:
-                self._workers[slot] = Child(_serve, self._desk.copy())
-            except OSError as error:
-                raise WorkerError(f"a worker could not be started: {error}") from None
-            self._monitor.child_pids.add(self._workers[slot].pid)
-        self._tasks[slot] = task
-        self._workers[slot].send((task, known))
+                self._checkpoint()
+                return [self._worker.run(self._tasks[0][1], self._checkpoint)]
+            except Interrupted:
+                self._send(0)
+                return []
+        from multiprocessing.connection import wait
 
-    def collect(self) -> list[Reply]:
-        ready = wait([child.connection for child in self._workers.values()], _WAIT_SECONDS)
+        self._limits.checkpoint()
+        ready = wait([child.connection for child in self._children.values()], _WAIT_SECONDS)
         replies = []
-        for slot, child in list(self._workers.items()):
+        for slot, child in list(self._children.items()):
             if child.connection not in ready:
                 continue
-            message = child.receive()
-            if message is None:
+            if (message := child.receive()) is None:
                 self._replace(slot)
             elif isinstance(message, Exception):
                 raise message
             else:
-                replies.append(message)
-                if message.final and self._tasks.get(slot) == message.task:
+                replies.append(message[1])
+                if slot in self._tasks and self._tasks[slot][0] == message[0]:
                     del self._tasks[slot]
+                    self._deaths.pop(slot, None)
         return replies
 
     def close(self) -> None:
-        for slot in list(self._workers):
-            self._bury(slot)
+        while self._children:
+            self._children.popitem()[1].stop()
 
-    def _bury(self, slot: int) -> int | None:
-        child = self._workers.pop(slot)
-        self._monitor.child_pids.discard(child.pid)
-        return child.stop()
+    def _checkpoint(self) -> None:
+        self._limits.checkpoint()
+        if self._limits.free_cores > 1 and self._limits.elapsed() > self._start_at:
+            raise Interrupted
+
+    def _send(self, slot: int) -> None:
+        if slot not in self._children:
+            self._children[slot] = Child(_serve, self._worker)
+        if slot in self._tasks:
+            self._children[slot].send(self._tasks[slot])
 
     def _replace(self, slot: int) -> None:
-        exit_code = self._bury(slot)
-        if task := self._tasks.get(slot):
-            self._deaths.append(task[0])
-            if self._deaths.count(task[0]) >= MAX_DEATHS:
-                raise WorkerError(
-                    f"{MAX_DEATHS} workers died on one round; the last {describe_exit(exit_code)}"
-                )
-            self.submit(slot, task)
+        ending = describe_exit(self._children.pop(slot).stop())
+        self._deaths[slot] = self._deaths.get(slot, 0) + 1
+        if self._deaths[slot] >= _MAX_DEATHS:
+            raise WorkerError(f"{_MAX_DEATHS} workers died in a row; the last {ending}")
+        self._send(slot)
 
 
-def _serve(connection: Connection, desk: Desk) -> None:
+def _serve(connection: Connection, worker: Worker) -> None:
     next_poll = 0.0
 
     def checkpoint() -> None:
@@ -98,14 +124,14 @@ def _serve(connection: Connection, desk: Desk) -> None:
         if time.monotonic() > next_poll:
             next_poll = time.monotonic() + _WAIT_SECONDS
             if connection.poll():
-                raise Abandoned
-            if desk.has_news:
-                connection.send(desk.reply(task, None, with_models=True))
+                raise Interrupted
+            if (news := worker.news()) is not None:
+                connection.send((None, news))
 
     while True:
-        task, known = connection.recv()
+        ticket, task = connection.recv()
         try:
-            size = desk.answer(task, checkpoint, known)
-        except Abandoned:
+            reply = worker.run(task, checkpoint)
+        except Interrupted:
             continue
-        connection.send(desk.reply(task, size, with_models=True))
+        connection.send((ticket, reply))

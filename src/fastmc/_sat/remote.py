@@ -7,56 +7,33 @@ has a helper process that holds its solvers.
 
 from __future__ import annotations
 
-import _thread
-import contextlib
 import itertools
-import os
 
 from fastmc._model.errors import WorkerError
-from fastmc._parallel.children import Child, describe_exit
+from fastmc._parallel.children import Child, describe_exit, own_children
 from fastmc._sat.backend import new_backend
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
     from multiprocessing.connection import Connection
     from typing import Any, TypeAlias
 
     Call: TypeAlias = tuple[int, str, tuple[Any, ...]]  # a solver's number, a method, arguments
 
-_helpers: dict[int, _Helper] = {}  # by thread
 _numbers = itertools.count()
-os.register_at_fork(after_in_child=_helpers.clear)
 
 
-@contextlib.contextmanager
-def solver_session() -> Iterator[None]:
-    """Ends the helper that the block starts, if it starts one."""
-    thread = _thread.get_ident()
-    is_outermost = thread not in _helpers
-    try:
-        yield
-    finally:
-        if is_outermost and (helper := _helpers.pop(thread, None)):
-            helper.child.stop()
-
-
-def helper_pids() -> list[int]:
-    helper = _helpers.get(_thread.get_ident())
-    return [helper.child.pid] if helper else []
-
-
-class _Helper:
+class _Helper(Child):
     def __init__(self) -> None:
-        self.child = Child(_serve)
+        super().__init__(_serve)
         self.unsent: list[Call] = []
 
     def flush(self) -> Any:
         calls, self.unsent = self.unsent, []
-        self.child.send(calls)
-        reply = self.child.receive()
+        self.send(calls)
+        reply = self.receive()
         if reply is None:
-            raise WorkerError(f"the SAT solver's process {describe_exit(self.child.stop())}")
+            raise WorkerError(f"the SAT solver's process {describe_exit(self.stop())}")
         if isinstance(reply, Exception):
             raise reply
         return reply[0]
@@ -66,9 +43,9 @@ class RemoteBackend:
     """The methods of pycryptosat's Solver that fastmc uses."""
 
     def __init__(self, options: dict[str, str]) -> None:
-        thread = _thread.get_ident()
+        helpers = [child for child in own_children() if isinstance(child, _Helper)]
         self._number = next(_numbers)
-        self._helper = _helpers[thread] = _helpers.get(thread) or _Helper()
+        self._helper = helpers[0] if helpers else _Helper()
         self._call("new", options)
 
     def __del__(self) -> None:

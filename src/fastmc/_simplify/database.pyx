@@ -8,7 +8,9 @@ cimport cython
 from cpython cimport array
 from libc.stdlib cimport free
 
-from fastmc._model.vector cimport Vector, new_ints, push, release, release_all, reserve, to_array, zeroed
+from fastmc._model.vector cimport (
+    Vector, new_ints, push, release, release_all, reserve, to_array, zeroed,
+)
 
 from fastmc._model.problem import NO_MODELS, Problem
 

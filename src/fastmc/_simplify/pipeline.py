@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from fastmc._engines.exact.components import count_components
 from fastmc._model.problem import Problem
 from fastmc._simplify.database import Database
 from fastmc._simplify.elimination import eliminate
 from fastmc._simplify.equivalences import merge_equivalences
 from fastmc._simplify.gates import choose_support
-from fastmc._simplify.parity import reduce_xors, without_xors
+from fastmc._simplify.parity import reduce_xors
 from fastmc._simplify.probing import probe
 from fastmc._simplify.subsumption import subsume
 
@@ -41,11 +40,24 @@ def compress(problem: Problem, checkpoint: Callable[[], None]) -> Problem:
     return db.export()
 
 
-def count_cheap_components(problem: Problem, steps: int, checkpoint: Callable[[], None]) -> Problem:
-    db = Database(without_xors(problem), checkpoint)
-    count_components(db, steps)
-    rest = db.export()
-    if rest.solved:
-        return rest
-    # What is left has its XORs as clauses, which are much harder on the solver.
-    return problem if problem.xors or rest.num_vars == problem.num_vars else rest
+class Refiner:
+    """The steps that need a solver, each time with more effort."""
+
+    def __init__(self, checkpoint: Callable[[], None]) -> None:
+        self._checkpoint = checkpoint
+        self._is_minimal = False
+
+    def refine(self, problem: Problem, backbone_steps: int, padoa_steps: int) -> Problem:
+        from fastmc._simplify.backbone import add_backbone
+        from fastmc._simplify.padoa import shrink_support
+
+        checkpoint = self._checkpoint
+        if self._is_minimal:
+            return problem
+        smaller = add_backbone(problem, backbone_steps, checkpoint) if backbone_steps else problem
+        if smaller != problem:
+            problem = simplify(smaller, checkpoint)
+            if len(problem.support()) > len(smaller.support()):
+                problem = compress(smaller, checkpoint)
+        smaller, self._is_minimal = shrink_support(problem, padoa_steps, checkpoint)
+        return problem if smaller == problem else compress(smaller, checkpoint)

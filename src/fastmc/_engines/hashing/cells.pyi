@@ -22,7 +22,7 @@ class CellCounter:
     def count(
         self,
         level: int,
-        index: int,
+        sibling: bool,
         limit: int,
         conflicts: int = 0,
         cube: tuple[tuple[int, bool], ...] = (),

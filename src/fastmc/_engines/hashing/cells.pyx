@@ -1,4 +1,4 @@
-"""BoundedSAT: counts the pieces of one round's cells, reusing its solver and its models."""
+"""BoundedSAT: counts one round's cells, reusing its solver and its models."""
 
 cimport cython
 from cpython cimport array
@@ -61,16 +61,16 @@ cdef class CellCounter:
         if self.solver is not None:
             self.block_known_models(self.solver, first)
 
-    def count(self, int level, index, long long limit, long conflicts=0, tuple cube=()):
-        """How many models of piece (level, index) give the columns the values in `cube`.
+    def count(self, int level, bint sibling, long long limit, long conflicts=0, tuple cube=()):
+        """How many models of a cell, or of its sibling, give the columns the values in `cube`.
 
         It stops at `limit`. None only if `conflicts` is set and one SAT call needs more.
         """
-        cdef int unflipped = level - index.bit_length(), position
+        cdef int unflipped = level - sibling, position
         cdef list assumptions, known
         cdef array.array free_columns
         self.size = 0
-        known = self.models.inside(level, index)
+        known = self.models.inside(level, sibling)
         for column, value in cube:
             known = [at for at in known if self.models.bits(at) >> column & 1 == value]
         self.size = len(known)
@@ -81,7 +81,7 @@ cdef class CellCounter:
         if not self.prefix.consistent:
             return 0
         assumptions = [self.support[column] * (1 if value else -1) for column, value in cube]
-        assumptions += self.select(level, index)
+        assumptions += self.select(level, sibling)
         free_columns = self.prefix.free_columns
         while self.size < limit:
             self.sat_calls += 1
@@ -114,7 +114,7 @@ cdef class CellCounter:
         self.solver = solver
 
     cdef block_known_models(self, Solver solver, int first):
-        for position in self.models.inside(self.prefix.level, 0):
+        for position in self.models.inside(self.prefix.level, False):
             if position >= first:
                 solver.add_clause(self.models.blocking_clause(position, self.prefix.free_columns))
 
@@ -125,15 +125,15 @@ cdef class CellCounter:
         drawn = sum([len(self.hash.row(index)[0]) for index in range(level)])
         return drawn < level * len(self.prefix.free_columns) // 2
 
-    cdef list select(self, int level, index):
-        """The assumptions for a piece. Each row has a variable that flips it, or frees it."""
+    cdef list select(self, int level, bint sibling):
+        """The assumptions for a cell. Each row has a variable that flips it, or frees it."""
         cdef int base = self.prefix.level, first_switch = self.problem.num_vars + 1, row
         while base + self.switches < level:
             columns, parity = self.prefix.row(base + self.switches)
             self.solver.add_xor([*self.variables_of(columns), first_switch + self.switches], parity)
             self.switches += 1
         return [
-            (first_switch + row - base) * (1 if index >> (level - 1 - row) & 1 else -1)
+            (first_switch + row - base) * (1 if sibling and row == level - 1 else -1)
             for row in range(base, level)
         ]
 

@@ -1,93 +1,109 @@
-"""Algorithm 1: run the rounds and take their median."""
+"""Probes a trial hash until that is cheap, and then runs FlexMC."""
 
 from __future__ import annotations
 
 import math
+from contextlib import closing
+from functools import partial
 
-from fastmc._counting.workers import LocalWorkers
+from fastmc._core import gallop, log_sat_search
+from fastmc._engines.contract import EXACT, Answer, Engine
 from fastmc._engines.hashing.estimates import Estimates
-from fastmc._engines.hashing.rounds import Rounds
-from fastmc._engines.hashing.worker import Desk
+from fastmc._engines.hashing.flexmc import approxmc6
+from fastmc._engines.hashing.rounds import run_searches
+from fastmc._engines.hashing.trial import Trial
+from fastmc._engines.hashing.worker import CellWorker
 from fastmc._engines.monitor import Monitor
 from fastmc._model.problem import Problem
+from fastmc._parallel.pool import Pool
 from fastmc.parameters import Parameters
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
+    from typing import Any
 
-    from fastmc._counting.workers import Workers
-    from fastmc._schedule import Plan
+    from fastmc._parallel.executors import ExecutorPool
 
 _ENUMERATION_ROUND = 2**63
 
 
-def count_by_hashing(
-    problem: Problem, log2_guess: float | None, plan: Plan, monitor: Monitor
-) -> tuple[int, bool]:
-    """The count, and whether it is exact."""
-    monitor.factor = problem.factor
-    monitor.estimates = Estimates(plan.parameters)
-    monitor.enter("counting")
-    desk = Desk(problem, plan.seed, _densities(problem, plan.parameters, monitor))
-    workers: Workers
-    if plan.executor is None:
-        workers = LocalWorkers(desk, plan.jobs, monitor)
-    else:
-        from fastmc._parallel.executors import ExecutorWorkers
+class HashingEngine(Engine):
+    name = "hashing"
 
-        workers = ExecutorWorkers(desk, plan.executor, plan.jobs, plan.parameters.rounds, monitor)
-    try:
-        number, is_exact = _hash(problem, log2_guess, plan, workers, monitor)
-    finally:
-        workers.close()
-    return number * problem.factor, is_exact
+    def __init__(self, parameters: Parameters, seed: int, executor: Any, monitor: Monitor) -> None:
+        self._parameters = parameters
+        self._seed = seed
+        self._executor = executor
+        self._monitor = monitor
+        self._trial: Trial | None = None
 
+    def advance(self, problem: Problem, steps: int | None) -> Answer | Problem:
+        log2_guess = None
+        if steps is not None:
+            if self._trial is None or self._trial.problem != problem:
+                self._trial = Trial(problem, self._monitor)
+            if (log2_guess := self._trial.run(steps)) is None:
+                return problem
+        self._trial = None
+        worker = CellWorker(problem, self._seed, self._densities(problem))
 
-def _hash(
-    problem: Problem, log2_guess: float | None, plan: Plan, workers: Workers, monitor: Monitor
-) -> tuple[int, bool]:
-    """The count without the problem's factor, and whether it is exact."""
-    rounds, thresh = plan.parameters.rounds, plan.parameters.thresh
+        def report_models() -> None:
+            self._monitor.proved_at_least(worker.models_seen * problem.factor)
 
-    def count_below(limit: int) -> int | None:
-        """The exact count if it is less than `limit`."""
-        [(_, level, size)] = Rounds([_ENUMERATION_ROUND], limit, problem, 0, workers, monitor)
-        return None if level else size
+        self._monitor.pollers.insert(0, report_models)
+        with closing(self._pool(worker)) as pool:
+            number, is_exact = self._count(problem, log2_guess, pool)
+        return Answer(count=number * problem.factor, by=EXACT if is_exact else self.name)
 
-    # Listing every model may take fewer SAT calls than the rounds would. It can only replace an
-    # estimate by the truth.
-    few_models = log2_guess is not None and log2_guess <= math.log2(rounds * thresh)
-    if few_models and (number := count_below(3 * rounds * thresh)) is not None:
-        return number, True
+    def _count(
+        self, problem: Problem, log2_guess: float | None, pool: Pool | ExecutorPool
+    ) -> tuple[int, bool]:
+        """The count without the problem's factor, and whether it is exact."""
+        t, thresh = self._parameters.rounds, self._parameters.thresh
+        width = len(problem.support())
+        run: Any = partial(run_searches, problem, pool, self._monitor)
 
-    estimates = monitor.estimates
-    median = None
-    for _, level, size in Rounds(range(rounds), thresh, problem, log2_guess, workers, monitor):
-        # The paper checks level 0 first. A round gets there just when that check would succeed.
-        if level == 0:
-            return size, True
-        estimates.add(level, size)
-        monitor.publish()
-        if (median := estimates.median()) is not None:
-            break
-    assert median is not None
+        def count_below(limit: int) -> int | None:
+            [(level, size)] = run([(_ENUMERATION_ROUND, log_sat_search(limit, 0))])
+            return None if level else int(size)
 
-    # Moving an estimate towards the true count keeps it in tolerance. The count is at most
-    # the number of assignments, and a fractional median is rounded up only once that many models
-    # have been seen.
-    number = min(-(-median // estimates.scale), 1 << len(problem.support()))
-    if number * estimates.scale > median and (fewer := count_below(number)) is not None:
-        return fewer, True
-    return number, False
+        if log2_guess is None:
+            [log2_guess] = run([(0, gallop(width))])
+            may_list = False
+        else:
+            may_list = log2_guess <= math.log2(t * thresh)
+        # Listing every model may take fewer SAT calls than the rounds would. It can only replace
+        # an estimate by the truth.
+        if may_list and (number := count_below(3 * t * thresh)) is not None:
+            return number, True
+        if log2_guess < 0:
+            return 0, True
+        estimates = Estimates(self._parameters, log2_guess, problem.factor, self._monitor)
+        median, is_exact = approxmc6(thresh, estimates.rnd, t, estimates, run)
 
+        # Moving an estimate towards the true count keeps it in tolerance. The count is at most
+        # the number of assignments, and a fractional median is rounded up only once that many
+        # models have been seen.
+        number = min(-(-median // estimates.scale), 1 << width)
+        if number * estimates.scale > median and (fewer := count_below(number)) is not None:
+            return fewer, True
+        return number, is_exact
 
-def _densities(problem: Problem, parameters: Parameters, monitor: Monitor) -> Sequence[int]:
-    if not parameters.sparse:
-        return ()
-    from fastmc.parameters._densities import sparse_densities
-    from fastmc.parameters._flexmc import SPARSE_RHO
+    def _pool(self, worker: CellWorker) -> Pool | ExecutorPool:
+        if self._executor is None:
+            return Pool(worker, self._monitor)
+        from fastmc._parallel.executors import ExecutorPool
 
-    # The proof looks only at levels whose mean is below 4 a_L thresh.
-    capacity = 4 * (1 + parameters.epsilon) * parameters.rnd
-    return sparse_densities(len(problem.support()), capacity, SPARSE_RHO, monitor.checkpoint)
+        return ExecutorPool(worker, self._monitor, self._executor, self._parameters.rounds)
+
+    def _densities(self, problem: Problem) -> Sequence[int]:
+        if not self._parameters.sparse:
+            return ()
+        from fastmc.parameters._densities import sparse_densities
+        from fastmc.parameters._flexmc import SPARSE_RHO
+
+        # The proof looks only at levels whose mean is below 4 a_L thresh.
+        capacity = 4 * (1 + self._parameters.epsilon) * self._parameters.rnd
+        width = len(problem.support())
+        return sparse_densities(width, capacity, SPARSE_RHO, self._monitor.checkpoint)

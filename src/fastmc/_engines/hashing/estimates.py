@@ -2,47 +2,55 @@
 
 from __future__ import annotations
 
+import math
+
+from fastmc._engines.monitor import Monitor
+from fastmc._model.result import tolerance_interval
 from fastmc.parameters import Parameters
+
+# The share of thresh that a round's first cell should hold at most: from a rough guess, and from
+# finished rounds. One level too deep costs less than one too high.
+_FIRST_FILL = 0.5
+_FILL = 0.85
 
 
 class Estimates:
-    """The finished rounds' values 2**m * max(cell size, rnd), each times `scale`."""
+    """The finished rounds' values, each times `scale`. It keeps the monitor up to date."""
 
-    def __init__(self, parameters: Parameters) -> None:
+    def __init__(
+        self, parameters: Parameters, log2_guess: float, factor: int, monitor: Monitor
+    ) -> None:
         self._parameters = parameters
-        self._rnd, self.scale = parameters.rnd.as_integer_ratio()
-        self.values: list[int] = []
+        self._log2_guess = log2_guess
+        self._factor = factor
+        self._monitor = monitor
+        self._values: list[int] = []
+        self.rnd, self.scale = parameters.rnd.as_integer_ratio()
 
-    def add(self, level: int, size: int) -> None:
-        self.values.append(max(size * self.scale, self._rnd) << level)
-        self.values.sort()
-
-    def median_range(self) -> tuple[int, int] | None:
-        """The least and the most that the median can be, whatever the other rounds give."""
-        middle = self._parameters.rounds // 2
-        missing = self._parameters.rounds - len(self.values)
-        if missing > middle:
-            return None
-        return self.values[middle - missing], self.values[middle]
+    def add(self, value: int) -> None:
+        self._values = sorted([*self._values, value])
+        self._monitor.rounds_done = len(self._values)
+        if span := self._median_range():
+            # This holds the true count whenever the median of all rounds is in tolerance.
+            epsilon = self._parameters.epsilon
+            low, high = (tolerance_interval(v * self._factor, self.scale, epsilon) for v in span)
+            self._monitor.interval = low[0], high[1]
+        self._monitor.publish()
 
     def median(self) -> int | None:
         """The median of all the rounds, as soon as the missing ones cannot move it."""
-        span = self.median_range()
+        span = self._median_range()
         return span[0] if span and span[0] == span[1] else None
 
-    def interval(self, factor: int) -> tuple[int, int] | None:
-        """A range that holds the true count whenever the median of all rounds is in tolerance."""
-        span = self.median_range()
-        if span is None:
-            return None
-        epsilon = self._parameters.epsilon
-        lower = tolerance_interval(span[0] * factor, self.scale, epsilon)[0]
-        return lower, tolerance_interval(span[1] * factor, self.scale, epsilon)[1]
+    def likely_level(self) -> int:
+        """Where a round should start. That changes its work, and never its answer."""
+        log2_count, fill = self._log2_guess, _FIRST_FILL
+        if values := self._values:
+            log2_count, fill = math.log2(values[len(values) // 2]) - math.log2(self.scale), _FILL
+        return max(0, math.ceil(log2_count - math.log2(fill * self._parameters.thresh)))
 
-
-def tolerance_interval(value: int, scale: int, epsilon: float) -> tuple[int, int]:
-    """The integers within a factor 1 + epsilon of value / scale."""
-    numerator, denominator = epsilon.as_integer_ratio()
-    numerator += denominator
-    lower = -(-value * denominator // (numerator * scale))
-    return lower, value * numerator // (denominator * scale)
+    def _median_range(self) -> tuple[int, int] | None:
+        """The least and the most that the median can be, whatever the other rounds give."""
+        middle = self._parameters.rounds // 2
+        missing = self._parameters.rounds - len(self._values)
+        return None if missing > middle else (self._values[middle - missing], self._values[middle])

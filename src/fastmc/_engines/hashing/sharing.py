@@ -15,8 +15,9 @@ from fastmc._model.problem import Problem
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from fastmc._core import Query
-    from fastmc._counting.workers import Workers
     from fastmc._engines.hashing.worker import Cube, Reply, Task
+    from fastmc._parallel.executors import ExecutorPool
+    from fastmc._parallel.pool import Pool
 
 SHARE_AFTER_SECONDS = 0.02
 _CANDIDATE_COLUMNS = 200
@@ -25,10 +26,12 @@ _SAMPLE_MODELS = 48
 _SHARED_BYTES = 32_000
 
 
-class Board:
-    def __init__(self, problem: Problem, workers: Workers) -> None:
+class OpenQueries:
+    """Each round has at most one."""
+
+    def __init__(self, problem: Problem, pool: Pool | ExecutorPool) -> None:
         self._problem = problem
-        self._workers = workers
+        self._pool = pool
         self.busy: dict[int, Task] = {}
         self._since: dict[int, float] = {}
         # For each open (round, query): the models found so far in each of its disjoint cubes.
@@ -37,8 +40,6 @@ class Board:
         self._columns: list[int] | None = None
 
     def assign(self, slot: int, number: int, query: Query) -> None:
-        if (number, query) in self._sizes:
-            return  # A search that went deeper asks again for what is still being answered.
         self._sizes[number, query] = {}
         self._models.setdefault(number, {})
         self._submit(slot, (number, query, ()), [])
@@ -81,17 +82,14 @@ class Board:
         del self._sizes[number, query]
         return min(total, limit)
 
-    def withdraw(self, number: int) -> None:
-        """Forget a round's open queries."""
-        self.busy = {slot: task for slot, task in self.busy.items() if task[0] != number}
-        self._sizes = {key: sizes for key, sizes in self._sizes.items() if key[0] != number}
+    def forget(self, number: int) -> None:
         del self._models[number]
 
     def _submit(self, slot: int, task: Task, known: list[int]) -> None:
         self.busy[slot] = task
         self._since[slot] = time.monotonic()
         self._sizes[task[:2]][task[2]] = 0
-        self._workers.submit(slot, task, known)
+        self._pool.submit(slot, (task, known))
 
     def _branch(self, cube: Cube, sample: list[int]) -> int | None:
         """The busiest column among those that divide the sample about evenly."""

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import os
+
 from fastmc._engines.hashing.cells import CellCounter
 from fastmc._model.problem import Problem
 from fastmc._model.record import Record
+from fastmc._parallel.pool import Worker
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -32,58 +35,47 @@ class Reply(Record):
     models: list[int]
 
 
-class Abandoned(Exception):
-    """Raised by a checkpoint to drop the query in hand. The models it found are kept."""
-
-
-class Desk:
+class CellWorker(Worker):
     """Keeps the solver and the models of the round that it served last."""
 
     def __init__(self, problem: Problem, seed: int, densities: Sequence[int]) -> None:
         self._job = problem, seed, densities
-        self._round = -1
+        self._owner = 0, 0  # the process and the round that the counter belongs to
         self._counter: CellCounter | None = None
-        self._checkpoint: Callable[[], None] = lambda: None
-        self._calls_reported = self._models_reported = 0
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Desk, self._job
-
-    def copy(self) -> Desk:
-        return Desk(*self._job)
+        return CellWorker, self._job
 
     @property
     def models_seen(self) -> int:
         return self._counter.models_seen if self._counter else 0
 
-    def answer(self, task: Task, checkpoint: Callable[[], None], known: Sequence[int] = ()) -> int:
-        """The task's size. `known` are models that other workers found in this round."""
-        round_number, query, cube = task
+    def run(self, order: tuple[Task, Sequence[int]], checkpoint: Callable[[], None]) -> Reply:
+        """`order` is a task, and the models that other workers found in its round."""
+        self._task, known = order
         self._checkpoint = checkpoint
-        if self._counter is None or round_number != self._round:
+        number, query, cube = self._task
+        if self._counter is None or self._owner != (os.getpid(), number):
             problem, seed, densities = self._job
             self._counter = CellCounter(
-                problem, seed, round_number, densities, lambda: self._checkpoint()
+                problem, seed, number, densities, lambda: self._checkpoint()
             )
-            self._round, self._calls_reported, self._models_reported = round_number, 0, 0
+            self._owner = os.getpid(), number
+            self._calls_reported = self._models_reported = 0
         self._counter.learn(known)
-        size = self._counter.count(*query, cube=cube)
-        assert size is not None  # There is no conflict budget to run out of.
-        return size
+        return self._reply(self._counter, self._counter.count(*query, cube=cube))
 
-    @property
-    def has_news(self) -> bool:
-        return self.models_seen > self._models_reported
+    def news(self) -> Reply | None:
+        if self._counter and self.models_seen > self._models_reported:
+            return self._reply(self._counter, None)
+        return None
 
-    def reply(self, task: Task, size: int | None, with_models: bool = False) -> Reply:
-        """A report on the task in hand; `size` is its answer, or None while it is running."""
-        counter = self._counter
-        assert counter is not None
+    def _reply(self, counter: CellCounter, size: int | None) -> Reply:
         calls, self._calls_reported = counter.sat_calls - self._calls_reported, counter.sat_calls
-        models = counter.models_from(self._models_reported) if with_models else []
+        models = counter.models_from(self._models_reported)
         self._models_reported += len(models)
         return Reply(
-            task=task,
+            task=self._task,
             size=counter.size if size is None else size,
             final=size is not None,
             models_seen=counter.models_seen,

@@ -1,0 +1,37 @@
+"""What the schedule asks of an engine."""
+
+from __future__ import annotations
+
+from fastmc._model.problem import Problem
+from fastmc._model.record import Record
+
+
+class Answer(Record):
+    """`by` is the public name of what gave the count."""
+
+    count: int
+    by: str
+
+
+class Answered(Exception):
+    """Raised by a checkpoint when an engine in another process has the answer."""
+
+    def __init__(self, answer: Answer) -> None:
+        self.answer = answer
+
+
+EXACT = "fastmc-exact"
+
+
+class Engine:
+    name: str
+    phase = "counting"
+
+    def advance(self, problem: Problem, steps: int | None) -> Answer | Problem:
+        """Work for about `steps`, or with None to the end. Return the answer, or what is left.
+
+        Every problem that one engine is given has the same count. The outcome depends on the
+        calls so far, and never on the clock or the cores. An engine that draws on the user's seed
+        must not return before it has the answer.
+        """
+        raise NotImplementedError
