@@ -1,4 +1,4 @@
-cmake_minimum_required(VERSION 3.18...4.0)
+cmake_minimum_required(VERSION 3.20...4.0)
 project(fastmc LANGUAGES C)
 
 option(FASTMC_CHECKED "Build with bounds checks, assertions and AddressSanitizer" OFF)
@@ -7,7 +7,6 @@ find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
 
 set(source_root "${CMAKE_CURRENT_SOURCE_DIR}/src")
 file(GLOB_RECURSE kernels CONFIGURE_DEPENDS RELATIVE "${source_root}" "${source_root}/*.pyx")
-file(GLOB_RECURSE headers CONFIGURE_DEPENDS "${source_root}/*.pxd")
 
 set(directives "language_level=3,cdivision=True,binding=False,auto_pickle=False,wraparound=False")
 if(FASTMC_CHECKED)
@@ -23,9 +22,10 @@ foreach(kernel IN LISTS kernels)
   set(c_file "${CMAKE_CURRENT_BINARY_DIR}/${target}.c")
   add_custom_command(
     OUTPUT "${c_file}"
-    COMMAND Python::Interpreter -m cython -X "${directives}" -I "${source_root}"
+    COMMAND Python::Interpreter -m cython --depfile -X "${directives}" -I "${source_root}"
             "${source_root}/${kernel}" -o "${c_file}"
-    DEPENDS "${source_root}/${kernel}" ${headers}
+    DEPENDS "${source_root}/${kernel}"
+    DEPFILE "${c_file}.dep"
     VERBATIM)
   python_add_library(${target} MODULE WITH_SOABI "${c_file}")
   set_target_properties(${target} PROPERTIES OUTPUT_NAME "${module}")
