@@ -1,0 +1,75 @@
+cimport cython
+
+from fastmc._model.heap cimport Heap
+from fastmc._model.vector cimport Vector
+
+# Literal 2v is variable v and 2v + 1 its negation. Variable 0 is always true.
+
+cdef enum:
+    UNSATISFIABLE = 0
+    SATISFIABLE = 1
+    UNDECIDED = 2
+
+
+@cython.final
+cdef class Cdcl:
+    cdef readonly int num_vars
+    cdef readonly long long steps
+    cdef readonly long long conflicts
+    cdef readonly bint refuted  # the clauses have no model, whatever is assumed
+    cdef object checkpoint
+    cdef long long next_checkpoint
+    cdef signed char* values  # by literal: 1 true, -1 false, 0 open
+    cdef unsigned char* phases  # by variable: the sign to try first
+    cdef unsigned char* model  # by variable: its sign in the latest model that covered it
+    cdef unsigned char* seen
+    cdef int* levels
+    cdef int* reasons  # a clause; or minus the other literal of a binary one; or 0
+    cdef float* heat  # by variable: `heat_unit` for each recent learnt clause that held it
+    cdef float heat_unit
+    cdef int* trail
+    cdef int trail_size
+    cdef int propagated
+    cdef Vector level_starts
+    cdef Vector* partners  # by literal: the other literals of its binary clauses
+    cdef Vector* watches  # by literal: pairs of another literal and a clause
+    cdef Vector arena
+    cdef int conflict  # as a reason, with `conflict_literal` as the rest of a binary clause
+    cdef int conflict_literal
+    cdef Heap heap
+    cdef double bump
+    cdef Vector learnt
+    cdef Vector marked
+    cdef int* level_stamps
+    cdef int glue
+    cdef long long next_reduction
+    cdef int reductions
+    cdef bint finds_culprits
+    cdef Vector culprits  # the decided variables behind the latest refutation
+
+    cdef int open_level(self) except -1
+    cdef int decide(self, int literal) except -1
+    cdef int propagate(self) except -1
+    cdef void undo(self, int trail_size) noexcept
+    cdef void backtrack(self, int level) noexcept
+    cdef int learn_from_conflict(self) except -1
+    cdef int solve(self, const int* variables, int count, long long deadline) except -1
+    cdef int add_unit(self, int literal) except -1
+    cdef int blame(self, int variable) except -1
+    cdef int tick(self) except -1
+    cdef int store(self, const int* literals, int size, int glue) except? -1
+    cdef void assign(self, int literal, int reason) noexcept
+    cdef int search(self, const int* variables, int count, long long deadline) except -1
+    cdef void jump_back(self, int level) noexcept
+    cdef int analyse(self, int base) except -2
+    cdef void raise_activity(self, int variable) noexcept
+    cdef int is_redundant(self, int variable, int depth) except -1
+    cdef int reduce(self) except -1
+
+
+cdef inline int coded(int literal) noexcept:
+    return 2 * literal if literal > 0 else 1 - 2 * literal
+
+
+cdef inline int decoded(int literal) noexcept:
+    return -(literal >> 1) if literal & 1 else literal >> 1
