@@ -1,10 +1,16 @@
 """Which engine answers."""
 
+import os
+import re
+import signal
+
 import formulas
 import pytest
 from commands import records, run
 
 import fastmc
+from fastmc._engines import background
+from fastmc._parallel import pool
 
 
 def test_each_engine_can_be_chosen():
@@ -36,5 +42,42 @@ def test_a_batch_tells_engines_apart(cnf, tmp_path):
 
 def test_the_log_says_what_was_tried_and_what_it_cost(cnf):
     log = run(cnf(formulas.triples(9)), "--engine", "hashing", "-v", 2).stderr
-    assert "hashing took" in log
+    assert re.search(r"hashing [\d.]+ s, which answered", log)
     assert "exact" not in log
+
+
+def with_a_narrow_part(clauses):
+    return clauses + [[-v, -v - step] for v in range(200, 330) for step in (1, 11)]
+
+
+@pytest.mark.parametrize(
+    "clauses",
+    [
+        formulas.random_cnf(55, 110),
+        formulas.random_cnf(75, 170),
+        with_a_narrow_part(formulas.random_cnf(75, 170)),
+        formulas.random_cnf(120, 490, 1),
+    ],
+    ids=["easy", "hashed", "two parts", "few models"],
+)
+def test_running_the_exact_engine_on_a_spare_core_changes_nothing(clauses, monkeypatch):
+    def outcome(jobs):
+        result = fastmc.count(clauses, jobs=jobs)
+        return result.count, result.answered_by
+
+    monkeypatch.setattr(pool, "POOL_AFTER_SECONDS", 0)
+    assert outcome(2) == outcome(1)
+
+
+def test_nor_does_the_death_of_that_process(monkeypatch):
+    class Doomed(background.Child):
+        def send(self, message):
+            os.kill(self.pid, signal.SIGKILL)
+            deaths.append(self.pid)
+
+    clauses, deaths = formulas.random_cnf(55, 110), []
+    alone = fastmc.count(clauses)
+    monkeypatch.setattr(pool, "POOL_AFTER_SECONDS", 0)
+    monkeypatch.setattr(background, "Child", Doomed)
+    assert fastmc.count(clauses, jobs=2).count == alone.count
+    assert deaths

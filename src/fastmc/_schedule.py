@@ -9,30 +9,25 @@ Engines are imported when their turn comes, since start-up is most of a small co
 
 from __future__ import annotations
 
+from functools import partial
+
 from fastmc._engines.contract import EXACT, Answer, Answered, Engine
 from fastmc._engines.exact.engine import ExactEngine
 from fastmc._engines.monitor import Monitor
-from fastmc._model.problem import Problem
+from fastmc._model.problem import SUPPORT, Problem
 from fastmc._model.record import Record
 from fastmc._parallel.children import stopping_children
-from fastmc._simplify.pipeline import Refiner, simplify
+from fastmc._simplify.pipeline import simplify
 from fastmc.parameters import Parameters
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any
 
 ENGINES = ("auto", "hashing", "exact")
 
-# For each turn: the exact engine's steps, the conflicts of a hashing probe, and the steps of the
-# backbone and of Padoa's test. Steps grow with the square root of the rounds' SAT calls.
-_TURNS = (
-    (1_000_000, 150, 3_000_000, 8_000_000),
-    (4_000_000, 2_000, 20_000_000, 40_000_000),
-    (40_000_000, 30_000, 0, 500_000_000),
-    (1_500_000_000, None, 0, 0),
-)
-_DEFAULT_CALLS = 66
+_FIRST_STEPS = 2_000_000
 
 
 class Plan(Record):
@@ -45,57 +40,80 @@ class Plan(Record):
 
 
 def answer(problem: Problem, plan: Plan, monitor: Monitor) -> Answer:
+    monitor.enter("simplifying")
+    if plan.simplify:
+        problem = simplify(problem, monitor.checkpoint)
+        monitor.publish(f"simplified to {_describe(problem)}")
+    engines: list[Engine] = []
     with stopping_children():
         try:
-            return _take_turns(problem, plan, monitor)
+            found = _take_turns(problem, _new_engines(plan, monitor), engines, monitor)
+            # An estimate stands only if no earlier turn, run in the background, has the answer.
+            earlier = [engine.finish() for engine in engines if found.by != EXACT]
+            return next(filter(None, earlier), found)
         except Answered as early:
             return early.answer
 
 
-def _take_turns(problem: Problem, plan: Plan, monitor: Monitor) -> Answer:
-    monitor.enter("simplifying")
-    if plan.simplify:
-        problem = simplify(problem, monitor.checkpoint)
-    effort = (plan.parameters.rounds * plan.parameters.thresh / _DEFAULT_CALLS) ** 0.5
-    names = _engine_names(plan)
-    engines: dict[str, Engine] = {}
-    refiner = Refiner(monitor.checkpoint)
-    for exact, conflicts, backbone, padoa in _TURNS if plan.simplify else _TURNS[-1:]:
-        for name in names:
+def _take_turns(
+    problem: Problem, waiting: list[Callable[[], Engine]], engines: list[Engine], monitor: Monitor
+) -> Answer:
+    steps = _FIRST_STEPS
+    while True:
+        costs = []
+        for turn, new_engine in enumerate(waiting):
             if problem.solved:
                 return Answer(count=problem.factor, by=EXACT)
-            if name not in engines:
-                engines[name] = _new_engine(name, plan, monitor)
-            is_last = (conflicts is None and name != "exact") or (
-                names[-1] == name and not conflicts
-            )
-            steps = None if is_last else conflicts if name == "hashing" else int(exact * effort)
-            monitor.enter(engines[name].phase)
+            if turn == len(engines):
+                engines.append(new_engine())
+                monitor.pollers.insert(0, engines[turn].report)
+            monitor.enter(engines[turn].phase)
             started = monitor.elapsed()
-            outcome = engines[name].advance(problem, steps)
-            monitor.publish(f"{name} took {monitor.elapsed() - started:.2f} s")
+            outcome = engines[turn].advance(problem, steps)
+            costs.append(f"{engines[turn].name} {monitor.elapsed() - started:.3f} s")
             if isinstance(outcome, Answer):
+                monitor.publish(f"{', '.join(costs)}, which answered")
                 return outcome
             problem = outcome
-        monitor.enter("simplifying")
-        problem = refiner.refine(problem, int(backbone * effort), int(padoa * effort))
-    raise AssertionError("the last turn has no budget")
+        monitor.publish(f"{', '.join(costs)}; left: {_describe(problem)}")
+        steps *= 2
 
 
-def _engine_names(plan: Plan) -> list[str]:
-    ganak = [] if plan.exact_seconds is None else ["ganak"]
-    if plan.engine == "auto" and plan.simplify:
-        return ["exact", *ganak, "hashing"]
-    return [*ganak, "hashing" if plan.engine == "auto" else plan.engine]
+def _new_engines(plan: Plan, monitor: Monitor) -> list[Callable[[], Engine]]:
+    """In the order of their turns."""
 
+    def exact() -> Engine:
+        if plan.engine == "exact" or monitor.jobs == 1:
+            return ExactEngine(monitor, alone=plan.engine == "exact")
+        from fastmc._engines.background import Background
 
-def _new_engine(name: str, plan: Plan, monitor: Monitor) -> Engine:
-    if name == "exact":
-        return ExactEngine(monitor)
-    if name == "ganak":
+        return Background(partial(ExactEngine, alone=False), monitor)
+
+    def simplifier() -> Engine:
+        from fastmc._engines.simplifier import SimplifyingEngine
+
+        return SimplifyingEngine(monitor)
+
+    def ganak() -> Engine:
         from fastmc._engines.ganak import GanakEngine
 
         return GanakEngine(plan.exact_seconds or 0, monitor)
-    from fastmc._engines.hashing.engine import HashingEngine
 
-    return HashingEngine(plan.parameters, plan.seed, plan.executor, monitor)
+    def hashing() -> Engine:
+        from fastmc._engines.hashing.engine import HashingEngine, PlainHashingEngine
+
+        is_plain = not plan.simplify and plan.exact_seconds is None
+        kind = PlainHashingEngine if is_plain else HashingEngine
+        return kind(plan.parameters, plan.seed, plan.executor, monitor)
+
+    wanted = {
+        exact: plan.engine == "exact" or (plan.engine == "auto" and plan.simplify),
+        simplifier: plan.simplify,
+        ganak: plan.exact_seconds is not None,
+        hashing: plan.engine in ("auto", "hashing"),
+    }
+    return [new_engine for new_engine, is_wanted in wanted.items() if is_wanted]
+
+
+def _describe(problem: Problem) -> str:
+    return f"{problem.num_vars} variables, {problem.roles.count(SUPPORT)} in the support"

@@ -5,16 +5,16 @@ import formulas
 import pytest
 
 import fastmc
-from fastmc._engines.exact.components import count_components
 from fastmc._model.problem import from_formula
-from fastmc._simplify.backbone import add_backbone
+from fastmc._parallel.limits import Limits
+from fastmc._simplify import refiner
+from fastmc._simplify.components import join, split
 from fastmc._simplify.database import Database
 from fastmc._simplify.elimination import eliminate
 from fastmc._simplify.equivalences import merge_equivalences
 from fastmc._simplify.gates import choose_support
-from fastmc._simplify.padoa import shrink_support
 from fastmc._simplify.parity import reduce_xors, without_xors
-from fastmc._simplify.pipeline import simplify
+from fastmc._simplify.pipeline import compress, simplify
 from fastmc._simplify.probing import probe
 from fastmc._simplify.subsumption import subsume
 
@@ -40,14 +40,16 @@ STEPS = {
     "probing": compiled(probe, AMPLE),
     "subsumption": compiled(subsume, AMPLE),
     "gates": compiled(choose_support),
-    "elimination": compiled(eliminate, 4, AMPLE),
-    "elimination cut short": compiled(eliminate, 0, 40),
-    "components": lambda problem: compiled(count_components, AMPLE)(without_xors(problem)),
+    "elimination": compiled(eliminate, 4, 20, AMPLE),
+    "elimination cut short": compiled(eliminate, 0, 20, 40),
+    "components": lambda problem: join(split(problem) if problem.num_vars else [], problem.factor),
+    "compress": lambda problem: compress(problem, idle),
     "gauss": lambda problem: reduce_xors(problem, idle),
     "xors as clauses": without_xors,
-    "backbone": lambda problem: add_backbone(problem, AMPLE, idle),
-    "padoa": lambda problem: shrink_support(problem, AMPLE, idle)[0],
-    "padoa cut short": lambda problem: shrink_support(problem, 700, idle)[0],
+    "backbone": lambda problem: refiner.Refiner(Limits()).add_backbone(problem, AMPLE),
+    "padoa": lambda problem: refiner.Refiner(Limits()).shrink_support(problem, AMPLE),
+    "padoa cut short": lambda problem: refiner.Refiner(Limits()).shrink_support(problem, 500),
+    "both": lambda problem: refiner.Refiner(Limits()).refine(problem, AMPLE),
     "pipeline": lambda problem: simplify(problem, idle),
 }
 
@@ -67,7 +69,13 @@ def test_a_step_keeps_the_count(name):
         after = STEPS[name](problem)
         assert brute_force.problem_count(after) == brute_force.count(case), seed
         changed += after != problem
-    assert changed > 20
+    assert changed > 20 or name == "components"
+
+
+def test_chunks_that_prove_each_other_redundant_keep_the_count(monkeypatch):
+    monkeypatch.setattr(refiner, "_CHUNK_STEPS", 1)
+    test_a_step_keeps_the_count("padoa")
+    test_a_step_keeps_the_count("both")
 
 
 def test_whole_counts_of_small_formulas_are_exact():
@@ -77,13 +85,13 @@ def test_whole_counts_of_small_formulas_are_exact():
         assert (result.count, result.exact) == (brute_force.count(case), True), seed
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_a_component_that_runs_out_of_steps_is_left_whole(seed):
-    clauses = formulas.random_cnf(44, 70, seed) + [[45, 46], [-46, 47]]  # noqa: RUF005
-    problem = problem_of(clauses, projection=range(seed + 1, 48))
-    rest = compiled(count_components, 1)(problem)
-    assert 0 < rest.num_vars <= 44
-    assert STEPS["components"](rest) == STEPS["components"](problem)
+def test_large_components_are_parts_of_their_own_and_tiny_ones_share_one():
+    chain = [[v, v + 1] for v in range(1, 80) if v != 30]
+    problem = problem_of([*chain, [90, 91], [92, 93]], xors=[[94, 95, 96]])
+    parts = split(problem)
+    assert [part.num_vars for part in parts] == [7, 30, 50]
+    assert list(parts[0].origin[1:]) == list(range(90, 97))
+    assert parts[0].xors == [([5, 6, 7], True)]
 
 
 @pytest.mark.parametrize("kind", ["and", "or", "xor", "ite", "equal"])
@@ -112,5 +120,4 @@ def test_a_failed_literal_becomes_a_unit():
 
 def test_padoa_finds_a_definition_that_runs_through_hidden_variables():
     clauses = formulas.gate("xor", 4, 1, 2, 0) + formulas.gate("and", 5, 4, 3, 0)
-    smaller, is_minimal = shrink_support(problem_of(clauses, projection=[1, 2, 3, 5]), AMPLE, idle)
-    assert (list(smaller.support()), is_minimal) == ([1, 2, 3], True)
+    assert list(STEPS["padoa"](problem_of(clauses, projection=[1, 2, 3, 5])).support()) == [1, 2, 3]

@@ -37,6 +37,7 @@ class Display:
         self._draws = verbosity == 1 and on_terminal()
         self._bar: Any = None
         self._warned = False
+        self._phases: set[str] = set()
         self._logged: Progress | None = None
 
     def show(self, progress: Progress) -> None:
@@ -46,11 +47,14 @@ class Display:
             for warning in progress.warnings:
                 complain(f"warning: {warning}")
         level = "" if progress.level is None else f", level {progress.level}"
+        if progress.phase == "counting exactly":
+            level = f", {progress.searched:.1%}"
         state = f"{progress.seconds:.1f} s: {progress.phase}{level}"
         if self._logs and progress.note:
             complain(f"{progress.seconds:.1f} s: {progress.note}")
         elif self._logs and self._is_news(progress):
             self._logged = progress
+            self._phases.add(progress.phase)
             complain(f"{state}, {progress.rounds_done}/{progress.rounds} rounds")
         elif self._draws and progress.seconds > _BAR_AFTER_SECONDS:
             if self._bar is None:
@@ -67,6 +71,7 @@ class Display:
         last = self._logged
         return (
             last is None
-            or (last.phase, last.rounds_done) != (progress.phase, progress.rounds_done)
+            or progress.phase not in self._phases
+            or last.rounds_done != progress.rounds_done
             or progress.seconds - last.seconds > _LOG_EVERY_SECONDS
         )

@@ -27,11 +27,18 @@ class Engine:
     name: str
     phase = "counting"
 
-    def advance(self, problem: Problem, steps: int | None) -> Answer | Problem:
-        """Work for about `steps`, or with None to the end. Return the answer, or what is left.
+    def advance(self, problem: Problem, steps: int) -> Answer | Problem:
+        """Work for about `steps`, each some 5 ns. Return the answer, or what is left.
 
         Every problem that one engine is given has the same count. The outcome depends on the
         calls so far, and never on the clock or the cores. An engine that draws on the user's seed
         must not return before it has the answer.
         """
         raise NotImplementedError
+
+    def finish(self) -> Answer | None:
+        """Complete any turns that are still running elsewhere, and return their answer."""
+        return None
+
+    def report(self) -> None:
+        """Bring the monitor up to date. It is called from checkpoints, also during `advance`."""

@@ -16,6 +16,8 @@ from fastmc._parallel.children import Child
 from fastmc._parallel.limits import POLL_SECONDS
 from fastmc._simplify.parity import without_xors
 
+_SECONDS_PER_STEP = 5e-9
+
 
 class GanakEngine(Engine):
     """With a spare core it runs beside the others. With one job it runs in its turns alone, each
@@ -30,11 +32,11 @@ class GanakEngine(Engine):
         self._child: Child | None = None
         self._last_look = time.monotonic()
 
-    def advance(self, problem: Problem, steps: int | None) -> Answer | Problem:
+    def advance(self, problem: Problem, steps: int) -> Answer | Problem:
         # Ganak would take an empty projection for none at all.
         if self._seconds_left <= 0 or SUPPORT not in problem.roles:
             return problem
-        turn = self._seconds_left if steps is None else time.monotonic() - self._last_look
+        turn = max(time.monotonic() - self._last_look, steps * _SECONDS_PER_STEP)
         takes_turns = self._monitor.jobs == 1
         if self._child is None:
             self._child = Child(_count, without_xors(problem))

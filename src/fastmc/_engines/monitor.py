@@ -26,6 +26,7 @@ class Monitor(Limits):
         self.phase = "reading"
         self.rounds = rounds
         self.rounds_done = self.at_least = self.sat_calls = 0
+        self.searched = 0.0
         self.level: int | None = None
         self.interval: tuple[int, int] | None = None
         self.projected = False

@@ -1,4 +1,4 @@
-"""Decimal text for huge integers.
+"""Huge integers: their decimal text, and their products.
 
 str() and int() take quadratic time and refuse long numbers, and the limit behind that refusal
 belongs to the program that imports fastmc.
@@ -44,6 +44,13 @@ def from_decimal(digits: str) -> int:
     half = len(digits) // 2
     scale: int = 5**half
     return (from_decimal(digits[:-half]) * scale << half) + from_decimal(digits[-half:])
+
+
+def product(numbers: list[int]) -> int:
+    """Pairwise, since a running product takes quadratic time."""
+    while len(numbers) > 1:
+        numbers = [a * b for a, b in zip(numbers[::2], [*numbers[1::2], 1], strict=False)]
+    return numbers[0] if numbers else 1
 
 
 def mantissa_and_exponent(number: int, exact: bool) -> tuple[int, int]:

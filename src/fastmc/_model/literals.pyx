@@ -110,3 +110,51 @@ cdef class Numbering:
                 number = self.rank[word] + popcount(self.used[word] << (63 - place))
                 mapped.data.as_ints[i] = number if literal > 0 else -number
         return mapped
+
+
+def rename_variables(array.array literals, array.array names):
+    """A copy of the buffer in which variable v is names[v], which may be negative."""
+    cdef array.array renamed = array.copy(literals)
+    cdef int* data = renamed.data.as_ints
+    cdef Py_ssize_t i
+    for i in range(len(renamed)):
+        data[i] = names.data.as_ints[data[i]] if data[i] >= 0 else -names.data.as_ints[-data[i]]
+    return renamed
+
+
+def longest_clause(array.array literals):
+    cdef Py_ssize_t longest = 0, start = 0, i
+    for i in range(len(literals)):
+        if literals.data.as_ints[i] == 0:
+            longest, start = max(longest, i - start), i + 1
+    return longest
+
+
+def sort_clauses(array.array literals):
+    """The clauses in the order of their largest variables."""
+    cdef array.array starts = new_ints(largest_variable(literals) + 2)
+    cdef array.array ordered = new_ints(len(literals))
+    cdef int* data = literals.data.as_ints
+    cdef int* at = starts.data.as_ints
+    cdef int start, largest, filling, i, j
+    for filling in range(2):
+        start = largest = 0
+        for i in range(len(literals)):
+            largest = max(largest, c_abs(data[i]))
+            if data[i]:
+                continue
+            for j in range(i - start if filling else 0):
+                ordered.data.as_ints[at[largest] + j] = data[start + j]
+            at[largest + 1 - filling] += i + 1 - start
+            start, largest = i + 1, 0
+        for i in range(1, 0 if filling else len(starts)):
+            at[i] += at[i - 1]
+    return ordered
+
+
+def occurrence_counts(array.array literals, int num_vars):
+    cdef array.array counts = new_ints(num_vars + 1)
+    cdef Py_ssize_t i
+    for i in range(len(literals)):
+        counts.data.as_ints[c_abs(literals.data.as_ints[i])] += 1
+    return counts

@@ -6,7 +6,7 @@ from array import array
 
 from fastmc._model.formula import Formula
 from fastmc._model.literals import Numbering, has_empty_clause, split_clauses
-from fastmc._model.record import Record
+from fastmc._model.record import Record, replace
 
 # A variable's role. Every step keeps this true: in each model, the SUPPORT variables fix the
 # DEFINED ones. So the count is the same over SUPPORT alone as over both.
@@ -14,6 +14,7 @@ HIDDEN, DEFINED, SUPPORT = 0, 1, 2
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Sequence
     from typing import TypeAlias
 
     Xor: TypeAlias = tuple[list[int], bool]
@@ -23,12 +24,14 @@ class Problem(Record):
     """Stands for `factor` times the number of support assignments that extend to a model.
 
     `roles[v]` is the role of variable v; `roles[0]` is padding. An XOR is (variables, parity).
+    `origin[v]` is the variable's number in the user's formula.
     A formula known to have no models is NO_MODELS.
     """
 
     clauses: array[int]
     xors: list[Xor]
     roles: bytes
+    origin: array[int]
     factor: int
 
     @property
@@ -47,8 +50,26 @@ class Problem(Record):
     def support(self) -> array[int]:
         return array("i", [variable for variable, role in enumerate(self.roles) if role == SUPPORT])
 
+    def restricted_to(
+        self, variables: Sequence[int] | None, clauses: array[int], xors: list[Xor]
+    ) -> Problem:
+        """These variables (or all), numbered in order, under new constraints and the factor 1."""
+        roles, origin = self.roles, self.origin
+        if variables is not None:
+            roles = bytes([HIDDEN, *(roles[variable] for variable in variables)])
+            origin = array("i", [0, *(origin[variable] for variable in variables)])
+        return Problem(clauses=clauses, xors=xors, roles=roles, origin=origin, factor=1)
 
-NO_MODELS = Problem(clauses=array("i"), xors=[], roles=b"\0", factor=0)
+
+NO_MODELS = Problem(clauses=array("i"), xors=[], roles=b"\0", origin=array("i", [0]), factor=0)
+
+
+def with_new_variables(
+    problem: Problem, clauses: array[int], roles: bytearray, **changes: object
+) -> Problem:
+    """`roles` goes on past the problem's. The added variables have the origin 0."""
+    origin = problem.origin + array("i", [0]) * (len(roles) - len(problem.roles))
+    return replace(problem, clauses=clauses, roles=bytes(roles), origin=origin, **changes)
 
 
 def from_formula(formula: Formula) -> Problem:
@@ -71,6 +92,7 @@ def from_formula(formula: Formula) -> Problem:
         clauses=clauses,
         xors=[xor for xor in xors if xor[0]],
         roles=bytes(roles),
+        origin=array("i", [0]) + numbering.variables(),
         factor=formula.multiplier << (counted - roles.count(SUPPORT)),
     )
 

@@ -43,6 +43,7 @@ class Progress(Record):
 
     The true count is certainly `at_least` or more. Once most rounds are in, it lies in `interval`
     with probability at least 1 - delta. `level` is the latest number of hash rows tried.
+    `searched` is a rough share of the exact search that is done.
     `note` describes, for people, a step of the schedule that has just ended.
     """
 
@@ -56,6 +57,7 @@ class Progress(Record):
     projected: bool
     sat_calls: int
     warnings: tuple[str, ...]
+    searched: float = 0.0
     note: str | None = None
 
 

@@ -15,6 +15,7 @@ cdef enum:
 @cython.final
 cdef class Database:
     cdef object factor
+    cdef object origin
     cdef list xors
     cdef object checkpoint
     cdef int num_vars

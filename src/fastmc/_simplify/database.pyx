@@ -30,6 +30,7 @@ cdef class Database:
         cdef bytes roles = problem.roles
         cdef int slots = len(roles), variable, literal, i
         self.factor = problem.factor
+        self.origin = problem.origin
         self.xors = problem.xors
         self.checkpoint = checkpoint
         self.num_vars = slots - 1
@@ -232,6 +233,7 @@ cdef class Database:
         cdef int* literals
         cdef list xors = []
         cdef bytearray roles = bytearray(1)
+        cdef array.array old_origin = self.origin, origin = new_ints(1)
         cdef set xor_variables = set()
         self.settle()
         for variables, parity in self.xors:
@@ -259,6 +261,7 @@ cdef class Database:
                     or (self.in_xor[variable] and variable in xor_variables)):
                 number[variable] = len(roles)
                 roles.append(self.roles[variable])
+                origin.append(old_origin.data.as_ints[variable])
             elif self.roles[variable] == SUPPORT:
                 unconstrained += 1
         self.buffer.size = 0
@@ -273,5 +276,6 @@ cdef class Database:
             clauses=to_array(&self.buffer),
             xors=[([numbers[old] for old in variables], parity) for variables, parity in xors],
             roles=bytes(roles),
+            origin=origin,
             factor=self.factor << unconstrained,
         )

@@ -12,13 +12,12 @@ from fastmc._model.vector cimport Vector, push, release
 
 cdef enum:
     MAX_OCCURRENCES = 400
-    MAX_RESOLVENT_SIZE = 20
     MAX_TERNARY_SEARCH = 24
 
 
-def eliminate(Database db, int growth, long long budget):
-    """Eliminate while that adds at most `growth` clauses a variable. Returns how many went."""
-    cdef Eliminator eliminator = Eliminator(db, growth)
+def eliminate(Database db, int growth, int longest, long long budget):
+    """Eliminate while that adds at most `growth` clauses a variable, and none above `longest`."""
+    cdef Eliminator eliminator = Eliminator(db, growth, longest)
     cdef long long deadline = db.steps + budget, key
     cdef int variable, eliminated = 0
     cdef list queue
@@ -48,11 +47,13 @@ def eliminate(Database db, int growth, long long budget):
 cdef class Eliminator:
     cdef Database db
     cdef int growth
+    cdef int longest
     cdef Vector resolvents  # each is its size and then its literals
     cdef int gate_size[2]  # by sign: how many clauses at the front of its list form a gate
 
-    def __cinit__(self, Database db, int growth):
+    def __cinit__(self, Database db, int growth, int longest):
         self.db = db
+        self.longest = longest
         self.growth = growth
 
     def __dealloc__(self):
@@ -100,7 +101,7 @@ cdef class Eliminator:
                            else negative.size):
                 size = self.resolve(positive.data[i], negative.data[j], variable)
                 allowed -= size >= 0
-                if allowed < 0 or size > MAX_RESOLVENT_SIZE:
+                if allowed < 0 or size > self.longest:
                     allowed = -1
                     break
             for k in range(size_of(db, positive.data[i])):

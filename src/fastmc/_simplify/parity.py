@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from array import array
 
-from fastmc._model.problem import DEFINED, HIDDEN, NO_MODELS, SUPPORT, Problem
+from fastmc._model.problem import DEFINED, HIDDEN, NO_MODELS, SUPPORT, Problem, with_new_variables
 from fastmc._model.record import replace
 
 TYPE_CHECKING = False
@@ -101,7 +101,7 @@ def without_xors(problem: Problem) -> Problem:
             roles.append(HIDDEN if any(roles[v] == HIDDEN for v in inputs) else DEFINED)
             _encode([*inputs, rest[-1]], False, clauses)
         _encode(rest, parity, clauses)
-    return replace(problem, clauses=clauses, xors=[], roles=bytes(roles))
+    return with_new_variables(problem, clauses, roles, xors=[])
 
 
 def _encode(variables: list[int], parity: bool, clauses: array[int]) -> None:

@@ -15,6 +15,10 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
+# The longest clause that elimination may add.
+_SHORT = int(__import__("os").environ.get("SHORT", 5))
+_LONG = 20
+
 
 def simplify(problem: Problem, checkpoint: Callable[[], None]) -> Problem:
     """Every step whose cost is about linear in the problem's size."""
@@ -25,39 +29,27 @@ def simplify(problem: Problem, checkpoint: Callable[[], None]) -> Problem:
     choose_support(db)
     problem = db.export()
     del db
-    return compress(problem, checkpoint)
+    return tidy(problem, checkpoint)
+
+
+def tidy(problem: Problem, checkpoint: Callable[[], None]) -> Problem:
+    """Shrink the clauses around a given support, but keep them short, and so the width low."""
+    return _shrink(problem, (0, 0), _SHORT, checkpoint)
 
 
 def compress(problem: Problem, checkpoint: Callable[[], None]) -> Problem:
-    """The steps that shrink the clauses around a given support."""
+    """Eliminate all that can be. That suits a SAT solver, but not an exact counter."""
+    return _shrink(problem, (0, 4), _LONG, checkpoint)
+
+
+def _shrink(
+    problem: Problem, growths: tuple[int, ...], longest: int, checkpoint: Callable[[], None]
+) -> Problem:
     size = problem.size
     db = Database(reduce_xors(problem, checkpoint), checkpoint)
     subsume(db, 20 * size)
-    for growth in (0, 4):
+    for growth in growths:
         probe(db, 100_000 + 5 * size)
         merge_equivalences(db)
-        eliminate(db, growth, 1_000_000 + 100 * size)
+        eliminate(db, growth, longest, 1_000_000 + 100 * size)
     return db.export()
-
-
-class Refiner:
-    """The steps that need a solver, each time with more effort."""
-
-    def __init__(self, checkpoint: Callable[[], None]) -> None:
-        self._checkpoint = checkpoint
-        self._is_minimal = False
-
-    def refine(self, problem: Problem, backbone_steps: int, padoa_steps: int) -> Problem:
-        from fastmc._simplify.backbone import add_backbone
-        from fastmc._simplify.padoa import shrink_support
-
-        checkpoint = self._checkpoint
-        if self._is_minimal:
-            return problem
-        smaller = add_backbone(problem, backbone_steps, checkpoint) if backbone_steps else problem
-        if smaller != problem:
-            problem = simplify(smaller, checkpoint)
-            if len(problem.support()) > len(smaller.support()):
-                problem = compress(smaller, checkpoint)
-        smaller, self._is_minimal = shrink_support(problem, padoa_steps, checkpoint)
-        return problem if smaller == problem else compress(smaller, checkpoint)

@@ -1,27 +1,103 @@
-"""Counts the components that take few steps, and leaves the others."""
+"""Counts a problem's components one by one, and hands back those that are left."""
 
 from __future__ import annotations
 
 from fastmc._engines.contract import EXACT, Answer, Engine
-from fastmc._engines.exact.components import count_components
+from fastmc._engines.exact.arithmetic import Arithmetic
+from fastmc._engines.exact.counter import PartCounter
 from fastmc._engines.monitor import Monitor
-from fastmc._model.problem import Problem
+from fastmc._model.digits import product
+from fastmc._model.problem import NO_MODELS, Problem
+from fastmc._simplify.components import join, split
 from fastmc._simplify.database import Database
-from fastmc._simplify.parity import without_xors
+
+_DEFAULT_CACHE_MB = 2048
+_CACHE_SHARE_OF_LIMIT = 0.4
+_SHARE_IF_UNPROMISING = 0.25
+_LEAST_STEPS_PER_LITERAL = 100
+# A search goes on with an older form of the problem unless the new one is this much smaller.
+_WORTH_A_RESTART = 0.8
+_SPLIT_AT_STEPS = 200_000_000
 
 
 class ExactEngine(Engine):
+    """If it runs `alone`, it uses all of each budget, and in the end every core."""
+
     name = "exact"
     phase = "counting exactly"
 
-    def __init__(self, monitor: Monitor) -> None:
+    def __init__(self, monitor: Monitor, alone: bool) -> None:
         self._monitor = monitor
+        self._alone = alone
+        megabytes = min(_CACHE_SHARE_OF_LIMIT * (monitor.memory or 0), 2**20) or _DEFAULT_CACHE_MB
+        self._cache_bytes = int(megabytes * 2**20)
+        self._given = self._counted = NO_MODELS  # the latest problem, and the form being counted
+        self._counters: list[PartCounter] = []
 
-    def advance(self, problem: Problem, steps: int | None) -> Answer | Problem:
-        db = Database(without_xors(problem), self._monitor.checkpoint)
-        count_components(db, 2**62 if steps is None else steps)
-        rest = db.export()
-        if rest.solved:
-            return Answer(count=rest.factor, by=EXACT)
-        # What is left has its XORs as clauses, which are much harder on the solver.
-        return problem if problem.xors or rest.num_vars == problem.num_vars else rest
+    def advance(self, problem: Problem, steps: int) -> Answer | Problem:
+        if problem != self._given:
+            self._take(problem)
+        counts, unfinished = [], []
+        for number, counter in enumerate(self._counters):
+            share = steps // (len(self._counters) - number)
+            if not (self._alone or counter.is_promising):
+                share = int(share * _SHARE_IF_UNPROMISING)
+            before = counter.steps
+            count = self._count(counter, max(share, _LEAST_STEPS_PER_LITERAL * counter.part.size))
+            steps -= counter.steps - before
+            if count is None:
+                unfinished.append(counter)
+            else:
+                counts.append(count)
+        factor = self._counted.factor * product(counts)
+        if not unfinished or not factor:
+            return Answer(count=factor, by=EXACT)
+        if counts:
+            self._counters = unfinished
+            self._given = self._counted = join([counter.part for counter in unfinished], factor)
+        return self._given
+
+    def report(self) -> None:
+        """Tell the monitor how many models the finished branches hold."""
+        searches = [counter.search for counter in self._counters]
+        bounds = [search.lower_bound() if search else 0 for search in searches]
+        self._monitor.proved_at_least(self._counted.factor * product(bounds))
+        self._monitor.searched = min((s.fraction_done() for s in searches if s), default=0)
+
+    def _take(self, problem: Problem) -> None:
+        self._given = problem
+        # The kernels need clauses with no unit and no repeated variable.
+        problem = Database(problem, self._monitor.checkpoint).export()
+        parts, old = split(problem) if problem.num_vars else [], self._counters
+        if len(parts) == len(old) == 1 and parts[0].size > _WORTH_A_RESTART * old[0].part.size:
+            return
+        self._counted = problem
+        known = {counter.part.origin.tobytes(): counter for counter in old}
+        # Most parts are soon done, and only the hard ones fill their caches.
+        cache_bytes = self._cache_bytes // min(len(parts) or 1, 4)
+        self._counters = []
+        for part in parts:
+            counter = known.get(part.origin.tobytes())
+            if counter is None or counter.part != part:
+                counter = PartCounter(part, self._arithmetic, cache_bytes, self._monitor.checkpoint)
+            self._counters.append(counter)
+
+    def _arithmetic(self, form: Problem) -> Arithmetic:
+        return Arithmetic()
+
+    def _count(self, counter: PartCounter, steps: int) -> int | None:
+        count: int | None = counter.advance(steps)
+        # How a split search goes depends on the cores, so no rival may be waiting on its steps.
+        if count is None and self._alone and self._monitor.jobs > 1 and steps >= _SPLIT_AT_STEPS:
+            from fastmc._engines.exact.cubes import counts_of_cubes
+
+            assert counter.search and counter.searched
+            counts = counts_of_cubes(
+                *counter.searched, counter.search, self._cache_bytes, self._monitor
+            )
+            counter.search, count = None, 0
+            for more in counts:
+                count += more
+                if len(self._counters) == 1:
+                    self._monitor.proved_at_least(self._counted.factor * count)
+        return count

@@ -1,4 +1,4 @@
-"""Probes a trial hash until that is cheap, and then runs FlexMC."""
+"""Probes a trial hash, and runs FlexMC once a turn's budget would pay for the rounds."""
 
 from __future__ import annotations
 
@@ -16,6 +16,7 @@ from fastmc._engines.hashing.worker import CellWorker
 from fastmc._engines.monitor import Monitor
 from fastmc._model.problem import Problem
 from fastmc._parallel.pool import Pool
+from fastmc._simplify.pipeline import compress
 from fastmc.parameters import Parameters
 
 TYPE_CHECKING = False
@@ -26,6 +27,9 @@ if TYPE_CHECKING:
     from fastmc._parallel.executors import ExecutorPool
 
 _ENUMERATION_ROUND = 2**63
+# The rounds start once they look like costing at most this many times a turn's budget.
+_TURNS_WORTH = 6
+_STEPS_TO_START = 60  # for each literal
 
 
 class HashingEngine(Engine):
@@ -36,25 +40,39 @@ class HashingEngine(Engine):
         self._seed = seed
         self._executor = executor
         self._monitor = monitor
+        self._given: Problem | None = None
         self._trial: Trial | None = None
+        self._worker: CellWorker | None = None
+        self._factor = 0
 
-    def advance(self, problem: Problem, steps: int | None) -> Answer | Problem:
-        log2_guess = None
-        if steps is not None:
-            if self._trial is None or self._trial.problem != problem:
-                self._trial = Trial(problem, self._monitor)
-            if (log2_guess := self._trial.run(steps)) is None:
+    def advance(self, problem: Problem, steps: int) -> Answer | Problem:
+        if self._trial is None or problem != self._given:
+            if steps < _STEPS_TO_START * problem.size:
                 return problem
-        self._trial = None
-        worker = CellWorker(problem, self._seed, self._densities(problem))
+            self._given, form = problem, compress(problem, self._monitor.checkpoint)
+            if form.solved:
+                return Answer(count=form.factor, by=EXACT)
+            self._trial = Trial(form, self._monitor)
+        self._trial.advance(steps)
+        form, log2_guess = self._trial.problem, self._trial.log2_guess
+        cost = self._parameters.rounds * self._trial.round_steps(self._parameters.thresh)
+        if log2_guess is None or (log2_guess >= 0 and cost > _TURNS_WORTH * steps):
+            return problem
+        self._trial = None  # Frees its solver.
+        self._monitor.publish(f"rounds predicted {cost * 5e-9:.3f}")
+        return self.run(form, log2_guess)
 
-        def report_models() -> None:
-            self._monitor.proved_at_least(worker.models_seen * problem.factor)
-
-        self._monitor.pollers.insert(0, report_models)
-        with closing(self._pool(worker)) as pool:
+    def run(self, problem: Problem, log2_guess: float | None) -> Answer:
+        """Hash the problem as it stands, with no budget."""
+        self._worker = CellWorker(problem, self._seed, self._densities(problem))
+        self._factor = problem.factor
+        with closing(self._pool(self._worker)) as pool:
             number, is_exact = self._count(problem, log2_guess, pool)
         return Answer(count=number * problem.factor, by=EXACT if is_exact else self.name)
+
+    def report(self) -> None:
+        if self._worker:
+            self._monitor.proved_at_least(self._worker.models_seen * self._factor)
 
     def _count(
         self, problem: Problem, log2_guess: float | None, pool: Pool | ExecutorPool
@@ -107,3 +125,10 @@ class HashingEngine(Engine):
         capacity = 4 * (1 + self._parameters.epsilon) * self._parameters.rnd
         width = len(problem.support())
         return sparse_densities(width, capacity, SPARSE_RHO, self._monitor.checkpoint)
+
+
+class PlainHashingEngine(HashingEngine):
+    """Hashes the problem as it stands, in its first turn."""
+
+    def advance(self, problem: Problem, steps: int) -> Answer:
+        return self.run(problem, None)

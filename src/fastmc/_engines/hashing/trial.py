@@ -1,32 +1,69 @@
-"""Finds out how hard a problem is to hash, on a random stream that no round uses."""
+"""Finds out what hashing a problem would cost, on a random stream that no round uses."""
 
 from __future__ import annotations
 
 from fastmc._core import gallop
 from fastmc._engines.hashing.cells import CellCounter
 from fastmc._engines.monitor import Monitor
-from fastmc._model.problem import Problem
+from fastmc._model.problem import SUPPORT, Problem
 
 _SEED = 0
 _ROUND = 2**64 - 1
+_FIRST_CONFLICTS = 100
+_MOST_CONFLICTS = 10_000
 
 
 class Trial:
+    """The solver reports no effort, so the steps are worked out from the limits that ran out."""
+
     def __init__(self, problem: Problem, monitor: Monitor) -> None:
         self.problem = problem
         self._monitor = monitor
         self._counter = CellCounter(problem, _SEED, _ROUND, (), monitor.checkpoint)
-        self._search = gallop(len(problem.support()))
+        self._width = problem.roles.count(SUPPORT)
+        self._search = gallop(self._width)
         self._query = next(self._search)
+        self._conflicts = 0  # that the probe in hand has used
+        self._hardest = 0
+        self._credit = 0
+        self.log2_guess: float | None = None
 
-    def run(self, conflicts: int) -> float | None:
-        """A guess at log2 of the count, or None once a probe needs more than `conflicts`."""
-        while True:
+    def advance(self, steps: int) -> None:
+        self._credit += steps
+        while self.log2_guess is None and self._credit > 0:
+            level = self._query[0]
+            if not self._conflicts and self._credit < self._solver_steps(level):
+                return
             self._monitor.sat_calls += 1
-            if (size := self._counter.count(*self._query, conflicts)) is None:
-                return None
+            self._monitor.level = level
+            limit = min(max(_FIRST_CONFLICTS, self._conflicts // 2), _MOST_CONFLICTS)
+            size = self._counter.count(*self._query, limit)
+            used = limit if size is None else min(limit, self._conflicts + 20) // 2
+            self._credit -= self._call_steps(level) + used * self._conflict_steps(level)
+            self._credit -= 0 if self._conflicts else self._solver_steps(level)
+            self._conflicts += used
+            if size is None:
+                continue
+            self._hardest, self._conflicts = max(self._hardest // 2, self._conflicts), 0
             self._monitor.proved_at_least(size * self.problem.factor)
             try:
                 self._query = self._search.send(size)
             except StopIteration as end:
-                return float(end.value)
+                self.log2_guess = end.value
+
+    def round_steps(self, thresh: int) -> int:
+        """A round's likely cost, once the probes are done."""
+        level = max(0, int(self.log2_guess or 0))
+        conflicts = self._hardest * (2 + thresh // 4)
+        calls = (thresh + 4) * self._call_steps(level)
+        return self._solver_steps(level) + calls + conflicts * self._conflict_steps(level)
+
+    def _solver_steps(self, level: int) -> int:
+        reduction = level * self._width // 1000
+        return 50_000 + 60 * self.problem.size + level * (10 * (self._width - level) + reduction)
+
+    def _call_steps(self, level: int) -> int:
+        return 5_000 + 3 * self.problem.size + 3 * level * (self._width - level)
+
+    def _conflict_steps(self, level: int) -> int:
+        return 2_000 + self.problem.size // 10 + level * (self._width - level) // 2

@@ -1,0 +1,93 @@
+"""The number type of an exact count. This one is the integers; subclasses supply others."""
+
+from cpython.object cimport PyObject
+from cpython.ref cimport Py_INCREF, Py_XDECREF, Py_XINCREF
+from libc.stdint cimport uint64_t
+
+cdef extern from *:
+    ctypedef unsigned long long uint128 "unsigned __int128"
+    bint add_overflows "__builtin_add_overflow"(uint64_t, uint64_t, uint64_t*) nogil
+    bint product_overflows "__builtin_mul_overflow"(uint64_t, uint64_t, uint64_t*) nogil
+
+
+cdef class Arithmetic:
+    """Below 2**64, `word` is the number. Above, it owns a Python int of `exponent` bytes."""
+
+    cdef Number one(self) noexcept:
+        return Number(1, 0, 0)
+
+    cdef int add(self, Number* total, Number term) except -1:
+        cdef uint64_t word
+        if total.exponent or term.exponent or add_overflows(total.word, term.word, &word):
+            if not total.word:
+                total.word, total.exponent = term.word, term.exponent
+                Py_XINCREF(<PyObject*>term.word)
+                return 0
+            return hold(total, integer(total[0]) + integer(term))
+        total.word = word
+        return 0
+
+    cdef int multiply(self, Number* product, Number factor) except -1:
+        cdef uint64_t word
+        if not (product.exponent or factor.exponent
+                or product_overflows(product.word, factor.word, &word)):
+            product.word = word
+        elif product.word == 1:
+            product.word, product.exponent = factor.word, factor.exponent
+            Py_XINCREF(<PyObject*>factor.word)
+        elif product.word and factor.word != 1:
+            hold(product, integer(product[0]) * integer(factor))
+        return 0
+
+    cdef int take_literals(self, Number* product, const int* literals, int count) except -1:
+        """Multiply by the weights of these literals, which are coded as the solver's."""
+        return 0
+
+    cdef int take_free(self, Number* product, const int* variables, int count) except -1:
+        """Multiply by the sum of each variable's two weights."""
+        if count < 64:
+            return Arithmetic.multiply(self, product, Number(1ULL << count, 0, 0))
+        return hold(product, integer(product[0]) << count)
+
+    cdef uint64_t share(self, Number part, Number total) except? 0:
+        """2**64 * part / total, rounded down. `part` is the smaller."""
+        if total.exponent:
+            return (integer(part) << 64) // integer(total)
+        return <uint64_t>((<uint128>part.word << 64) // total.word)
+
+    cdef long long size_of(self, Number number) noexcept:
+        """The bytes that the number takes outside its struct."""
+        return number.exponent
+
+    cdef long long retain(self, Number number) noexcept:
+        """Count one more owner, and return the number's size."""
+        if number.exponent:
+            Py_XINCREF(<PyObject*>number.word)
+        return number.exponent
+
+    cdef long long release(self, Number* number) noexcept:
+        """Leave 0 in its place. Returns the size that it had."""
+        cdef long long size = number.exponent
+        if size:
+            Py_XDECREF(<PyObject*>number.word)
+        number[0] = Number(0, 0, 0)
+        return size
+
+    cdef object value(self, Number number):
+        return integer(number)
+
+
+cdef inline object integer(Number number):
+    return <object><PyObject*>number.word if number.exponent else <object>number.word
+
+
+cdef inline int hold(Number* number, object value) except -1:
+    cdef int size = 48 + <long long>value.bit_length() // 7
+    if number.exponent:
+        Py_XDECREF(<PyObject*>number.word)
+    if value:
+        Py_INCREF(value)
+        number.word, number.exponent = <uint64_t><PyObject*>value, size
+    else:
+        number.word = number.exponent = 0
+    return 0

@@ -1,3 +1,0 @@
-from fastmc._simplify.database import Database
-
-def count_components(db: Database, budget: int) -> None: ...

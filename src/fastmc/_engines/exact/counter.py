@@ -1,0 +1,133 @@
+"""The exact count of one component, by the search or by a sweep."""
+
+from __future__ import annotations
+
+from array import array
+
+from fastmc._engines.exact.arithmetic import Arithmetic
+from fastmc._engines.exact.decomposition import Decomposition
+from fastmc._engines.exact.form import arranged, without_long_clauses
+from fastmc._engines.exact.search import Search
+from fastmc._model.problem import HIDDEN, Problem
+from fastmc._simplify.parity import without_xors
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+    from fastmc._engines.exact.sweep import Sweep
+
+# Above this width a better decomposition is not worth looking for.
+_USEFUL_WIDTH = 100
+_DECOMPOSING_SHARE = 0.15
+_SWEEP_SHARE = 0.5
+_SEARCH_FIRST_VARIABLES = 300
+_WORTH_A_RESTART = 1.5  # bits of a decomposition's cost
+# A search looks promising while its tree costs at most this many bits,
+_NARROW = 36
+# or while the share that it has done foretells at most this many times its steps so far.
+_NEAR = 30
+
+
+class PartCounter:
+    """`arithmetic_of` gives the number type for the form that a method counts."""
+
+    def __init__(
+        self,
+        part: Problem,
+        arithmetic_of: Callable[[Problem], Arithmetic],
+        cache_bytes: int,
+        checkpoint: Callable[[], None],
+    ) -> None:
+        self.part = part
+        self._arithmetic_of = arithmetic_of
+        self._cache_bytes = cache_bytes
+        self._checkpoint = checkpoint
+        self._clausal = without_xors(part)
+        self._tree: Decomposition | None = None
+        self._variant = 0
+        self._sweeps: list[Sweep] | None = None
+        self.search: Search | None = None
+        self.searched: tuple[Problem, array[float]] | None = None
+        self.steps = 0
+
+    def advance(self, steps: int) -> Any:
+        """The count, or None if it takes more than about `steps`."""
+        end = self.steps + steps
+        is_large = self.part.num_vars > _SEARCH_FIRST_VARIABLES
+        if (self.search or is_large) and (
+            count := self._sweep(int(_SWEEP_SHARE * steps))
+        ) is not None:
+            return count
+        search = self._improve_search(int(_DECOMPOSING_SHARE * steps))
+        before = search.steps
+        count = search.advance(max(end - self.steps, steps // 2))
+        self.steps += search.steps - before
+        return count
+
+    @property
+    def is_promising(self) -> bool:
+        if self.search is None or self._tree is None or self._tree.log2_cost <= _NARROW:
+            return True
+        return self.search.fraction_done() * _NEAR >= 1
+
+    def _sweep(self, steps: int) -> Any:
+        if self._sweeps is None:
+            self._sweeps = [] if HIDDEN in self._clausal.roles[1:] else self._new_sweeps()
+        self._sweeps = [sweep for sweep in self._sweeps if sweep.is_viable]
+        for sweep in sorted(self._sweeps, key=lambda sweep: sweep.steps_ahead()):
+            before = sweep.steps
+            count = sweep.advance(steps)
+            self.steps += sweep.steps - before
+            if count is not None:
+                return count
+        return None
+
+    def _new_sweeps(self) -> list[Sweep]:
+        from fastmc._engines.exact.sweep import Sweep, outward_order
+
+        form, most_bytes = self._clausal, self._cache_bytes // 8
+        orders = array("i", range(1, form.num_vars + 1)), outward_order(form.num_vars, form.clauses)
+        return [
+            Sweep(form.clauses, order, self._arithmetic_of(form), most_bytes, self._checkpoint)
+            for order in orders
+        ]
+
+    def _improve_search(self, steps: int) -> Search:
+        """Try more decompositions, and start again if one is much better."""
+        form = without_long_clauses(self._clausal)
+        old = best = self._tree
+        end = self.steps + steps
+        while best is None or (
+            self.search and self.steps < end and (best.width < _USEFUL_WIDTH or best.was_cut_short)
+        ):
+            most = max(steps, 30 * form.size)
+            tree = Decomposition(form.num_vars, form.clauses, self._variant, most, self._checkpoint)
+            self._variant += not tree.was_cut_short
+            self.steps += tree.steps + 20_000
+            if best is None or tree.log2_cost < best.log2_cost:
+                best = tree
+        if self.search is None or old is None or _is_worth_a_restart(old, best):
+            self.search = None  # Frees its cache first.
+            self._tree = best
+            form, ranks = self.searched = arranged(form, best)
+            self.search = new_search(form, ranks, self._arithmetic_of(form), self._cache_bytes,
+                                     self._checkpoint)  # fmt: skip
+            self.steps += 100 * form.num_vars
+        return self.search
+
+
+def new_search(
+    form: Problem,
+    ranks: array[float],
+    arithmetic: Arithmetic,
+    cache_bytes: int,
+    checkpoint: Callable[[], None],
+) -> Search:
+    return Search(form.clauses, form.roles, ranks, arithmetic, cache_bytes, checkpoint)
+
+
+def _is_worth_a_restart(old: Decomposition, new: Decomposition) -> bool:
+    gain = old.log2_cost - new.log2_cost
+    return gain >= max(_WORTH_A_RESTART, new.log2_cost / 20) and new.width < 2 * _USEFUL_WIDTH

@@ -1,0 +1,59 @@
+"""One long search on every core: each worker counts the models in some of a set of cubes.
+
+The cubes come from branching on counted variables, so each counted assignment lies in just one.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+
+from fastmc._engines.exact.arithmetic import Arithmetic
+from fastmc._engines.exact.counter import new_search
+from fastmc._engines.exact.search import Search
+from fastmc._engines.monitor import Monitor
+from fastmc._model.problem import Problem
+from fastmc._parallel.calls import run_each
+from fastmc._parallel.pool import Worker
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from array import array
+    from collections.abc import Callable, Iterator
+
+_CUBES_PER_CORE = 64
+
+
+def counts_of_cubes(
+    form: Problem, ranks: array[float], search: Search, cache_bytes: int, monitor: Monitor
+) -> Iterator[int]:
+    """`search` is used up in choosing the cubes. `cache_bytes` is for all workers together."""
+    cubes: list[tuple[int, ...]] = []
+    splittable: deque[tuple[int, ...]] = deque([()])
+    while splittable and len(cubes) + len(splittable) < _CUBES_PER_CORE * monitor.jobs:
+        monitor.checkpoint()
+        search.restart(cube := splittable.popleft())
+        if variable := search.next_variable():
+            splittable += [(*cube, variable), (*cube, -variable)]
+        else:
+            cubes.append(cube)
+    worker = _CubeWorker(form, ranks, cache_bytes // monitor.jobs)
+    return run_each(worker, [*cubes, *splittable], monitor, most_ahead=len(cubes) + len(splittable))
+
+
+class _CubeWorker(Worker):
+    def __init__(self, form: Problem, ranks: array[float], cache_bytes: int) -> None:
+        self._job = form, ranks, cache_bytes
+        self._search: Search | None = None
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return _CubeWorker, self._job
+
+    def run(self, task: tuple[int, ...], checkpoint: Callable[[], None]) -> int:
+        self._checkpoint = checkpoint
+        form, ranks, cache_bytes = self._job
+        if self._search is None:
+            self._search = new_search(
+                form, ranks, Arithmetic(), cache_bytes, lambda: self._checkpoint()
+            )
+        self._search.restart(task)
+        return int(self._search.advance(2**62))

@@ -1,0 +1,56 @@
+"""The form of a problem that suits the search."""
+
+from __future__ import annotations
+
+import math
+from array import array
+
+from fastmc._engines.exact.decomposition import Decomposition
+from fastmc._model.literals import longest_clause, rename_variables, sort_clauses, split_clauses
+from fastmc._model.problem import DEFINED, HIDDEN, Problem, with_new_variables
+
+_LONGEST_CLAUSE = 100
+_FAN_IN = 8
+# A variable's score is its frequency and its conflicts, plus a rank. From the middle of the tree
+# decomposition to its leaves, the rank falls by this much at least, and at most so much a bag.
+_LEAST_RANK_SPAN = 30
+_MOST_RANK_STEP = 200
+
+
+def without_long_clauses(problem: Problem) -> Problem:
+    """The same count. A long clause, which is a clique to the search, becomes a tree of ORs."""
+    if longest_clause(problem.clauses) <= _LONGEST_CLAUSE:
+        return problem
+    clauses, roles = array("i"), bytearray(problem.roles)
+
+    def disjunction(inputs: list[int]) -> int:
+        output = len(roles)
+        roles.append(HIDDEN if any(roles[abs(x)] == HIDDEN for x in inputs) else DEFINED)
+        clauses.extend([-output, *inputs, 0])
+        for literal in inputs:
+            clauses.extend((output, -literal, 0))
+        return output
+
+    for clause in split_clauses(problem.clauses):
+        if len(clause) > _LONGEST_CLAUSE:
+            clause.sort(key=abs)
+            while len(clause) > _FAN_IN:
+                groups = [clause[at : at + _FAN_IN] for at in range(0, len(clause), _FAN_IN)]
+                clause = [disjunction(group) if group[1:] else group[0] for group in groups]
+        clauses.extend([*clause, 0])
+    return with_new_variables(problem, clauses, roles)
+
+
+def arranged(problem: Problem, tree: Decomposition) -> tuple[Problem, array[float]]:
+    """The problem numbered along the tree, which keeps cache keys short, and its ranks."""
+    depths, order = tree.depths()
+    names = array("i", [0]) * len(problem.roles)
+    for name, variable in enumerate(order, 1):
+        names[variable] = name
+    clauses = sort_clauses(rename_variables(problem.clauses, names))
+    # The narrower the tree, the more it is trusted (Korhonen and Jarvisalo).
+    span = 100 * math.exp(min(problem.num_vars / (tree.width + 1), 50)) / problem.num_vars
+    deepest = max(depths)
+    step = min(max(span, _LEAST_RANK_SPAN) / deepest, _MOST_RANK_STEP)
+    ranks = array("f", [0, *(step * (deepest - depths[variable]) for variable in order)])
+    return problem.restricted_to(order, clauses, []), ranks

@@ -1,0 +1,231 @@
+"""Counting by dynamic programming along one order of the variables, with none hidden.
+
+After each variable, assignments that leave the same demands on the later ones are merged into one
+*state*. A demand is a clause that is not yet satisfied, or a literal that some clause is down to.
+For a long, narrow formula this takes linear time, where the search takes quadratic.
+"""
+
+cimport cython
+from cpython cimport array
+from libc.stdint cimport uint32_t
+from libc.string cimport memcpy
+
+from fastmc._engines.exact.arithmetic cimport Arithmetic, Number
+from fastmc._engines.exact.cache cimport Cache, Entry, key_of, length_of
+from fastmc._model.vector cimport Vector, new_ints, pop, push, release, release_all, zeroed
+from fastmc._sat.cdcl cimport coded
+
+cdef enum:
+    MAX_WORDS = 32
+    NONE = -1
+    # An effect of a literal on a state is a triple: one of these, and two slots.
+    CLEAR = 0
+    SET = 1
+    MOVE = 2
+
+
+@cython.final
+cdef class Sweep:
+    """`order` lists every variable. No clause may be a unit, or repeat a variable."""
+
+    cdef Arithmetic arithmetic
+    cdef object checkpoint
+    cdef array.array order
+    cdef Vector* effects  # by literal
+    cdef array.array literal_slots
+    cdef int num_vars
+    cdef int words
+    cdef int position
+    cdef Cache states
+    cdef long long most_bytes
+    cdef readonly bint is_viable
+    cdef readonly long long steps
+
+    def __cinit__(self, array.array clauses, array.array order, Arithmetic arithmetic,
+                  long long most_bytes, checkpoint):
+        cdef uint32_t key[MAX_WORDS]
+        self.arithmetic = arithmetic
+        self.checkpoint = checkpoint
+        self.order = order
+        self.num_vars = len(order)
+        self.most_bytes = most_bytes
+        self.effects = <Vector*>zeroed(2 * self.num_vars + 2, sizeof(Vector))
+        self.words = self.plan(clauses) // 32 + 1
+        self.is_viable = self.words <= MAX_WORDS
+        self.states = Cache(arithmetic, 1LL << 62)
+        key[:] = [0] * 32
+        if self.is_viable:
+            self.states.put(key, self.words, arithmetic.one(), 0)
+
+    def __dealloc__(self):
+        release_all(self.effects, 2 * self.num_vars + 2)
+
+    cdef int plan(self, array.array clauses) except -1:
+        """Give each demand a slot for as long as it can be open. Returns how many are needed."""
+        cdef int* flat = clauses.data.as_ints
+        cdef array.array work = new_ints(3 * len(clauses) + 1)
+        cdef int* slots = work.data.as_ints  # These three are by the offset of a clause.
+        cdef int* literals_left = slots + len(clauses)
+        cdef int* their_sum = literals_left + len(clauses)  # an XOR, which names the last one
+        cdef int* literal_slots
+        cdef Vector* occurrences = <Vector*>zeroed(2 * self.num_vars + 2, sizeof(Vector))
+        cdef Vector spare = Vector(NULL, 0, 0), freed = Vector(NULL, 0, 0)
+        cdef int used = 0, start = 0, variable, literal, clause, slot, last, i
+        self.literal_slots = array.array("i", [NONE]) * (2 * self.num_vars + 2)
+        literal_slots = self.literal_slots.data.as_ints
+        try:
+            for i in range(len(clauses)):
+                if flat[i]:
+                    push(&occurrences[coded(flat[i])], start)
+                    literals_left[start] += 1
+                    their_sum[start] ^= coded(flat[i])
+                else:
+                    slots[start], start = NONE, i + 1
+            self.steps += 2 * len(clauses)
+            for variable in self.order.data.as_ints[:self.num_vars]:
+                for literal in range(2 * variable, 2 * variable + 2):
+                    if literal_slots[literal] != NONE:
+                        self.add_effect(literal, CLEAR, literal_slots[literal], 0)
+                        push(&freed, literal_slots[literal])
+                    for clause in occurrences[literal].data[:occurrences[literal].size]:
+                        literals_left[clause] -= 1
+                        their_sum[clause] ^= literal
+                        slot, last = slots[clause], their_sum[clause]
+                        if literals_left[clause] == 0:
+                            continue
+                        if slot != NONE:
+                            self.add_effect(literal, CLEAR, slot, 0)
+                        if literals_left[clause] > 1:
+                            if slot == NONE:
+                                slots[clause] = new_slot(&spare, &used)
+                                self.add_effect(literal ^ 1, SET, slots[clause], 0)
+                            continue
+                        if literal_slots[last] == NONE:
+                            literal_slots[last] = new_slot(&spare, &used)
+                        if slot == NONE:
+                            self.add_effect(literal ^ 1, SET, literal_slots[last], 0)
+                        else:
+                            self.add_effect(literal ^ 1, MOVE, slot, literal_slots[last])
+                            push(&freed, slot)
+                while freed.size:
+                    push(&spare, pop(&freed))
+                if used >= 32 * MAX_WORDS:
+                    break
+            return used
+        finally:
+            release_all(occurrences, 2 * self.num_vars + 2)
+            release(&spare)
+            release(&freed)
+
+    cdef int add_effect(self, int literal, int kind, int slot, int target) except -1:
+        push(&self.effects[literal], kind)
+        push(&self.effects[literal], slot)
+        return push(&self.effects[literal], target)
+
+    def steps_ahead(self):
+        """What the rest would cost if the number of states stayed as it is."""
+        return <double>self.states.entries * (self.num_vars - self.position) * (20 + 4 * self.words)
+
+    def advance(self, long long steps):
+        """The count, or None if the rest looks like taking more than a few times `steps`."""
+        cdef long long deadline = self.steps + min(steps, 1LL << 58)
+        while self.position < self.num_vars:
+            if 32 * self.states.used + 3 * self.states.number_bytes > self.most_bytes:
+                self.is_viable = False
+            if not self.is_viable or self.steps > deadline or self.steps_ahead() > 4.0 * steps:
+                return None
+            self.step(self.order.data.as_ints[self.position])
+            self.position += 1
+        if not self.states.entries:
+            return self.arithmetic.value(Number(0, 0, 0))
+        return self.arithmetic.value((<Entry*>self.states.arena).count)
+
+    cdef int step(self, int variable) except -1:
+        cdef Arithmetic arithmetic = self.arithmetic
+        cdef Cache old = self.states, new = Cache(arithmetic, 1LL << 62)
+        cdef uint32_t key[MAX_WORDS]
+        cdef size_t i
+        cdef int literal, forbidding
+        cdef Entry* state
+        cdef Entry* merged
+        cdef Number count
+        for i in range(old.entries):
+            if i & 4095 == 0:
+                self.checkpoint()
+            state = <Entry*>(old.arena + i * length_of(self.words))
+            for literal in range(2 * variable, 2 * variable + 2):
+                forbidding = self.literal_slots.data.as_ints[literal ^ 1]
+                if forbidding != NONE and key_of(state)[forbidding >> 5] >> (forbidding & 31) & 1:
+                    continue
+                memcpy(key, key_of(state), 4 * self.words)
+                apply(&self.effects[literal], key)
+                self.steps += 10 + 2 * self.words + self.effects[literal].size // 8
+                count = state.count
+                self.steps += arithmetic.retain(count) // 32
+                if arithmetic.reads_literals:
+                    arithmetic.take_literals(&count, &literal, 1)
+                merged = new.find(key, self.words)
+                if merged != NULL:
+                    new.number_bytes -= arithmetic.size_of(merged.count)
+                    arithmetic.add(&merged.count, count)
+                    new.number_bytes += arithmetic.size_of(merged.count)
+                else:
+                    new.put(key, self.words, count, 0)
+                arithmetic.release(&count)
+        self.states = new
+        self.steps += 50
+        return 0
+
+
+cdef inline void apply(const Vector* effects, uint32_t* key) noexcept:
+    cdef const int* effect = effects.data
+    cdef uint32_t bit
+    while effect < effects.data + effects.size:
+        bit = 1U << (effect[1] & 31)
+        if effect[0] == SET:
+            key[effect[1] >> 5] |= bit
+        else:
+            if effect[0] == MOVE and key[effect[1] >> 5] & bit:
+                key[effect[2] >> 5] |= 1U << (effect[2] & 31)
+            key[effect[1] >> 5] &= ~bit
+        effect += 3
+
+
+cdef inline int new_slot(Vector* spare, int* used) noexcept:
+    used[0] += spare.size == 0
+    return pop(spare) if spare.size else used[0] - 1
+
+
+def outward_order(int num_vars, array.array clauses):
+    """The variables by their distance from a far corner of the formula."""
+    cdef int* flat = clauses.data.as_ints
+    cdef Vector* occurrences = <Vector*>zeroed(num_vars + 1, sizeof(Vector))
+    cdef array.array order = new_ints(num_vars), work = new_ints(num_vars + 1 + len(clauses))
+    cdef int* queue = order.data.as_ints
+    cdef int* seen = work.data.as_ints
+    cdef int* clause_seen = seen + num_vars + 1
+    cdef int start = 0, corner = 1, size, head, unseen, attempt, clause, i
+    try:
+        for i in range(len(clauses)):
+            if flat[i]:
+                push(&occurrences[abs(flat[i])], start)
+            else:
+                start = i + 1
+        for attempt in range(1, 4):
+            queue[0], seen[corner], size, unseen = corner, attempt, 1, 1
+            for head in range(num_vars):
+                if head == size:
+                    while seen[unseen] == attempt:
+                        unseen += 1
+                    queue[size], seen[unseen], size = unseen, attempt, size + 1
+                corner = queue[head]
+                for clause in occurrences[corner].data[:occurrences[corner].size]:
+                    i = clause
+                    while clause_seen[clause] != attempt and flat[i]:
+                        if seen[abs(flat[i])] != attempt:
+                            queue[size], seen[abs(flat[i])], size = abs(flat[i]), attempt, size + 1
+                        i += 1
+                    clause_seen[clause] = attempt
+        return order
+    finally:
+        release_all(occurrences, num_vars + 1)

@@ -1,0 +1,111 @@
+"""Padoa's test: the rest of the support fixes x unless two models differ in it on x alone.
+
+The solver holds two copies of the formula, and for each support variable a switch that makes the
+copies agree on it. Halving the candidates again and again throws each switch a logarithmic number
+of times, where a solver's assumptions would throw it once for every test.
+"""
+
+cimport cython
+from cpython cimport array
+
+from fastmc._sat.cdcl cimport SATISFIABLE, UNSATISFIABLE, Cdcl
+
+from fastmc._model.literals import shift_variables
+
+cdef enum:
+    REWARD = 3  # A proof earns back this many times its cost, up to as many times the budget.
+    TESTS_IN_BUDGET = 8
+
+
+def find_definitions(problem, candidates, others, long long steps, checkpoint):
+    """Test `candidates` in order, while `steps` last. `problem` has no XORs.
+
+    Returns those that are needed, and for each that is fixed, the candidates and `others` that
+    its proof used. The rest of the support is taken to stay.
+    """
+    cdef Tester tester = Tester(problem, candidates, others, steps, checkpoint)
+    if all([tester.switch_on(variable) for variable in others]):
+        tester.test_range(0, len(candidates))
+    return tester.needed, tester.fixed
+
+
+@cython.final
+cdef class Tester:
+    cdef Cdcl solver
+    cdef int offset
+    cdef array.array candidates
+    cdef array.array variables
+    cdef long long steps
+    cdef long long deadline
+    cdef long long rewards_left
+    cdef list needed
+    cdef dict fixed
+
+    def __cinit__(self, problem, candidates, others, long long steps, checkpoint):
+        cdef int offset = problem.num_vars, variable
+        cdef set switched = {*candidates, *others}
+        self.offset = offset
+        self.candidates = array.array("i", candidates)
+        self.variables = array.array("i", range(1, 2 * offset + 1))
+        self.needed, self.fixed = [], {}
+        clauses = problem.clauses + shift_variables(problem.clauses, offset)
+        for variable in problem.support():
+            switch = [-variable - 2 * offset] if variable in switched else []
+            clauses.extend([*switch, variable, -variable - offset, 0])
+            clauses.extend([*switch, -variable, variable + offset, 0])
+        self.solver = Cdcl(3 * offset, clauses, checkpoint)
+        self.solver.finds_culprits = True
+        self.steps = self.deadline = steps
+        self.rewards_left = REWARD * steps
+
+    cdef bint switch_on(self, int variable) except -1:
+        """False only if the formula has no model: two equal copies of one would agree."""
+        return self.assume(2 * (variable + 2 * self.offset))
+
+    cdef bint assume(self, int literal) except -1:
+        if self.solver.refuted:
+            return False
+        if self.solver.values[literal] < 0:
+            self.solver.blame(literal >> 1)
+            return False
+        if self.solver.values[literal] or self.solver.decide(literal):
+            return True
+        self.solver.learn_from_conflict()
+        return False
+
+    cdef int test_range(self, int start, int end) except -1:
+        """Every candidate outside the range that is still in the support is switched on."""
+        cdef int level = self.solver.level_starts.size, middle = (start + end) // 2, half, i
+        if end - start == 1:
+            return self.test(self.candidates.data.as_ints[start])
+        for half in range(2 if end > start else 0):
+            if self.solver.steps > self.deadline:
+                break
+            for i in range(start if half else middle, middle if half else end):
+                if self.candidates[i] not in self.fixed and not self.switch_on(self.candidates[i]):
+                    self.deadline = 0
+                    return 0
+            self.test_range(middle if half else start, end if half else middle)
+            self.solver.backtrack(level)
+        return 0
+
+    cdef int test(self, int variable) except -1:
+        cdef Cdcl solver = self.solver
+        cdef int level = solver.level_starts.size, verdict = UNSATISFIABLE, culprit
+        cdef long long before = solver.steps, reward
+        cdef long long deadline = before + self.steps // TESTS_IN_BUDGET + 20 * self.offset
+        if self.assume(2 * variable) and self.assume(2 * (variable + self.offset) + 1):
+            verdict = solver.solve(self.variables.data.as_ints, 2 * self.offset, deadline)
+        solver.backtrack(level)
+        solver.tick()
+        if verdict == SATISFIABLE:
+            self.needed.append(variable)
+        elif verdict == UNSATISFIABLE:
+            self.fixed[variable] = [
+                culprit - 2 * self.offset for culprit in solver.culprits.data[:solver.culprits.size]
+                if culprit > 2 * self.offset
+            ]
+            reward = min(REWARD * (solver.steps - before), self.rewards_left)
+            self.rewards_left -= reward
+            self.deadline += reward
+        return 0

@@ -1,0 +1,153 @@
+"""The exact engine's kernels against brute force, and the engine against known counts."""
+
+import random
+from array import array
+
+import brute_force
+import families
+import formulas
+import pytest
+from commands import run_json
+
+import fastmc
+from fastmc._engines.exact import engine, form
+from fastmc._engines.exact.arithmetic import Arithmetic
+from fastmc._engines.exact.counter import new_search
+from fastmc._engines.exact.decomposition import Decomposition
+from fastmc._engines.exact.sweep import Sweep, outward_order
+from fastmc._model.problem import HIDDEN, from_formula
+from fastmc._parallel import pool
+from fastmc._simplify.database import Database
+from fastmc._simplify.parity import without_xors
+from fastmc._simplify.pipeline import simplify
+
+
+def idle():
+    pass
+
+
+def clausal(case, simplified=False):
+    problem = from_formula(fastmc.Formula(**case))
+    problem = simplify(problem, idle) if simplified else problem
+    return Database(without_xors(problem), idle).export()
+
+
+def search_of(problem, cache_bytes=1 << 30, variant=0):
+    tree = Decomposition(problem.num_vars, problem.clauses, variant, 10**8, idle)
+    return new_search(*form.arranged(problem, tree), Arithmetic(), cache_bytes, idle)
+
+
+def harder_case(seed):
+    """Loosely joined blocks near their threshold: conflicts, learning and components together."""
+    rng = random.Random(seed)
+    size, clauses = rng.randint(14, 17), []
+    for _ in range(rng.randint(2 * size, 4 * size)):
+        block = rng.choice((range(1, size // 2 + 2), range(size // 2 - 1, size + 1)))
+        clauses.append([rng.choice((v, -v)) for v in rng.sample(block, 3)])
+    shown = rng.sample(range(1, size + 1), rng.randint(1, size)) if seed % 2 else None
+    xors = [formulas.literals(rng, size, 5) for _ in range(seed % 5 // 3)]
+    return {"clauses": clauses, "xors": xors, "projection": shown, "num_vars": size}
+
+
+@pytest.mark.parametrize("cache_bytes", [200, 1 << 30])
+@pytest.mark.parametrize("new_case", [formulas.small_case, harder_case])
+def test_a_search_suspended_at_random_agrees_with_brute_force(new_case, cache_bytes):
+    suspensions = evictions = 0
+    for seed in range(400 if new_case is formulas.small_case else 120):
+        case, rng = new_case(seed), random.Random(seed)
+        problem, truth = clausal(case, simplified=seed % 3 == 0), brute_force.count(case)
+        if problem.solved:
+            continue
+        search = search_of(problem, cache_bytes, seed % 6)
+        while (count := search.advance(rng.randint(0, 300))) is None:
+            assert search.lower_bound() * problem.factor <= truth, seed
+            suspensions += 1
+        assert count * problem.factor == truth, seed
+        evictions += search.cache.evictions
+    assert suspensions > 200
+    assert (evictions > 50) == (cache_bytes == 200)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_with_thousands_of_conflicts_the_search_agrees_with_ganak(seed):
+    import pyganak
+
+    clauses = formulas.random_cnf(150, 630, seed)
+    ganak = pyganak.Counter()
+    ganak.add_clauses(clauses)
+    problem = clausal({"clauses": clauses})
+    assert search_of(problem, 20_000).advance(10**12) * problem.factor == ganak.count()
+
+
+def test_a_sweep_in_any_order_agrees_with_brute_force():
+    swept = 0
+    for seed in range(300):
+        case = {**formulas.small_case(seed), "projection": None}
+        if (problem := clausal(case)).solved or HIDDEN in problem.roles[1:]:
+            continue
+        shuffled = random.Random(seed).sample(range(1, problem.num_vars + 1), problem.num_vars)
+        for order in (array("i", shuffled), outward_order(problem.num_vars, problem.clauses)):
+            count = Sweep(problem.clauses, order, Arithmetic(), 1 << 30, idle).advance(10**9)
+            assert count * problem.factor == brute_force.count(case), seed
+            swept += 1
+    assert swept > 300
+
+
+def test_splitting_long_clauses_keeps_the_count(monkeypatch):
+    monkeypatch.setattr(form, "_LONGEST_CLAUSE", 3)
+    monkeypatch.setattr(form, "_FAN_IN", 2)
+    grown = 0
+    for seed in range(150):
+        case = {**formulas.small_case(seed, 9), "xors": []}
+        problem = form.without_long_clauses(clausal(case))
+        assert brute_force.problem_count(problem) == brute_force.count(case), seed
+        grown += 0 in problem.origin[1:]
+    assert grown > 10
+
+
+@pytest.mark.parametrize(
+    ("family", "sizes"),
+    [
+        (families.long_clause, [3000]),
+        (families.grid, [1, 5000]),
+        (families.grid, [9, 40]),
+        (families.permutations, [9]),
+        (families.at_most_sequential, [4, 14]),
+        (families.at_most_totalizer, [4, 14]),
+        (families.at_most_adders, [4, 14]),
+        (families.product_bit, [6]),
+    ],
+)
+def test_families_with_known_counts(family, sizes):
+    case, truth = family(*sizes)
+    result = fastmc.count(fastmc.Formula(**case), engine="exact")
+    assert (result.count, result.exact) == (truth, True)
+
+
+def test_the_search_has_no_depth_limit():
+    clauses, truth = formulas.no_adjacent_zeros(4000)
+    problem = clausal({"clauses": clauses})
+    ranks = array("f", range(40_010, 0, -10))
+    assert new_search(problem, ranks, Arithmetic(), 1 << 30, idle).advance(10**12) == truth
+
+
+def test_a_split_search_gives_the_same_count(monkeypatch):
+    clauses = formulas.random_cnf(62, 120)
+    alone = fastmc.count(clauses, engine="exact").count
+    monkeypatch.setattr(engine, "_SPLIT_AT_STEPS", 0)
+    monkeypatch.setattr(pool, "POOL_AFTER_SECONDS", 0)
+    notes = []
+    result = fastmc.count(clauses, engine="exact", jobs=3, progress=lambda p: notes.append(p.note))
+    assert result.count == alone
+    assert not any("left" in note for note in notes if note)
+
+
+def test_a_timeout_gives_a_proven_lower_bound():
+    with pytest.raises(fastmc.TimeLimitError) as caught:
+        fastmc.count(formulas.random_cnf(200, 300), engine="exact", timeout=1)
+    assert 2**30 < caught.value.progress.at_least < 2**150
+
+
+def test_a_search_that_fills_its_cache_goes_on(cnf):
+    options = ("--engine", "exact", "--memory", 45, "--timeout", 4, "-j", 1)
+    assert run_json(cnf(formulas.random_cnf(200, 300)), *options)["status"] == "timeout"
