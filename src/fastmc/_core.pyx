@@ -377,15 +377,21 @@ def log_sat_search(long long thresh, int level):
     return level, size
 
 
-def gallop(int width):
+def gallop(int width, int filled=-1, int empty=-1):
     """About how deep the cells stay non-empty, which is about log2 of the count; -1 for no models.
 
     It gallops inwards from both ends, where one-model probes are cheap: near level 0 there are
-    many models, and near `width` few assignments.
+    many models, and near `width` few assignments. `filled` and `empty` are levels known to be so.
     """
-    cdef int filled = -1, empty = width + 1, level
+    cdef int level
     cdef bint from_the_top = False
-    while empty - filled > 2 or (filled < 0 and empty > 0):
+    if empty < 0:
+        empty = width + 1
+    if filled < 0 < empty:  # Refuting a formula with no models at each level would be a waste.
+        if not (yield 0, False, 1):
+            return -1.0
+        filled = 0
+    while empty - filled > 2:
         level = (filled + empty) // 2
         if from_the_top:
             level = min(level, filled + max(8, filled))

@@ -7,7 +7,9 @@ from fastmc._engines.monitor import Monitor
 from fastmc._model.problem import Problem
 from fastmc._simplify.refiner import Refiner
 
+_STEPS_TO_START = 40  # for each literal
 _SHARE = 0.5
+_SHARE_AFTER_NO_GAIN = 0.2
 
 
 class SimplifyingEngine(Engine):
@@ -15,6 +17,11 @@ class SimplifyingEngine(Engine):
 
     def __init__(self, monitor: Monitor) -> None:
         self._refiner = Refiner(monitor)
+        self._share = _SHARE
 
     def advance(self, problem: Problem, steps: int) -> Problem:
-        return self._refiner.refine(problem, int(_SHARE * steps))
+        if _SHARE * steps < _STEPS_TO_START * problem.size:
+            return problem
+        smaller = self._refiner.refine(problem, int(self._share * steps))
+        self._share = _SHARE_AFTER_NO_GAIN if smaller is problem else _SHARE
+        return smaller

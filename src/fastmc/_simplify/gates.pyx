@@ -35,6 +35,7 @@ cdef class Closure:
     cdef Vector assumed
     cdef int branches
     cdef long long deadline
+    cdef dict inputs  # if set, it collects what fixed each variable
 
     def __cinit__(self, Database db):
         cdef int index, variable
@@ -113,10 +114,22 @@ cdef class Closure:
             head += 1
             self.queued[variable] = False
             if not self.known[variable] and self.is_fixed(variable):
+                if self.inputs is not None:
+                    self.inputs[variable] = self.gate_inputs(variable)
                 self.learn(variable)
             self.db.tick()
         self.queue.size = 0
         return 0
+
+    cdef set gate_inputs(self, int variable):
+        """The other variables of the clauses that `is_fixed` has just used."""
+        cdef set inputs = set()
+        cdef int clause, literal
+        for clause in self.gate.data[:self.gate.size]:
+            for literal in literals_of(self.db, clause)[:size_of(self.db, clause)]:
+                inputs.add(literal >> 1)
+        inputs.remove(variable)
+        return inputs
 
     cdef bint is_fixed(self, int variable) except -1:
         """Whether the known variables other than `variable` fix it."""
@@ -215,6 +228,19 @@ cdef class Closure:
                 self.learn(variable)
                 self.spread()
         return support
+
+
+def gate_definitions(Database db):
+    """For each variable that the support fixes through gates, its gate's inputs. No XORs."""
+    cdef Closure closure = Closure(db)
+    cdef int variable
+    closure.inputs = {}
+    closure.reset(False)
+    for variable in range(1, db.num_vars + 1):
+        if db.roles[variable] == SUPPORT:
+            closure.learn(variable)
+    closure.spread()
+    return closure.inputs
 
 
 def choose_support(Database db):

@@ -2,7 +2,8 @@
 
 The solver holds two copies of the formula, and for each support variable a switch that makes the
 copies agree on it. Halving the candidates again and again throws each switch a logarithmic number
-of times, where a solver's assumptions would throw it once for every test.
+of times, where a solver's assumptions would throw it once for every test. A gate's output has a
+switch too, which its inputs' throw. That saves the solver from proving each pair of outputs equal.
 """
 
 cimport cython
@@ -11,10 +12,13 @@ from cpython cimport array
 from fastmc._sat.cdcl cimport SATISFIABLE, UNSATISFIABLE, Cdcl
 
 from fastmc._model.literals import shift_variables
+from fastmc._simplify.database import Database
+from fastmc._simplify.gates import gate_definitions
 
 cdef enum:
     REWARD = 3  # A proof earns back this many times its cost, up to as many times the budget.
     TESTS_IN_BUDGET = 8
+    SHARES_FOR_A_TEST = 4
 
 
 def find_definitions(problem, candidates, others, long long steps, checkpoint):
@@ -35,7 +39,7 @@ cdef class Tester:
     cdef int offset
     cdef array.array candidates
     cdef array.array variables
-    cdef long long steps
+    cdef long long steps  # for one test
     cdef long long deadline
     cdef long long rewards_left
     cdef list needed
@@ -44,18 +48,23 @@ cdef class Tester:
     def __cinit__(self, problem, candidates, others, long long steps, checkpoint):
         cdef int offset = problem.num_vars, variable
         cdef set switched = {*candidates, *others}
+        cdef dict gates = gate_definitions(Database(problem, checkpoint))
         self.offset = offset
         self.candidates = array.array("i", candidates)
         self.variables = array.array("i", range(1, 2 * offset + 1))
         self.needed, self.fixed = [], {}
         clauses = problem.clauses + shift_variables(problem.clauses, offset)
-        for variable in problem.support():
-            switch = [-variable - 2 * offset] if variable in switched else []
-            clauses.extend([*switch, variable, -variable - offset, 0])
-            clauses.extend([*switch, -variable, variable + offset, 0])
+        for variable in [*problem.support(), *gates]:
+            switch = variable + 2 * offset
+            clauses.extend((-switch, variable, -variable - offset, 0))
+            clauses.extend((-switch, -variable, variable + offset, 0))
+            if variable not in switched:
+                clauses.extend([-other - 2 * offset for other in gates.get(variable, ())])
+                clauses.extend((switch, 0))
         self.solver = Cdcl(3 * offset, clauses, checkpoint)
         self.solver.finds_culprits = True
-        self.steps = self.deadline = steps
+        self.deadline = steps
+        self.steps = min(steps // TESTS_IN_BUDGET, SHARES_FOR_A_TEST * steps // len(candidates))
         self.rewards_left = REWARD * steps
 
     cdef bint switch_on(self, int variable) except -1:
@@ -93,7 +102,7 @@ cdef class Tester:
         cdef Cdcl solver = self.solver
         cdef int level = solver.level_starts.size, verdict = UNSATISFIABLE, culprit
         cdef long long before = solver.steps, reward
-        cdef long long deadline = before + self.steps // TESTS_IN_BUDGET + 20 * self.offset
+        cdef long long deadline = before + self.steps + 200 * self.offset
         if self.assume(2 * variable) and self.assume(2 * (variable + self.offset) + 1):
             verdict = solver.solve(self.variables.data.as_ints, 2 * self.offset, deadline)
         solver.backtrack(level)

@@ -22,7 +22,6 @@ from fastmc._simplify.pipeline import simplify, tidy
 # A chunk costs a solver's set-up and shares no learnt clause. So their number grows only with the
 # root of the budget.
 _CHUNK_STEPS = 20_000_000
-_STEPS_TO_START = 12  # for each literal
 
 
 class Refiner:
@@ -36,8 +35,6 @@ class Refiner:
 
     def refine(self, problem: Problem, steps: int) -> Problem:
         checkpoint = self._limits.checkpoint
-        if steps < _STEPS_TO_START * problem.size:
-            return problem
         smaller = self.add_backbone(problem, steps // 3)
         if smaller is not problem:
             problem = simplify(smaller, checkpoint)

@@ -14,7 +14,8 @@ from fastmc._simplify.database import Database
 _DEFAULT_CACHE_MB = 2048
 _CACHE_SHARE_OF_LIMIT = 0.4
 _SHARE_IF_UNPROMISING = 0.25
-_LEAST_STEPS_PER_LITERAL = 100
+_STEPS_TO_START = 40  # for each literal
+_SMALL_PART = 5000  # literals
 # A search goes on with an older form of the problem unless the new one is this much smaller.
 _WORTH_A_RESTART = 0.8
 _SPLIT_AT_STEPS = 200_000_000
@@ -43,7 +44,10 @@ class ExactEngine(Engine):
             if not (self._alone or counter.is_promising):
                 share = int(share * _SHARE_IF_UNPROMISING)
             before = counter.steps
-            count = self._count(counter, max(share, _LEAST_STEPS_PER_LITERAL * counter.part.size))
+            if not before and counter.part.size < _SMALL_PART:  # There may be thousands.
+                share = max(share, 10 * _STEPS_TO_START * counter.part.size)
+            is_due = before or share >= _STEPS_TO_START * counter.part.size
+            count = self._count(counter, share) if is_due else None
             steps -= counter.steps - before
             if count is None:
                 unfinished.append(counter)

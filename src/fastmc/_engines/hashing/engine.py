@@ -52,7 +52,7 @@ class HashingEngine(Engine):
             self._given, form = problem, compress(problem, self._monitor.checkpoint)
             if form.solved:
                 return Answer(count=form.factor, by=EXACT)
-            self._trial = Trial(form, self._monitor)
+            self._trial = Trial(form, self._monitor, self._trial)
         self._trial.advance(steps)
         form, log2_guess = self._trial.problem, self._trial.log2_guess
         cost = self._parameters.rounds * self._trial.round_steps(self._parameters.thresh)

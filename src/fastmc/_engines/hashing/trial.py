@@ -16,12 +16,18 @@ _MOST_CONFLICTS = 10_000
 class Trial:
     """The solver reports no effort, so the steps are worked out from the limits that ran out."""
 
-    def __init__(self, problem: Problem, monitor: Monitor) -> None:
+    def __init__(self, problem: Problem, monitor: Monitor, earlier: Trial | None = None) -> None:
+        """What an `earlier` trial found on another form of the problem narrows the search."""
         self.problem = problem
         self._monitor = monitor
         self._counter = CellCounter(problem, _SEED, _ROUND, (), monitor.checkpoint)
         self._width = problem.roles.count(SUPPORT)
-        self._search = gallop(self._width)
+        self._filled, self._empty = -1, self._width + 1
+        if earlier and earlier._filled > 0:
+            shift = problem.factor.bit_length() - earlier.problem.factor.bit_length()
+            self._empty = min(max(earlier._empty - shift, 3), self._empty)
+            self._filled = max(min(earlier._filled - shift, self._empty - 3), -1)
+        self._search = gallop(self._width, self._filled, self._empty)
         self._query = next(self._search)
         self._conflicts = 0  # that the probe in hand has used
         self._hardest = 0
@@ -46,6 +52,7 @@ class Trial:
                 continue
             self._hardest, self._conflicts = max(self._hardest // 2, self._conflicts), 0
             self._monitor.proved_at_least(size * self.problem.factor)
+            self._filled, self._empty = (level, self._empty) if size else (self._filled, level)
             try:
                 self._query = self._search.send(size)
             except StopIteration as end:
