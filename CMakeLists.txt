@@ -32,6 +32,7 @@ foreach(kernel IN LISTS kernels)
   # No -march=native, since cluster nodes differ. No fused multiply-add either, so that every
   # machine computes the same parameters.
   target_compile_options(${target} PRIVATE -ffp-contract=off)
+  target_include_directories(${target} PRIVATE "${source_root}")
   target_link_libraries(${target} PRIVATE m)
   if(FASTMC_CHECKED)
     target_compile_options(${target} PRIVATE -g -O1 -UNDEBUG -fsanitize=address)

@@ -39,7 +39,7 @@ def test_imports_point_down():
 
 
 def test_no_engine_imports_another():
-    shared = ("contract", "monitor", "background")
+    shared = ("contract", "monitor", "circuit")
     inside = [(a, b) for a, b in EDGES if a[0] == b[0] == "_engines"]
     assert not [(a, b) for a, b in inside if a[1] != b[1] and b[1] not in shared]
 

@@ -93,6 +93,18 @@ cdef void philox(uint64_t* block, uint64_t key0, uint64_t key1) noexcept:
         key1 += 0xBB67AE8584CAA73BULL
 
 
+def random_words(uint64_t seed, uint64_t stream, uint64_t index, int blocks):
+    """Four words a block, as bytes. They are independent of every hash, and of other arguments."""
+    cdef uint64_t block[4]
+    cdef int i
+    words = bytearray()
+    for i in range(blocks):
+        block[:] = [i, index, 1, 0]
+        philox(block, seed, stream)
+        words += (<char*>block)[:32]
+    return bytes(words)
+
+
 cdef inline bint bit(const uint64_t* row, int column) noexcept:
     return (row[column >> 6] >> (column & 63)) & 1
 

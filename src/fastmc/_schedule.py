@@ -15,7 +15,7 @@ from fastmc._engines.contract import EXACT, Answer, Answered, Engine
 from fastmc._engines.exact.engine import ExactEngine
 from fastmc._engines.monitor import Monitor
 from fastmc._model.problem import SUPPORT, Problem
-from fastmc._model.record import Record
+from fastmc._model.record import Record, replace
 from fastmc._parallel.children import stopping_children
 from fastmc._simplify.pipeline import simplify
 from fastmc.parameters import Parameters
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-ENGINES = ("auto", "hashing", "exact")
+ENGINES = ("auto", "hashing", "exact", "montecarlo")
 
 _FIRST_STEPS = 2_000_000
 
@@ -94,6 +94,15 @@ def _new_engines(plan: Plan, monitor: Monitor) -> list[Callable[[], Engine]]:
 
         return SimplifyingEngine(monitor)
 
+    def montecarlo() -> Engine:
+        from fastmc._engines.exact.relaxation import relax
+        from fastmc._engines.montecarlo.engine import MonteCarloEngine
+
+        tolerance = plan.parameters.epsilon, plan.parameters.delta
+        exactly = partial(answer, plan=replace(plan, engine="exact"), monitor=monitor)
+        alone = plan.engine == "montecarlo"
+        return MonteCarloEngine(tolerance, plan.seed, relax, exactly, monitor, alone)
+
     def ganak() -> Engine:
         from fastmc._engines.ganak import GanakEngine
 
@@ -109,6 +118,7 @@ def _new_engines(plan: Plan, monitor: Monitor) -> list[Callable[[], Engine]]:
     wanted = {
         exact: plan.engine == "exact" or (plan.engine == "auto" and plan.simplify),
         simplifier: plan.simplify,
+        montecarlo: plan.engine == "montecarlo" or (plan.engine == "auto" and plan.simplify),
         ganak: plan.exact_seconds is not None,
         hashing: plan.engine in ("auto", "hashing"),
     }

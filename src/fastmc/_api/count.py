@@ -80,7 +80,7 @@ def count(
     found = answer(from_formula(formula), plan, monitor)
     number, answered_by = found.count, found.by
     is_exact = answered_by == EXACT
-    spread = parameters.epsilon if answered_by == "hashing" else 0.0
+    spread = parameters.epsilon if answered_by in ("hashing", "montecarlo") else 0.0
     lower, upper = tolerance_interval(number, 1, spread)
     return Result(
         count=number,

@@ -61,10 +61,11 @@ def _notes(result: Result, idle_options: list[str]) -> list[str]:
         return [*notes, "No estimate was needed, i.e. we got exact count"]
     if result.answered_by == "ganak":
         return [*notes, "Ganak answered first: this is the true count unless its hashes collided"]
+    how = f"Method {result.method}, seed {result.seed}: rounds {result.rounds}, "
+    how += f"thresh {result.thresh}, SAT calls {result.sat_calls}"
     return [
         *notes,
-        f"Method {result.method}, seed {result.seed}: rounds {result.rounds}, "
-        f"thresh {result.thresh}, SAT calls {result.sat_calls}",
+        how if result.answered_by == "hashing" else f"Monte Carlo, seed {result.seed}",
         f"{_promise(result.lower, result.upper, result.delta)}, "
         f"within a factor {1 + result.epsilon:.12g} of the estimate",
     ]

@@ -33,6 +33,7 @@ class Problem(Record):
     roles: bytes
     origin: array[int]
     factor: int
+    weights: dict[int, tuple[int, int]] = {}  # noqa: RUF012
 
     @property
     def num_vars(self) -> int:

@@ -56,6 +56,7 @@ cdef class Cdcl:
     cdef int solve(self, const int* variables, int count, long long deadline) except -1
     cdef int add_unit(self, int literal) except -1
     cdef int blame(self, int variable) except -1
+    cdef int tidy(self) except -1
     cdef int tick(self) except -1
     cdef int store(self, const int* literals, int size, int glue) except? -1
     cdef void assign(self, int literal, int reason) noexcept

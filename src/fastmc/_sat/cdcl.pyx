@@ -104,6 +104,12 @@ cdef class Cdcl:
             self.checkpoint()
         return 0
 
+    cdef int tidy(self) except -1:
+        """Call this now and then, with propagation complete."""
+        if self.conflicts >= self.next_reduction:
+            self.reduce()
+        return self.tick()
+
     cdef int store(self, const int* literals, int size, int glue) except? -1:
         """Add a clause, and return the reason that it gives its first literal."""
         cdef int clause = self.arena.size, other = literals[1] if size > 1 else FALSE, i
@@ -314,7 +320,7 @@ cdef class Cdcl:
             consistent = self.propagate()
             run += 1
             if consistent:
-                self.tick()
+                self.tidy()
                 if self.steps > deadline:
                     return UNDECIDED
                 if run >= RESTART_CONFLICTS * luby:
@@ -324,8 +330,6 @@ cdef class Cdcl:
                     else:
                         luby *= 2
                     self.jump_back(base)
-                if self.conflicts >= self.next_reduction:
-                    self.reduce()
 
     cdef void jump_back(self, int level) noexcept:
         cdef int literal

@@ -26,13 +26,15 @@ cdef double SLICE_SECONDS = 0.25
 cdef long SLICE_CONFLICTS = 2500
 cdef Py_ssize_t LOAD_CHUNK = 1 << 18
 
-# Without local search and with one branching heuristic, many short calls are much quicker.
+# Many short calls are quicker with one mode of search, and without local search or distillation.
 OPTIONS = {
     "maxmatrixrows": "100000",
     "maxmatrixcols": "100000",
     "autodisablegauss": "0",
     "sls": "0",
     "branchstr": "vsids",
+    "stabilize": "0",
+    "distill": "0",
 }
 
 
@@ -40,12 +42,10 @@ OPTIONS = {
 cdef class Solver:
     """A solver over variables 1 to `num_vars`. It calls `checkpoint` a few times a second."""
 
-    def __cinit__(self, int num_vars, checkpoint, bint gauss=True, bint refuting=False):
+    def __cinit__(self, int num_vars, checkpoint, bint gauss=True):
         options = dict(OPTIONS)
         if not gauss:
             options["maxnummatrices"] = "0"
-        if refuting:  # The stable mode is for finding models.
-            options["stabilize"] = "0"
         self.is_local = can_hold_interrupts()
         self.backend = new_backend(options) if self.is_local else RemoteBackend(options)
         self.checkpoint = checkpoint

@@ -50,7 +50,7 @@ cdef class Arithmetic:
         return hold(product, integer(product[0]) << count)
 
     cdef uint64_t share(self, Number part, Number total) except? 0:
-        """2**64 * part / total, rounded down. `part` is the smaller."""
+        """2**64 * part / total, rounded down. `part` is less than `total`."""
         if total.exponent:
             return (integer(part) << 64) // integer(total)
         return <uint64_t>((<uint128>part.word << 64) // total.word)

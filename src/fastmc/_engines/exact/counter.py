@@ -118,6 +118,10 @@ class PartCounter:
         return self.search
 
 
+def arithmetic_for(form: Problem) -> Arithmetic:
+    return Arithmetic()
+
+
 def new_search(
     form: Problem,
     ranks: array[float],

@@ -51,9 +51,12 @@ class _CubeWorker(Worker):
     def run(self, task: tuple[int, ...], checkpoint: Callable[[], None]) -> int:
         self._checkpoint = checkpoint
         form, ranks, cache_bytes = self._job
-        if self._search is None:
-            self._search = new_search(
-                form, ranks, Arithmetic(), cache_bytes, lambda: self._checkpoint()
-            )
-        self._search.restart(task)
-        return int(self._search.advance(2**62))
+        # An interrupted search is in no state to go on.
+        search, self._search = self._search, None
+        search = search or new_search(
+            form, ranks, Arithmetic(), cache_bytes, lambda: self._checkpoint()
+        )
+        search.restart(task)
+        count = int(search.advance(2**62))
+        self._search = search
+        return count

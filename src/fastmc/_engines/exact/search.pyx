@@ -162,9 +162,11 @@ cdef class Search:
                    default=(0, 0))[1]
 
     def lower_bound(self):
-        """What the finished branches hold. For integers only: a waiting part counts as 1."""
+        """What the finished branches hold. A waiting part counts as 1, so weights give 0."""
         cdef Frame* frame
         cdef int depth
+        if self.arithmetic.reads_literals:
+            return 0
         bound = 1
         for depth in range(self.depth - 1, -1, -1):
             frame = self.frames + depth
@@ -246,6 +248,7 @@ cdef class Search:
             self.arithmetic.add(&frame.total, frame.product)
             self.arithmetic.release(&frame.product)
         self.solver.backtrack(frame.level)
+        self.solver.tidy()
         self.keys.size = frame.keys_size
         if frame.is_second:
             return self.finish_part(frame)

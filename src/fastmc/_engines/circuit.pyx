@@ -1,0 +1,79 @@
+"""A finished exact search, which can be walked again to draw models.
+
+Each choice goes to a branch in proportion to its count, so each model comes out in proportion to
+its weight. A choice compares one random word with a threshold that was rounded down. On a tie it
+works out the exact fraction and draws more words, so integer counts give exactly uniform draws.
+"""
+
+cimport cython
+from libc.stdint cimport uint64_t
+from libc.string cimport memcpy
+
+from fastmc._model.vector cimport pop, push, release
+
+
+@cython.final
+cdef class Circuit:
+    """The last of `nodes` is the root. A draw gives values to `variables`."""
+
+    def __cinit__(self, bytes nodes, variables, dict weights):
+        self.nodes = nodes
+        self.variables = variables
+        self.weights = weights
+
+    def __dealloc__(self):
+        release(&self.stack)
+
+    def __reduce__(self):
+        return Circuit, (self.nodes, self.variables, self.weights)
+
+    def draw(self, bytes seed, bytearray rows, int lanes):
+        """Set the true variables of the first `lanes` lanes. `seed` has 32 random bytes."""
+        cdef uint64_t state[4]
+        cdef int lane
+        memcpy(state, <char*>seed, 32)
+        for lane in range(lanes):
+            self.draw_lane(state, <uint64_t*><char*>rows, lane)
+
+    cdef int draw_lane(self, uint64_t* state, uint64_t* rows, int lane) except -1:
+        """Returns the number of nodes that it visited."""
+        cdef const Node* nodes = <Node*><char*>self.nodes
+        cdef int at = len(self.nodes) // sizeof(Node) - 1, visited = 0, item, kind
+        cdef uint64_t word, value
+        cdef Node node
+        rows += lane >> 6
+        while at or self.stack.size:  # It avoids branches, which would mispredict.
+            at = at or pop(&self.stack)
+            node = nodes[at]
+            item, kind, word = node.head >> 2, node.head & 3, next_word(state)
+            visited += 1
+            if kind == PRODUCT:
+                push(&self.stack, item)
+            value = (kind == LITERAL) & ~item | (kind == FREE) & word >> 63
+            rows[ROW_WORDS * (item >> (kind == LITERAL) & -value)] |= value << (lane & 63)
+            if word == node.threshold and kind == CHOICE:
+                words = [next_word(state) for _ in range(4)]
+                at = item if self.wins_tie(at, words) else node.rest
+            else:
+                at = node.rest ^ (node.rest ^ item) & -(word < node.threshold)
+        return visited
+
+    def wins_tie(self, int choice, list words):
+        """Whether a choice whose first word tied goes to its `item`. `words` seed further ones."""
+        from fractions import Fraction
+        cdef const Node* nodes = <Node*><char*>self.nodes
+        cdef uint64_t state[4]
+        cdef int at, item, kind
+        state[:] = words
+        counts, scale = [1], (<object>1) << 64
+        for at in range(1, choice + 1):
+            item, kind, rest = nodes[at].head >> 2, nodes[at].head & 3, counts[nodes[at].rest]
+            if kind == LITERAL:
+                counts.append(Fraction(self.weights.get(item >> 1, (1, 1))[item & 1]) * rest)
+            else:
+                counts.append(2 * rest if kind == FREE else
+                              counts[item] + rest if kind == CHOICE else counts[item] * rest)
+        excess = Fraction(counts[item] * scale, counts[choice]) - nodes[choice].threshold
+        while 0 < excess < 1:
+            excess = excess * scale - next_word(state)
+        return excess >= 1

@@ -1,0 +1,103 @@
+"""A formula with more models than the problem's, which a sweep can count and draw from.
+
+It has the same support, and some of the clauses over the support alone. So each counted assignment
+of the problem is one of its models, with the same weight.
+"""
+
+from __future__ import annotations
+
+import heapq
+from array import array
+
+from fastmc._engines.circuit import Circuit
+from fastmc._engines.exact.counter import arithmetic_for
+from fastmc._engines.exact.recorder import CircuitTooLarge, Recorder
+from fastmc._engines.exact.sweep import Sweep
+from fastmc._model.literals import rename_variables, split_clauses
+from fastmc._model.problem import SUPPORT, Problem
+from fastmc._model.record import replace
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+_MOST_BYTES = 128 << 20
+_STEPS_PER_LITERAL = 300
+
+
+def relax(
+    problem: Problem, window: int, steps: int, checkpoint: Callable[[], None]
+) -> tuple[tuple[Any, Circuit] | None, int]:
+    """The count and the circuit of the clauses that fit a window of so many variables.
+
+    They are None if that takes more than about `steps`. Also returns the steps that it took.
+    """
+    order, clauses = _slide_window(problem, window, checkpoint)
+    names = array("i", [0]) * len(problem.roles)
+    for name, variable in enumerate(order, 1):
+        names[variable] = name
+    flat = rename_variables(array("i", [x for clause in clauses for x in (*clause, 0)]), names)
+    form = replace(problem.restricted_to(order, flat, []), origin=array("i", [0, *order]))
+    recorder = Recorder(form, arithmetic_for(form), _MOST_BYTES)
+    sweep = Sweep(flat, array("i", range(1, len(order) + 1)), recorder, _MOST_BYTES, checkpoint)
+    try:
+        outcome = sweep.advance(steps)
+    except CircuitTooLarge:
+        outcome = None
+    return outcome, 2 * sweep.steps + _STEPS_PER_LITERAL * problem.size
+
+
+def _slide_window(
+    problem: Problem, size: int, checkpoint: Callable[[], None]
+) -> tuple[list[int], list[list[int]]]:
+    """An order of the support, and the clauses that come to lie within the window.
+
+    The variable that comes nearest to completing clauses enters. The one with the least left to
+    complete goes, for good.
+    """
+    clauses = [
+        clause
+        for clause in split_clauses(problem.clauses)
+        if len(clause) <= size and all(problem.roles[abs(x)] == SUPPORT for x in clause)
+    ]
+    holders: dict[int, list[int]] = {variable: [] for variable in problem.support()}
+    for number, clause in enumerate(clauses):
+        for literal in clause:
+            holders[abs(literal)].append(number)
+    missing = [len(clause) for clause in clauses]  # 0 once a clause is complete, or lost
+    worth = dict.fromkeys(holders, 0.0)
+    order: dict[int, None] = {}
+    queue: list[tuple[float, int]] = []
+
+    def set_missing(number: int, now: int) -> None:
+        clause, before, missing[number] = clauses[number], missing[number], now
+        change = (now and 0.2**now) - (before and 0.2**before)
+        for variable in map(abs, clause):
+            worth[variable] += change / 2 ** len(clause)
+            if variable not in order:
+                heapq.heappush(queue, (-worth[variable], variable))
+
+    queue += [(0.0, variable) for variable in holders]
+    for number, clause in enumerate(clauses):
+        missing[number] = 0
+        set_missing(number, len(clause))
+    window: list[int] = []
+    kept = []
+    while len(order) < len(holders):
+        score, variable = heapq.heappop(queue)
+        if variable in order or -score != worth[variable]:
+            continue
+        checkpoint()
+        order[variable] = None
+        window.append(variable)
+        for number in holders[variable]:
+            if missing[number]:
+                set_missing(number, missing[number] - 1)
+                kept += [] if missing[number] else [clauses[number]]
+        if len(window) >= size:
+            window.remove(leaving := min(window, key=worth.__getitem__))
+            for number in holders[leaving]:
+                if missing[number]:
+                    set_missing(number, 0)
+    return list(order), kept

@@ -1,0 +1,1 @@
+"""Counting by drawing assignments and testing them."""

@@ -1,0 +1,23 @@
+from array import array
+from collections.abc import Callable
+from typing import Final
+
+from fastmc._engines.circuit import Circuit
+from fastmc._engines.montecarlo.program import Program
+
+INSTRUCTION_SETS: tuple[str, ...]
+SEED_BLOCKS: int
+
+class Drawer:
+    steps: Final[int]
+    def __init__(
+        self,
+        program: Program,
+        circuit: Circuit | None,
+        checkpoint: Callable[[], None],
+        instruction_set: str | None = None,
+    ) -> None: ...
+    def seed(self, words: bytes) -> None: ...
+    def hits(self, draws: int, patience: int = ...) -> int | None: ...
+    def copy_hits(self, rows: bytearray, names: array[int], wanted: int, lanes: int) -> None: ...
+    def values_of(self, variable: int) -> int: ...

@@ -1,0 +1,160 @@
+"""Draws assignments of the support in batches, and finds those that extend to a model.
+
+Unit propagation settles nearly all lanes, gates included. The solver settles the rest.
+"""
+
+cimport cython
+from cpython cimport array
+from libc.stdint cimport uint64_t
+from libc.string cimport memcpy, memset
+
+from fastmc._engines.circuit cimport LANES, ROW_WORDS, Circuit
+from fastmc._sat.cdcl cimport SATISFIABLE, UNDECIDED
+from fastmc._sat.extender cimport Extender
+
+cdef extern from "fastmc/_engines/montecarlo/lanes.h":
+    ctypedef struct Kernels:
+        const char* name
+        long (*draw)(uint64_t*, uint64_t*, const uint64_t*, int) noexcept
+        long (*test)(uint64_t*, const int*, const int*, const int*, uint64_t*) noexcept
+
+    int list_kernels(Kernels*)
+    int lowest_bit "__builtin_ctzll"(uint64_t) nogil
+
+cdef Kernels[4] AVAILABLE
+INSTRUCTION_SETS = tuple([AVAILABLE[i].name.decode() for i in range(list_kernels(AVAILABLE))])
+SEED_BLOCKS = 8
+
+
+@cython.final
+cdef class Drawer:
+    """Draws from `circuit`, or without one by the program's coins."""
+
+    cdef Kernels kernels
+    cdef object program
+    cdef object checkpoint
+    cdef array.array coins
+    cdef array.array clauses
+    cdef array.array support
+    cdef array.array derived
+    cdef int first_open
+    cdef Circuit circuit
+    cdef Extender extender
+    cdef bytearray falsity
+    cdef bytearray rows
+    cdef uint64_t state[4 * ROW_WORDS]
+    cdef uint64_t verdicts[2 * ROW_WORDS]
+    cdef long long next_checkpoint
+    cdef readonly long long steps
+
+    def __cinit__(self, program, Circuit circuit, checkpoint, str instruction_set=None):
+        self.kernels = AVAILABLE[INSTRUCTION_SETS.index(instruction_set) if instruction_set
+                                 else len(INSTRUCTION_SETS) - 1]
+        self.program = program
+        self.checkpoint = checkpoint
+        self.coins, self.clauses = program.coins, program.clauses
+        self.support, self.derived = program.problem.support(), program.derived
+        self.first_open = program.first_open
+        self.circuit = circuit
+        self.falsity = bytearray(16 * ROW_WORDS * len(program.problem.roles))
+        self.rows = bytearray(len(self.falsity) // 2 if circuit is not None else 0)
+
+    def seed(self, bytes words):
+        """Takes SEED_BLOCKS blocks of random words."""
+        assert len(words) == sizeof(self.state)
+        memcpy(self.state, <char*>words, sizeof(self.state))
+
+    def hits(self, long long draws, long long patience=1LL << 61):
+        """Bit i tells whether draw i is a hit. None if the solver ran past `patience` steps."""
+        cdef bytearray found = bytearray()
+        cdef long long deadline = self.steps + patience
+        while draws > 0:
+            if not self.next_batch(min(draws, LANES), deadline):
+                return None
+            draws -= LANES
+            found += (<char*>self.verdicts)[:8 * ROW_WORDS]
+        return int.from_bytes(found, "little")
+
+    def copy_hits(self, bytearray rows, array.array names, int wanted, int lanes):
+        """Fill the first lanes of `rows` with hits. Variable v goes to row names[v].
+
+        Each batch uses `lanes` of its draws.
+        """
+        cdef const uint64_t* falsity = <uint64_t*><char*>self.falsity
+        cdef uint64_t* target = <uint64_t*><char*>rows
+        cdef int filled = 0, lane, variable
+        cdef uint64_t value
+        while filled < wanted:
+            self.next_batch(lanes, 1LL << 61)
+            for lane in range(LANES):
+                if filled == wanted or not self.verdicts[lane >> 6] >> (lane & 63) & 1:
+                    continue
+                for variable in self.support.data.as_ints[:len(self.support)]:
+                    value = falsity[ROW_WORDS * (2 * variable + 1) + (lane >> 6)] >> (lane & 63) & 1
+                    target[ROW_WORDS * names.data.as_ints[variable] + (filled >> 6)] |= (
+                        value << (filled & 63)
+                    )
+                filled += 1
+
+    def values_of(self, int variable):
+        """The lanes of the latest batch in which a variable is true."""
+        cdef int start = 8 * ROW_WORDS * (2 * variable + 1)
+        return int.from_bytes(self.falsity[start:start + 8 * ROW_WORDS], "little")
+
+    cdef bint next_batch(self, int lanes, long long deadline) except -1:
+        """Only the first `lanes` lanes can be hits."""
+        cdef uint64_t* falsity = <uint64_t*><char*>self.falsity
+        cdef const int* clauses = self.clauses.data.as_ints
+        cdef int variable, word
+        if self.steps >= self.next_checkpoint:
+            self.next_checkpoint = self.steps + 500000
+            self.checkpoint()
+        if self.circuit is None:
+            self.steps += self.kernels.draw(self.state, falsity, <uint64_t*>self.coins.data.as_voidptr,
+                                            len(self.coins) // 3)
+        else:
+            self.draw_from_circuit(falsity, lanes)
+        for variable in self.derived.data.as_ints[:len(self.derived)]:
+            memset(falsity + 2 * ROW_WORDS * variable, 0, 16 * ROW_WORDS)
+        self.steps += 20 + len(self.derived) + self.kernels.test(
+            falsity, clauses, clauses + self.first_open, clauses + len(self.clauses), self.verdicts
+        ) // 3
+        for word in range(ROW_WORDS):
+            if lanes < 64 * word + 64:
+                self.verdicts[word] &= (1ULL << max(lanes - 64 * word, 0)) - 1
+                self.verdicts[ROW_WORDS + word] &= self.verdicts[word]
+            if self.verdicts[ROW_WORDS + word] and not self.solve_open(falsity, word, deadline):
+                return False
+        return True
+
+    cdef int draw_from_circuit(self, uint64_t* falsity, int lanes) except -1:
+        cdef uint64_t* rows = <uint64_t*><char*>self.rows
+        cdef int lane, variable, word
+        memset(rows, 0, len(self.rows))
+        cdef int slowness = min(1 + (len(self.circuit.nodes) >> 22), 6)  # from cache misses
+        for lane in range(lanes):
+            self.steps += slowness * self.circuit.draw_lane(self.state, rows, lane)
+        for variable in self.support.data.as_ints[:len(self.support)]:
+            for word in range(ROW_WORDS):
+                falsity[ROW_WORDS * 2 * variable + word] = ~rows[ROW_WORDS * variable + word]
+                falsity[ROW_WORDS * (2 * variable + 1) + word] = rows[ROW_WORDS * variable + word]
+        return 0
+
+    cdef bint solve_open(self, const uint64_t* falsity, int word, long long deadline) except -1:
+        cdef uint64_t waiting = self.verdicts[ROW_WORDS + word]
+        cdef long long before
+        cdef int verdict
+        if self.extender is None:
+            problem = self.program.problem
+            self.extender = Extender(problem.num_vars, problem.clauses, self.support, self.checkpoint)
+        while waiting:
+            before = self.extender.solver.steps
+            verdict = self.extender.extend(falsity + ROW_WORDS + word, 2 * ROW_WORDS,
+                                           lowest_bit(waiting), deadline - self.steps)
+            self.steps += self.extender.solver.steps - before
+            if verdict == UNDECIDED or self.steps > deadline:
+                return False
+            if verdict != SATISFIABLE:
+                self.verdicts[word] ^= waiting & -waiting
+            waiting &= waiting - 1
+        return True

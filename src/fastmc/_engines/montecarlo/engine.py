@@ -1,0 +1,140 @@
+"""Draws assignments until enough of them are models, once a pilot has shown that to be cheap."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from contextlib import closing
+
+from fastmc._core import random_words
+from fastmc._engines.contract import Answer, Engine
+from fastmc._engines.monitor import Monitor
+from fastmc._engines.montecarlo.drawer import SEED_BLOCKS, Drawer
+from fastmc._engines.montecarlo.pilot import Pilot
+from fastmc._engines.montecarlo.stopping import fewest_hits, numerator
+from fastmc._model.problem import Problem
+from fastmc._parallel.calls import run_each
+from fastmc._parallel.pool import Worker
+from fastmc._simplify.database import Database
+from fastmc._simplify.parity import without_xors
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from fastmc._engines.circuit import Circuit
+    from fastmc._engines.montecarlo.pilot import Relax
+    from fastmc._engines.montecarlo.program import Program
+
+_DRAWS_STREAM = 2**63 + 1
+_TIME_STREAM = 2**63 + 2
+_BLOCK_STEPS = 2_000_000
+_STEPS_TO_START = 150  # for each literal
+_SHARE = 0.5
+_SHARE_IF_RELAXED = 0.2
+_FIRST_SHARE = 0.05
+_TURNS_WORTH = 6
+# More hits than the guarantee needs lower the typical error, which is 1 / sqrt(hits).
+_HITS_IF_CHEAP = 1000
+# This share of epsilon pays for making the estimate an integer.
+_ROUNDING_SHARE = 0.01
+
+
+class MonteCarloEngine(Engine):
+    """`count_exactly` takes over where the estimate is too small to be rounded."""
+
+    name = "montecarlo"
+
+    def __init__(
+        self,
+        tolerance: tuple[float, float],
+        seed: int,
+        relax: Relax,
+        count_exactly: Callable[[Problem], Answer],
+        monitor: Monitor,
+        alone: bool,
+    ) -> None:
+        self._slack = _ROUNDING_SHARE * min(tolerance[0], 1)
+        self._epsilon = (tolerance[0] - self._slack) / (1 + self._slack)
+        self._delta = tolerance[1]
+        self._seed = seed
+        self._relax = relax
+        self._count_exactly = count_exactly
+        self._monitor = monitor
+        self._alone = alone
+        self._given: Problem | None = None
+        self._pilot: Pilot | None = None
+
+    def advance(self, problem: Problem, steps: int) -> Answer | Problem:
+        checkpoint = self._monitor.checkpoint
+        if self._pilot is None or problem != self._given:
+            # A pilot with no hit has little to gain from a problem that has changed a little.
+            patience = 1 if self._alone or self._pilot is None else 4
+            if steps < patience * _STEPS_TO_START * problem.size:
+                return problem
+            form = self._prepare(Database(without_xors(problem), checkpoint).export())
+            if form.solved:
+                return form
+            self._given, self._pilot = problem, Pilot(form, self._relax, checkpoint)
+        pilot = self._pilot
+        share = _SHARE if pilot.hits else _SHARE_IF_RELAXED if pilot.circuit else _FIRST_SHARE
+        pilot.advance(steps if self._alone else int(share * steps))
+        if self._hits_needed() * pilot.steps_per_hit > _TURNS_WORTH * steps:
+            return problem
+        return self._finish(pilot, steps)
+
+    def _prepare(self, problem: Problem) -> Problem:
+        return problem
+
+    def _hits_needed(self) -> int:
+        return fewest_hits(self._epsilon, self._delta)
+
+    def _finish(self, pilot: Pilot, steps: int) -> Answer:
+        hits = max(self._hits_needed(), min(int(steps / 2 / pilot.steps_per_hit), _HITS_IF_CHEAP))
+        while (c := numerator(hits, self._epsilon, self._delta)) is None:
+            hits += 1
+        import random
+
+        source = random.Random(random_words(self._seed, _TIME_STREAM, 0, 1))
+        time = source.gammavariate(self._draws_until(hits, pilot), 1)
+        # No probability is above 1, so lowering the estimate to that moves it towards the truth.
+        above, below = min(c / time, 1.0).as_integer_ratio()
+        form = pilot.program.problem
+        number = (2 * pilot.total * above + below) // (2 * below)
+        if number < 1 + 1 / self._slack:
+            return self._count_exactly(form)
+        return Answer(count=number * form.factor, by=self.name)
+
+    def _draws_until(self, hits: int, pilot: Pilot) -> int:
+        """Each block of draws has a stream of its own, and the blocks are read in order."""
+        likely = hits * pilot.draws / pilot.hits
+        draws = math.ceil(min(_BLOCK_STEPS / pilot.steps_per_draw, likely / 8))
+        worker = _BlockWorker(pilot.program, pilot.circuit, self._seed, draws)
+        self._monitor.proved_at_least(pilot.program.problem.factor)
+        with closing(run_each(worker, itertools.count(), self._monitor)) as blocks:
+            for block, found in enumerate(blocks):
+                if found.bit_count() >= hits:
+                    rest = bin(found)[:1:-1].split("1", hits)[-1]
+                    return int(block * draws + found.bit_length() - len(rest))
+                hits -= found.bit_count()
+        raise AssertionError("the blocks are endless")
+
+
+class _BlockWorker(Worker):
+    def __init__(self, program: Program, circuit: Circuit | None, seed: int, draws: int) -> None:
+        self._job = program, circuit, seed, draws
+        self._drawer: Drawer | None = None
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return _BlockWorker, self._job
+
+    def run(self, task: int, checkpoint: Callable[[], None]) -> int | None:
+        self._checkpoint = checkpoint
+        program, circuit, seed, draws = self._job
+        # An interrupted draw leaves the drawer in no state to go on.
+        drawer, self._drawer = self._drawer, None
+        drawer = drawer or Drawer(program, circuit, lambda: self._checkpoint())
+        drawer.seed(random_words(seed, _DRAWS_STREAM, task, SEED_BLOCKS))
+        found = drawer.hits(draws)
+        self._drawer = drawer
+        return found

@@ -1,0 +1,88 @@
+"""Finds a cheap way to draw hits, on a random stream that no count uses."""
+
+from __future__ import annotations
+
+from fastmc._core import random_words
+from fastmc._engines.montecarlo.drawer import SEED_BLOCKS, Drawer
+from fastmc._engines.montecarlo.program import Program
+from fastmc._model.problem import SUPPORT, Problem
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any, TypeAlias
+
+    from fastmc._engines.circuit import Circuit
+
+    # Takes a problem, a window, steps and a checkpoint: see the exact engine's `relax`.
+    Relax: TypeAlias = Callable[..., tuple[tuple[Any, Circuit] | None, int]]
+
+_STREAM = 2**64 - 2
+_LANES = 512
+_ENOUGH_HITS = 16
+_STEPS_PER_LITERAL = 150  # to lay out the program
+_FIRST_WINDOW = 11
+_MOST_RELAXING_STEPS = 300_000_000
+# A draw from a circuit costs about this many by coins.
+_CIRCUIT_COST = 200
+
+
+class Pilot:
+    """Draws come from `circuit`, or by coins, and cover assignments that count `total` in all."""
+
+    def __init__(self, problem: Problem, relax: Relax, checkpoint: Callable[[], None]) -> None:
+        self._relax = relax
+        self._checkpoint = checkpoint
+        self.program = Program(problem, checkpoint)
+        self._credit = 20 * problem.size
+        self.may_relax = 2 * problem.roles.count(SUPPORT) > problem.num_vars
+        self._window = _FIRST_WINDOW
+        self._relaxing_steps = 2 * _STEPS_PER_LITERAL * problem.size  # that the next may take
+        self.hits = 0
+        self.draws = 0.0  # Those from an earlier source count by their chance of a hit.
+        self._draw_from(self.program.total, None)
+
+    @property
+    def steps_per_draw(self) -> float:
+        return self._drawer.steps / max(self._own_draws, 1)
+
+    @property
+    def steps_per_hit(self) -> float:
+        if self.hits < 2 or not self._own_draws:
+            return float("inf")
+        return self.steps_per_draw * self.draws / (self.hits - 1)
+
+    def advance(self, steps: int) -> None:
+        self._credit += steps
+        while self.may_relax and 0 < 2 * self._relaxing_steps < self._credit:
+            if self.steps_per_hit < self._relaxing_steps or not self._own_draws:
+                break
+            self._widen_window()
+        while self._credit > 0 and (self.hits < _ENOUGH_HITS or not self._own_draws):
+            before = self._drawer.steps
+            draws = max(min(2 * self._own_draws + 8, _LANES), self._own_draws // 8)
+            hits = self._drawer.hits(draws, self._credit + before)
+            self._credit -= self._drawer.steps - before
+            if hits is None:
+                return
+            self.hits += hits.bit_count()
+            self.draws += draws
+            self._own_draws += draws
+
+    def _widen_window(self) -> None:
+        problem, most = self.program.problem, self._credit // 2
+        outcome, spent = self._relax(problem, self._window, most, self._checkpoint)
+        self._credit -= spent
+        self._relaxing_steps = 4 * max(spent, 0 if outcome else most)
+        if outcome:
+            self._window += self._window // 4
+            if 0 < outcome[0] * (_CIRCUIT_COST if self.circuit is None else 2) < self.total:
+                self.draws *= float(outcome[0] / self.total)
+                self._draw_from(*outcome)
+        is_whole = self._window > 2 * problem.num_vars + _FIRST_WINDOW
+        self.may_relax = self._relaxing_steps < _MOST_RELAXING_STEPS and not is_whole
+
+    def _draw_from(self, total: Any, circuit: Circuit | None) -> None:
+        self.total, self.circuit, self._own_draws = total, circuit, 0
+        self._drawer = Drawer(self.program, circuit, self._checkpoint)
+        self._drawer.seed(random_words(0, _STREAM, self._window, SEED_BLOCKS))
