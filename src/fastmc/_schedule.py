@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 ENGINES = ("auto", "hashing", "exact", "montecarlo")
 
-_FIRST_STEPS = 2_000_000
+_FIRST_STEPS = 1_500_000
 
 
 class Plan(Record):
@@ -117,10 +117,10 @@ def _new_engines(plan: Plan, monitor: Monitor) -> list[Callable[[], Engine]]:
 
     wanted = {
         exact: plan.engine == "exact" or (plan.engine == "auto" and plan.simplify),
-        simplifier: plan.simplify,
         montecarlo: plan.engine == "montecarlo" or (plan.engine == "auto" and plan.simplify),
         ganak: plan.exact_seconds is not None,
         hashing: plan.engine in ("auto", "hashing"),
+        simplifier: plan.simplify,
     }
     return [new_engine for new_engine, is_wanted in wanted.items() if is_wanted]
 

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from fastmc._engines.contract import Engine
 from fastmc._engines.monitor import Monitor
-from fastmc._model.problem import Problem
+from fastmc._model.problem import SUPPORT, Problem
 from fastmc._simplify.refiner import Refiner
 
-_STEPS_TO_START = 40  # for each literal
+_STEPS_TO_START = 25  # for each literal
 _SHARE = 0.5
-_SHARE_AFTER_NO_GAIN = 0.2
+_SHARE_AFTER_NO_GAIN = 0.15
+_MOST_ATTEMPTS = 4
+_QUICK_GAIN = 0.96
+_SLOW_GAIN = 0.995
 
 
 class SimplifyingEngine(Engine):
@@ -17,11 +20,24 @@ class SimplifyingEngine(Engine):
 
     def __init__(self, monitor: Monitor) -> None:
         self._refiner = Refiner(monitor)
-        self._share = _SHARE
+        self._monitor = monitor
+        self._gained = True
 
     def advance(self, problem: Problem, steps: int) -> Problem:
         if _SHARE * steps < _STEPS_TO_START * problem.size:
             return problem
-        smaller = self._refiner.refine(problem, int(self._share * steps))
-        self._share = _SHARE_AFTER_NO_GAIN if smaller is problem else _SHARE
-        return smaller
+        given = problem
+        self._gained |= self._refiner.adopt_model(self._monitor.model)
+        share = _SHARE if self._gained else _SHARE_AFTER_NO_GAIN
+        for attempt in range(_MOST_ATTEMPTS):
+            before = problem
+            problem = self._refiner.refine(problem, int(share * steps * 1.5**attempt))
+            # While it shrinks quickly, the other engines' turns would be wasted on it.
+            if _measure(problem) > _QUICK_GAIN * _measure(before):
+                break
+        self._gained = _measure(problem) < _SLOW_GAIN * _measure(given)
+        return problem
+
+
+def _measure(problem: Problem) -> int:
+    return problem.roles.count(SUPPORT) * problem.num_vars + 1

@@ -42,6 +42,8 @@ cdef class Cdcl:
     cdef Vector marked
     cdef int* level_stamps
     cdef int glue
+    cdef double recent_glue  # It restarts when this rises above the usual (Audemard and Simon).
+    cdef double usual_glue
     cdef long long next_reduction
     cdef int reductions
     cdef bint finds_culprits

@@ -23,7 +23,7 @@ cdef enum:
 
 cdef enum:
     FALSE = 1  # the literal
-    RESTART_CONFLICTS = 100
+    RESTART_CONFLICTS = 10
     FIRST_REDUCTION = 2000
     MAX_GLUE = 63
     IN_CLAUSE = 1
@@ -289,7 +289,7 @@ cdef class Cdcl:
 
     cdef int search(self, const int* variables, int count, long long deadline) except -1:
         cdef int base = self.level_starts.size, cursor = 0, variable, level, reason
-        cdef int run = 0, luby_index = 1, luby = 1
+        cdef int run = 0
         cdef bint consistent = True, has_heap = False  # Most calls meet no conflict.
         while True:
             while consistent:
@@ -323,12 +323,8 @@ cdef class Cdcl:
                 self.tidy()
                 if self.steps > deadline:
                     return UNDECIDED
-                if run >= RESTART_CONFLICTS * luby:
+                if run >= RESTART_CONFLICTS and self.recent_glue > 1.1 * self.usual_glue:
                     run = 0
-                    if luby_index & -luby_index == luby:
-                        luby_index, luby = luby_index + 1, 1
-                    else:
-                        luby *= 2
                     self.jump_back(base)
 
     cdef void jump_back(self, int level) noexcept:
@@ -395,6 +391,8 @@ cdef class Cdcl:
                 self.learnt.data[1], self.learnt.data[kept] = literal, self.learnt.data[1]
             kept += 1
         self.learnt.size = kept
+        self.recent_glue += (self.glue - self.recent_glue) / min(self.conflicts, 32)
+        self.usual_glue += (self.glue - self.usual_glue) / min(self.conflicts, 8192)
         self.glue = min(1 + self.glue // 4, MAX_GLUE) if resolved else 0
         self.heat[self.learnt.data[0] >> 1] += self.heat_unit
         for variable in self.marked.data[:self.marked.size]:

@@ -28,9 +28,15 @@ def find_backbone(problem, model, candidates, long long steps, checkpoint):
     cdef int* waiting = queue.data.as_ints
     cdef long long deadline = steps, rewards_left = REWARD * steps, conflicts = 0, before, reward
     cdef bytearray varies = bytearray(num_vars + 1)
-    for literal in model:
-        solver.phases[coded(literal) >> 1] = literal < 0
-    verdict = solver.solve(variables, num_vars, deadline)
+    verdict = UNSATISFIABLE
+    for literal in model if not solver.refuted else ():
+        if not solver.values[coded(literal)] and not solver.decide(coded(literal)):
+            break
+    else:
+        verdict = solver.solve(variables, num_vars, deadline)
+    solver.backtrack(0)
+    if verdict == UNSATISFIABLE:
+        verdict = solver.solve(variables, num_vars, deadline)
     if verdict != SATISFIABLE:
         return ([], [], []) if verdict == UNDECIDED else None
     cdef bytes first = solver.model[:num_vars + 1]

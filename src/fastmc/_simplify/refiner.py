@@ -33,6 +33,13 @@ class Refiner:
         self._varying: set[int] = set()
         self._needed: set[int] = set()
 
+    def adopt_model(self, values: dict[int, bool]) -> bool:
+        """Take part of a model, by origin, if no model has been found here. Says if it was new."""
+        is_new = bool(values) and not self._model
+        if is_new:
+            self._model = dict(values)
+        return is_new
+
     def refine(self, problem: Problem, steps: int) -> Problem:
         checkpoint = self._limits.checkpoint
         smaller = self.add_backbone(problem, steps // 3)
@@ -50,7 +57,7 @@ class Refiner:
         if not candidates:
             return problem
         candidates.sort(key=lambda variable: problem.roles[variable] != SUPPORT)
-        model = [v if self._model.get(origin[v]) else -v for v in variables]
+        model = [v if self._model[origin[v]] else -v for v in variables if origin[v] in self._model]
         chunks = _chunks(candidates, steps if self._model else 0)
         calls = [(model, chunk, steps // len(chunks)) for chunk in chunks]
         units: set[int] = set()

@@ -13,7 +13,7 @@ from fastmc._simplify.database import Database
 
 _DEFAULT_CACHE_MB = 2048
 _CACHE_SHARE_OF_LIMIT = 0.4
-_SHARE_IF_UNPROMISING = 0.25
+_LONG_TURN_STEPS = 150_000_000
 _STEPS_TO_START = 40  # for each literal
 _SMALL_PART = 5000  # literals
 # A search goes on with an older form of the problem unless the new one is this much smaller.
@@ -42,7 +42,7 @@ class ExactEngine(Engine):
         for number, counter in enumerate(self._counters):
             share = steps // (len(self._counters) - number)
             if not (self._alone or counter.is_promising):
-                share = int(share * _SHARE_IF_UNPROMISING)
+                share = share // (4 if share < _LONG_TURN_STEPS else 2)
             before = counter.steps
             if not before and counter.part.size < _SMALL_PART:  # There may be thousands.
                 share = max(share, 10 * _STEPS_TO_START * counter.part.size)

@@ -28,8 +28,8 @@ if TYPE_CHECKING:
 
 _ENUMERATION_ROUND = 2**63
 # The rounds start once they look like costing at most this many times a turn's budget.
-_TURNS_WORTH = 6
-_STEPS_TO_START = 60  # for each literal
+_TURNS_WORTH = 10
+_STEPS_TO_START = 50  # for each literal
 
 
 class HashingEngine(Engine):

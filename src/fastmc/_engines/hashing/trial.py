@@ -45,13 +45,20 @@ class Trial:
             limit = min(max(_FIRST_CONFLICTS, self._conflicts // 2), _MOST_CONFLICTS)
             size = self._counter.count(*self._query, limit)
             used = limit if size is None else min(limit, self._conflicts + 20) // 2
-            self._credit -= self._call_steps(level) + used * self._conflict_steps(level)
+            cost = self._call_steps(level) + used * self._conflict_steps(level)
+            # Every engine is waiting for a first model, and this is the best solver that we have.
+            self._credit -= cost if level else cost // 3
             self._credit -= 0 if self._conflicts else self._solver_steps(level)
             self._conflicts += used
             if size is None:
                 continue
             self._hardest, self._conflicts = max(self._hardest // 2, self._conflicts), 0
             self._monitor.proved_at_least(size * self.problem.factor)
+            if size and not level:
+                bits = self._counter.models_from(0)[0]
+                origins = [self.problem.origin[variable] for variable in self.problem.support()]
+                values = map("1".__eq__, reversed(f"{bits:0{len(origins)}b}"))
+                self._monitor.model = dict(zip(origins, values, strict=False))
             self._filled, self._empty = (level, self._empty) if size else (self._filled, level)
             try:
                 self._query = self._search.send(size)

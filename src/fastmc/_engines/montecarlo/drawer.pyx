@@ -36,7 +36,6 @@ cdef class Drawer:
     cdef array.array coins
     cdef array.array clauses
     cdef array.array support
-    cdef array.array derived
     cdef int first_open
     cdef Circuit circuit
     cdef Extender extender
@@ -53,7 +52,7 @@ cdef class Drawer:
         self.program = program
         self.checkpoint = checkpoint
         self.coins, self.clauses = program.coins, program.clauses
-        self.support, self.derived = program.problem.support(), program.derived
+        self.support = program.problem.support()
         self.first_open = program.first_open
         self.circuit = circuit
         self.falsity = bytearray(16 * ROW_WORDS * len(program.problem.roles))
@@ -105,7 +104,8 @@ cdef class Drawer:
         """Only the first `lanes` lanes can be hits."""
         cdef uint64_t* falsity = <uint64_t*><char*>self.falsity
         cdef const int* clauses = self.clauses.data.as_ints
-        cdef int variable, word
+        cdef size_t drawn = 16 * ROW_WORDS * (len(self.support) + 1)
+        cdef int word
         if self.steps >= self.next_checkpoint:
             self.next_checkpoint = self.steps + 500000
             self.checkpoint()
@@ -114,9 +114,8 @@ cdef class Drawer:
                                             len(self.coins) // 3)
         else:
             self.draw_from_circuit(falsity, lanes)
-        for variable in self.derived.data.as_ints[:len(self.derived)]:
-            memset(falsity + 2 * ROW_WORDS * variable, 0, 16 * ROW_WORDS)
-        self.steps += 20 + len(self.derived) + self.kernels.test(
+        memset(<char*>falsity + drawn, 0, len(self.falsity) - drawn)
+        self.steps += 20 + len(self.falsity) // 256 + self.kernels.test(
             falsity, clauses, clauses + self.first_open, clauses + len(self.clauses), self.verdicts
         ) // 3
         for word in range(ROW_WORDS):

@@ -29,12 +29,13 @@ if TYPE_CHECKING:
 _DRAWS_STREAM = 2**63 + 1
 _TIME_STREAM = 2**63 + 2
 _BLOCK_STEPS = 2_000_000
-_STEPS_TO_START = 150  # for each literal
+_STEPS_TO_START = 30  # for each literal
 _SHARE = 0.5
-_SHARE_IF_RELAXED = 0.2
-_FIRST_SHARE = 0.05
-_TURNS_WORTH = 6
+_SHARE_IF_RELAXED = 0.15
+_FIRST_SHARE = 0.025
+_TURNS_WORTH = 5
 # More hits than the guarantee needs lower the typical error, which is 1 / sqrt(hits).
+_FEWEST_HITS = 24
 _HITS_IF_CHEAP = 1000
 # This share of epsilon pays for making the estimate an integer.
 _ROUNDING_SHARE = 0.01
@@ -69,7 +70,7 @@ class MonteCarloEngine(Engine):
         checkpoint = self._monitor.checkpoint
         if self._pilot is None or problem != self._given:
             # A pilot with no hit has little to gain from a problem that has changed a little.
-            patience = 1 if self._alone or self._pilot is None else 4
+            patience = 1 if self._alone or self._pilot is None else 32
             if steps < patience * _STEPS_TO_START * problem.size:
                 return problem
             form = self._prepare(Database(without_xors(problem), checkpoint).export())
@@ -77,20 +78,26 @@ class MonteCarloEngine(Engine):
                 return form
             self._given, self._pilot = problem, Pilot(form, self._relax, checkpoint)
         pilot = self._pilot
-        share = _SHARE if pilot.hits else _SHARE_IF_RELAXED if pilot.circuit else _FIRST_SHARE
+        share = _SHARE_IF_RELAXED if pilot.is_gaining else _FIRST_SHARE
+        if pilot.steps_per_draw * pilot.draws < pilot.hits * steps / 2:  # A few turns from the end.
+            share = _SHARE
         pilot.advance(steps if self._alone else int(share * steps))
-        if self._hits_needed() * pilot.steps_per_hit > _TURNS_WORTH * steps:
+        if not pilot.hits or self._hits_needed() * pilot.steps_per_hit > _TURNS_WORTH * steps:
             return problem
-        return self._finish(pilot, steps)
+        return self._finish(pilot, steps) if self._alone or self._suits(pilot) else problem
+
+    def _suits(self, pilot: Pilot) -> bool:
+        """The other engines list a few models exactly."""
+        return bool(pilot.total * pilot.hits > math.ceil(pilot.draws * 4 / self._slack))
 
     def _prepare(self, problem: Problem) -> Problem:
         return problem
 
     def _hits_needed(self) -> int:
-        return fewest_hits(self._epsilon, self._delta)
+        return max(fewest_hits(self._epsilon, self._delta), _FEWEST_HITS)
 
     def _finish(self, pilot: Pilot, steps: int) -> Answer:
-        hits = max(self._hits_needed(), min(int(steps / 2 / pilot.steps_per_hit), _HITS_IF_CHEAP))
+        hits = max(self._hits_needed(), min(int(steps / 3 / pilot.steps_per_hit), _HITS_IF_CHEAP))
         while (c := numerator(hits, self._epsilon, self._delta)) is None:
             hits += 1
         import random

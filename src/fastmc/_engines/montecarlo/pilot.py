@@ -19,8 +19,9 @@ if TYPE_CHECKING:
 
 _STREAM = 2**64 - 2
 _LANES = 512
-_ENOUGH_HITS = 16
-_STEPS_PER_LITERAL = 150  # to lay out the program
+_FEWEST_HITS = 3
+_ENOUGH_HITS = 10
+_STEPS_PER_LITERAL = 300  # to choose a relaxation
 _FIRST_WINDOW = 11
 _MOST_RELAXING_STEPS = 300_000_000
 # A draw from a circuit costs about this many by coins.
@@ -34,13 +35,17 @@ class Pilot:
         self._relax = relax
         self._checkpoint = checkpoint
         self.program = Program(problem, checkpoint)
-        self._credit = 20 * problem.size
-        self.may_relax = 2 * problem.roles.count(SUPPORT) > problem.num_vars
+        self._credit = 5 * problem.size
+        self.may_relax = 3 * problem.roles.count(SUPPORT) > 2 * problem.num_vars
         self._window = _FIRST_WINDOW
-        self._relaxing_steps = 2 * _STEPS_PER_LITERAL * problem.size  # that the next may take
+        self._relaxing_steps = _STEPS_PER_LITERAL * problem.size  # that the next may take
         self.hits = 0
         self.draws = 0.0  # Those from an earlier source count by their chance of a hit.
         self._draw_from(self.program.total, None)
+
+    @property
+    def is_gaining(self) -> bool:
+        return self.circuit is not None or (self.may_relax and self._window == _FIRST_WINDOW)
 
     @property
     def steps_per_draw(self) -> float:
@@ -48,7 +53,7 @@ class Pilot:
 
     @property
     def steps_per_hit(self) -> float:
-        if self.hits < 2 or not self._own_draws:
+        if self.hits < _FEWEST_HITS or not self._own_draws:
             return float("inf")
         return self.steps_per_draw * self.draws / (self.hits - 1)
 
@@ -61,7 +66,7 @@ class Pilot:
         while self._credit > 0 and (self.hits < _ENOUGH_HITS or not self._own_draws):
             before = self._drawer.steps
             draws = max(min(2 * self._own_draws + 8, _LANES), self._own_draws // 8)
-            hits = self._drawer.hits(draws, self._credit + before)
+            hits = self._drawer.hits(draws, self._credit + before // 4)
             self._credit -= self._drawer.steps - before
             if hits is None:
                 return

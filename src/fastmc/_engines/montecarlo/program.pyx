@@ -1,0 +1,60 @@
+"""A problem laid out for the kernels in lanes.h: its coins, and its clauses in a good order."""
+
+from cpython cimport array
+
+from fastmc._model.vector cimport new_ints
+from fastmc._sat.cdcl cimport coded
+
+from fastmc._model.literals import rename_variables, sort_clauses
+from fastmc._model.record import replace
+from fastmc._simplify.database import Database
+from fastmc._simplify.gates import gate_definitions
+
+
+class Program:
+    """Its `problem` has the support first, then each gate after its inputs, and then the rest.
+
+    A clause stands with its last variable. A gate's clauses leave its output no choice once its
+    inputs have values, so one pass settles everything before the offset `first_open`.
+    """
+
+    def __init__(self, problem, checkpoint):
+        """`problem` has no XORs and no units."""
+        order = [*problem.support(), *gate_definitions(Database(problem, checkpoint))]
+        settled = len(order)
+        order += sorted(set(range(1, problem.num_vars + 1)).difference(order))
+        names = new_ints(len(order) + 1)
+        for name, variable in enumerate(order, 1):
+            names[variable] = name
+        clauses = sort_clauses(rename_variables(problem.clauses, names))
+        form = problem.restricted_to(order, clauses, [])
+        self.problem = replace(problem, clauses=clauses, roles=form.roles, origin=form.origin)
+        drawn = len(form.support())
+        self.total = 2**drawn
+        self.coins = array.array("Q", [word for v in range(1, drawn + 1)
+                                       for word in (2 * v, 0, 0x8000000000000000)])
+        self.clauses, self.first_open = encode(clauses, drawn, settled)
+
+
+cdef tuple encode(array.array clauses, int drawn, int settled):
+    cdef array.array program = new_ints(len(clauses) + clauses.count(0))
+    cdef int* flat = clauses.data.as_ints
+    cdef int* clause = program.data.as_ints
+    cdef int start = 0, last = 0, first_open = 0, back, literal, end
+    for end in range(len(clauses)):
+        last = max(last, abs(flat[end]))
+        if flat[end]:
+            continue
+        clause[0] = back = end - start
+        for literal in flat[start:end]:
+            if abs(literal) > settled or abs(literal) == last > drawn:
+                clause[2 + clause[1]] = coded(literal)
+                clause[1] += 1
+            else:
+                back -= 1
+                clause[2 + back] = coded(literal)
+        clause += 2 + clause[0]
+        if last <= settled:
+            first_open = clause - program.data.as_ints
+        start, last = end + 1, 0
+    return program, first_open
