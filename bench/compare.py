@@ -1,4 +1,4 @@
-"""Times fastmc beside pyapproxmc on a folder of CNF files: whole processes, one at a time.
+"""Times fastmc beside its peers on a folder of CNF files: whole processes, one at a time.
 
 The records go to a results file, which `fastmc report` can plot. Given one that exists, only the
 missing runs are made.
@@ -9,15 +9,17 @@ from __future__ import annotations
 import argparse
 import csv
 import json
+import multiprocessing
 import os
+import pickle
 import re
+import resource
 import select
 import shlex
 import subprocess
 import sys
 import tempfile
 import time
-from array import array
 from collections import defaultdict
 from contextlib import closing
 from pathlib import Path
@@ -27,6 +29,7 @@ import fastmc
 from fastmc._batch.files import content_hash, find_files
 from fastmc._batch.results import Entry, ResultsFile, read_results
 from fastmc._batch.tasks import Ledger, Task
+from fastmc._model.literals import split_clauses
 from fastmc._model.problem import from_formula
 from fastmc._parallel.resources import megabytes_of
 from fastmc._report.runs import Configuration, configurations_of
@@ -35,7 +38,8 @@ from fastmc._report.tables import aligned
 from fastmc._report.text import table
 from fastmc._simplify.parity import without_xors
 
-PEERS = ("pyapproxmc", "pyganak")
+PEERS = ("pyapproxmc", "pyganak", "pyunigen")
+MEMORY_CAP = 10 << 30
 PEER_SCRIPT = str(Path(__file__).with_name("peer.py"))
 
 
@@ -44,42 +48,53 @@ def parse_options() -> argparse.Namespace:
     add = parser.add_argument
     add("folder")
     add("--out", help="keep the records in this file")
-    add("--tier", help="only the files of this tier in the folder's manifest.csv")
+    add("--tier", nargs="+", help="only the files of these tiers in the folder's manifest.csv")
+    add("--type", nargs="+", help="only the files of these types in the manifest")
     add("--match", default="", help="only the paths that match this regular expression")
     add("-e", "--epsilon", type=float, default=0.8)
     add("-d", "--delta", type=float, default=0.2)
     add("-s", "--seed", type=int, default=1)
     add("--timeout", type=float, default=60, help="seconds for each run (default: 60)")
-    add("--ganak", type=float, metavar="S", help="also run pyganak alone, for S seconds")
-    add("--no-peer", action="store_true", help="compare with the first variant instead")
+    add("--weights", action="store_true", help="count with the files' weights")
+    add("--samples", type=int, default=0, metavar="N", help="draw N samples instead of counting")
+    add("--peer", action="append", default=[], metavar="NAME=PYTHON",
+        help=f"{', '.join(PEERS)} or a name for another fastmc, and its interpreter")  # fmt: skip
     add("--variant", action="append", help="fastmc's options, as in --variant='--method tight'")
     return parser.parse_args()
 
 
 def files_of(options: argparse.Namespace) -> list[str]:
     files = [file for file in find_files([options.folder]) if re.search(options.match, file)]
-    if options.tier:
+    if options.tier or options.type:
+        column, wanted = ("tier", options.tier) if options.tier else ("type", options.type)
         with open(Path(options.folder, "manifest.csv"), newline="") as stream:
-            names = [row["path"] for row in csv.DictReader(stream) if row["tier"] == options.tier]
+            names = [row["path"] for row in csv.DictReader(stream) if row[column] in wanted]
         files = [file for file in files if os.path.relpath(file, options.folder) in names]
     return files
 
 
-def write_parsed(file: str, target: str) -> None:
+def write_parsed(file: str, target: str, weighted: bool) -> None:
     """The input of peer.py. The peers take no XOR clauses, so those become plain ones."""
-    formula = fastmc.read(file, ignore_weights=True)
-    num_vars, projection, clauses = formula.num_vars, formula._projection, formula._clauses
+    formula = fastmc.read(file, ignore_weights=not weighted)
+    num_vars, projection, clauses = formula.num_vars, formula.projection, formula._clauses
+    weights = {x: float(weight) for x, weight in formula.weights.items()} if weighted else {}
     if formula._xors:
         problem = without_xors(from_formula(formula))
         num_vars, projection, clauses = problem.num_vars, problem.support(), problem.clauses
-    head = [num_vars, -1] if projection is None else [num_vars, len(projection), *projection]
-    Path(target).write_bytes((array("i", head) + clauses).tobytes())
+    shown = None if projection is None else list(projection)
+    Path(target).write_bytes(pickle.dumps((num_vars, shown, split_clauses(clauses), weights)))
+
+
+def cap_memory() -> None:
+    resource.setrlimit(resource.RLIMIT_AS, (MEMORY_CAP, MEMORY_CAP))
 
 
 def timed_run(task: Task, command: list[str]) -> Entry:
     with tempfile.TemporaryFile() as output:
         started = time.perf_counter()
-        process = subprocess.Popen(command, stdout=output, stderr=subprocess.DEVNULL)
+        process = subprocess.Popen(
+            command, stdout=output, stderr=subprocess.DEVNULL, preexec_fn=cap_memory
+        )
         handle = os.pidfd_open(process.pid)
         in_time = bool(select.select([handle], [], [], task.timeout)[0])
         if not in_time:
@@ -89,36 +104,51 @@ def timed_run(task: Task, command: list[str]) -> Entry:
         process.returncode = status
         os.close(handle)
         output.seek(0)
-        # A peer's count is not kept: pyapproxmc's lacks the factor of variables that it frees.
         summary = {"status": "timeout" if not in_time else "error" if status else "ok"}
-        if summary["status"] == "ok" and task.settings["method"] not in PEERS:
-            summary = json.load(output)
+        if summary["status"] == "ok" and (fields := re.search(rb"^{.*", output.read(), re.M)):
+            summary |= json.loads(fields[0])
     cpu = usage.ru_utime + usage.ru_stime
     return task.entry({"count": None, **summary}, 1, wall, cpu, megabytes_of(usage.ru_maxrss))
 
 
 def run_all(options: argparse.Namespace, results: ResultsFile, scratch: str) -> None:
     shared = {"epsilon": options.epsilon, "delta": options.delta, "seed": options.seed}
-    tools = [] if options.no_peer else [("pyapproxmc", options.timeout)]
-    tools += [("pyganak", options.ganak)] if options.ganak else []
-    tools += [(f"fastmc {flags}".strip(), options.timeout) for flags in options.variant or [""]]
+    tools = dict(peer.split("=", 1) for peer in options.peer)
+    tools |= {f"fastmc {flags}".strip(): sys.executable for flags in options.variant or []}
     ledger = Ledger(results.recover())
     parsed = os.path.join(scratch, "parsed")
     for file in files_of(options):
-        write_parsed(file, parsed)
-        for tool, limit in tools:
+        for tool, python in tools.items():
             settings = {"method": tool, **shared}
             sha256 = content_hash(file)
-            task = Task(file=file, sha256=sha256, settings=settings, timeout=limit, memory=None)
+            task = Task(
+                file=file, sha256=sha256, settings=settings, timeout=options.timeout, memory=None
+            )
             if ledger.settled(task):
                 continue
             if tool in PEERS:
-                arguments = [PEER_SCRIPT, tool, parsed, *map(str, shared.values())]
+                # In a process of its own, since a child's peak memory starts at its parent's.
+                writer = multiprocessing.Process(
+                    target=write_parsed, args=(file, parsed, options.weights)
+                )
+                writer.start()
+                writer.join()
+                arguments = [
+                    PEER_SCRIPT,
+                    tool,
+                    parsed,
+                    *map(str, [*shared.values(), options.samples]),
+                ]
             else:
-                arguments = ["-m", "fastmc", file, "--format=json", "--ignore-weights", "--jobs=1"]
-                arguments += [f"--{name}={value}" for name, value in shared.items()]
-                arguments += shlex.split(tool)[1:]
-            entry = timed_run(task, [sys.executable, *arguments])
+                work = (
+                    ["sample", f"-n{options.samples}"]
+                    if options.samples
+                    else [f"--delta={options.delta}", "--format=json"]
+                )
+                arguments = ["-m", "fastmc", *work, file, "--jobs=1", f"--seed={options.seed}"]
+                arguments += [f"--epsilon={options.epsilon}"] * (not options.samples)
+                arguments += ["--ignore-weights"] * (not options.weights) + shlex.split(tool)[1:]
+            entry = timed_run(task, [python, *arguments])
             results.append(entry)
             print(f"{file}: {tool}: {entry['status']}, {seconds(entry):.2f} s", file=sys.stderr)
 

@@ -1,38 +1,44 @@
-"""Counts a formula that compare.py has already parsed: peer.py TOOL FILE EPSILON DELTA SEED
+"""Runs a peer on a formula that compare.py has parsed: peer.py TOOL FILE EPSILON DELTA SEED SAMPLES
 
-FILE holds int32 values: the variable count, the projection's length (-1 for none), the projection
-and the 0-terminated clauses. So the peer is not charged for parsing in Python.
+So the peer is not charged for parsing in Python. It needs no package but the peer's own.
 """
 
+import pickle
 import sys
-from array import array
 
 
 def main() -> None:
-    tool, path, epsilon, delta, seed = sys.argv[1:]
+    tool, path, epsilon, delta, seed, samples = sys.argv[1:]
     with open(path, "rb") as stream:
-        values = array("i", stream.read())
-    num_vars, shown = values[:2]
-    projection = list(values[2 : 2 + shown]) if shown >= 0 else None
-    del values[: 2 + max(shown, 0)]
-    if tool == "pyapproxmc":
+        num_vars, projection, clauses, weights = pickle.load(stream)
+    if tool == "pyapproxmc":  # Its count is not kept: it lacks the factor of freed variables.
         import pyapproxmc
 
         counter = pyapproxmc.Counter(seed=int(seed), epsilon=float(epsilon), delta=float(delta))
-        counter.add_clauses(values)
+        counter.add_clauses(clauses)
         counter.add_clause([num_vars, -num_vars])
         counter.count() if projection is None else counter.count(projection)
+    elif tool == "pyunigen":
+        import pyunigen
+
+        sampler = pyunigen.Sampler(seed=int(seed))
+        for clause in [*clauses, [num_vars, -num_vars]]:
+            sampler.add_clause(clause)
+        shown = list(range(1, num_vars + 1)) if projection is None else projection
+        if len(sampler.sample(num=int(samples), sampling_set=shown)[2]) < int(samples):
+            sys.exit(1)
     else:
         import pyganak
 
-        from fastmc._model.literals import split_clauses
-
-        counter = pyganak.Counter()
+        sys.set_int_max_str_digits(0)
+        counter = pyganak.WeightedCounter() if weights else pyganak.Counter()
         counter.new_vars(num_vars)
-        counter.add_clauses(split_clauses(values))
+        counter.add_clauses(clauses)
         if projection is not None:
             counter.set_sampling_set(projection)
-        counter.count()
+        for literal, weight in weights.items():
+            counter.set_lit_weight(literal, weight)
+        print(f'{{"count": "{counter.count()}", "weighted": {str(bool(weights)).lower()}}}')
 
 
 if __name__ == "__main__":
