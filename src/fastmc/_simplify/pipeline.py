@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
 # The longest clause that elimination may add.
-_SHORT = int(__import__("os").environ.get("SHORT", 5))
+_SHORT = 5
 _LONG = 20
 
 

@@ -59,7 +59,6 @@ class HashingEngine(Engine):
         if log2_guess is None or (log2_guess >= 0 and cost > _TURNS_WORTH * steps):
             return problem
         self._trial = None  # Frees its solver.
-        self._monitor.publish(f"rounds predicted {cost * 5e-9:.3f}")
         return self.run(form, log2_guess)
 
     def run(self, problem: Problem, log2_guess: float | None) -> Answer:
