@@ -6,6 +6,8 @@ connected problem run ahead, since those end in the answer or in no change at al
 
 from __future__ import annotations
 
+import itertools
+
 from fastmc._engines.contract import Answer, Answered, Engine
 from fastmc._engines.monitor import Monitor
 from fastmc._model.problem import Problem
@@ -98,12 +100,11 @@ def _serve(
         connection.send((monitor.at_least, monitor.searched, finished, rest))
 
     def send_now_and_then() -> None:
-        nonlocal polls
-        if (polls := polls + 1) % 10 == 0:
+        if next(polls) % 10 == 0:
             send_news()
 
     monitor = Monitor(memory=memory)
-    engine, finished, polls = new_engine(monitor), 0, 0
+    engine, finished, polls = new_engine(monitor), 0, itertools.count(1)
     monitor.memory = None  # The parent watches the total.
     monitor.pollers.append(send_now_and_then)
     while True:

@@ -276,7 +276,9 @@ cdef class Cdcl:
         that level 0 keeps what is learnt about it.
         """
         cdef int base = self.level_starts.size, entry = self.trail_size, variable
-        cdef int verdict = UNSATISFIABLE if self.refuted else self.search(variables, count, deadline)
+        cdef int verdict = UNSATISFIABLE
+        if not self.refuted:
+            verdict = self.search(variables, count, deadline)
         if verdict == SATISFIABLE:
             for variable in variables[:count]:
                 self.model[variable] = self.values[2 * variable] < 0
@@ -294,7 +296,9 @@ cdef class Cdcl:
         while True:
             while consistent:
                 variable = 0
-                while self.values[2 * variable] and (self.heap.size if has_heap else count - cursor):
+                while self.values[2 * variable] and (
+                    self.heap.size if has_heap else count - cursor
+                ):
                     variable = take_best(&self.heap) if has_heap else variables[cursor]
                     cursor += 1
                     self.steps += 8 * has_heap

@@ -28,7 +28,8 @@ cdef class Extender:
                 solver.learn_from_conflict()
                 break
         else:
-            verdict = solver.solve(self.variables.data.as_ints, solver.num_vars, solver.steps + steps)
+            verdict = solver.solve(self.variables.data.as_ints, solver.num_vars,
+                                   solver.steps + steps)
         solver.backtrack(0)
         solver.tidy()
         return verdict

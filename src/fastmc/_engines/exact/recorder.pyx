@@ -94,10 +94,11 @@ cdef class Recorder(Arithmetic):
 
     cdef int take_literals(self, Number* product, const int* literals, int count) except -1:
         cdef const unsigned char* roles = self.roles
-        cdef int literal, named
+        cdef int literal, variable, named
         for literal in literals[:count]:
-            if self.is_weighted[literal >> 1] or (roles[literal >> 1] == SUPPORT and not literal & 1):
-                named = 2 * self.origin.data.as_ints[literal >> 1] + (literal & 1)
+            variable = literal >> 1
+            if self.is_weighted[variable] or (roles[variable] == SUPPORT and not literal & 1):
+                named = 2 * self.origin.data.as_ints[variable] + (literal & 1)
                 product.node = self.new_node(LITERAL, named, product.node, 0)
         return self.inner.take_literals(product, literals, count)
 

@@ -172,7 +172,8 @@ cdef class Search:
             frame = self.frames + depth
             if depth == self.depth - 1 and frame.unverified < self.num_parts:
                 bound = 0
-            bound = bound * self.arithmetic.value(frame.product) + self.arithmetic.value(frame.total)
+            bound *= self.arithmetic.value(frame.product)
+            bound += self.arithmetic.value(frame.total)
         return bound
 
     def fraction_done(self):

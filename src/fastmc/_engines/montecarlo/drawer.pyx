@@ -110,8 +110,9 @@ cdef class Drawer:
             self.next_checkpoint = self.steps + 500000
             self.checkpoint()
         if self.circuit is None:
-            self.steps += self.kernels.draw(self.state, falsity, <uint64_t*>self.coins.data.as_voidptr,
-                                            len(self.coins) // 3)
+            self.steps += self.kernels.draw(
+                self.state, falsity, <uint64_t*>self.coins.data.as_voidptr, len(self.coins) // 3
+            )
         else:
             self.draw_from_circuit(falsity, lanes)
         memset(<char*>falsity + drawn, 0, len(self.falsity) - drawn)
@@ -145,7 +146,8 @@ cdef class Drawer:
         cdef int verdict
         if self.extender is None:
             problem = self.program.problem
-            self.extender = Extender(problem.num_vars, problem.clauses, self.support, self.checkpoint)
+            self.extender = Extender(problem.num_vars, problem.clauses, self.support,
+                                     self.checkpoint)
         while waiting:
             before = self.extender.solver.steps
             verdict = self.extender.extend(falsity + ROW_WORDS + word, 2 * ROW_WORDS,
