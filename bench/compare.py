@@ -77,7 +77,11 @@ def write_parsed(file: str, target: str, weighted: bool) -> None:
     """The input of peer.py. The peers take no XOR clauses, so those become plain ones."""
     formula = fastmc.read(file, ignore_weights=not weighted)
     num_vars, projection, clauses = formula.num_vars, formula.projection, formula._clauses
-    weights = {x: float(weight) for x, weight in formula.weights.items()} if weighted else {}
+    weights = {}
+    if formula._weights:
+        pairs = dict.fromkeys(range(1, formula._weights.halved + 1), (0.5, 0.5))
+        for variable, pair in (pairs | formula._weights.pairs).items():
+            weights[variable], weights[-variable] = map(float, pair)
     if formula._xors:
         problem = without_xors(from_formula(formula))
         num_vars, projection, clauses = problem.num_vars, problem.support(), problem.clauses

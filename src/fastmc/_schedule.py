@@ -31,7 +31,11 @@ _FIRST_STEPS = 1_500_000
 
 
 class Plan(Record):
+    """`parameters` are for the rounds. They leave a factor `rounding` of 1 + epsilon to weights."""
+
+    epsilon: float
     parameters: Parameters
+    rounding: float
     seed: int
     engine: str
     simplify: bool
@@ -98,7 +102,7 @@ def _new_engines(plan: Plan, monitor: Monitor) -> list[Callable[[], Engine]]:
         from fastmc._engines.exact.relaxation import relax
         from fastmc._engines.montecarlo.engine import MonteCarloEngine
 
-        tolerance = plan.parameters.epsilon, plan.parameters.delta
+        tolerance = plan.epsilon, plan.parameters.delta
         exactly = partial(answer, plan=replace(plan, engine="exact"), monitor=monitor)
         alone = plan.engine == "montecarlo"
         return MonteCarloEngine(tolerance, plan.seed, relax, exactly, monitor, alone)
@@ -113,7 +117,12 @@ def _new_engines(plan: Plan, monitor: Monitor) -> list[Callable[[], Engine]]:
 
         is_plain = not plan.simplify and plan.exact_seconds is None
         kind = PlainHashingEngine if is_plain else HashingEngine
-        return kind(plan.parameters, plan.seed, plan.executor, monitor)
+        engine = kind(plan.parameters, plan.seed, plan.executor, monitor)
+        if plan.rounding == 1:
+            return engine
+        from fastmc._engines.hashing.chains import ChainedEngine
+
+        return ChainedEngine(engine, plan.rounding, alone=not wanted[exact])
 
     wanted = {
         exact: plan.engine == "exact" or (plan.engine == "auto" and plan.simplify),

@@ -2,27 +2,33 @@
 
 from __future__ import annotations
 
-import os
+from functools import partial
 
-from fastmc._dimacs.reader import read_watched
+from fastmc._api.inputs import announce, check_engine, check_limits, formula_of
 from fastmc._engines.contract import EXACT
 from fastmc._engines.monitor import Monitor
-from fastmc._model.errors import OptionError, require_extra
+from fastmc._model.errors import OptionError
 from fastmc._model.formula import Formula, amend
 from fastmc._model.limits import MAX_JOBS, MAX_SEED
 from fastmc._model.problem import from_formula
+from fastmc._model.record import replace
 from fastmc._model.result import Progress, Result, tolerance_interval
-from fastmc._schedule import ENGINES, Plan, answer
+from fastmc._schedule import Plan, answer
 from fastmc.parameters import Vector, choose
 from fastmc.parameters._parameters import check_integer
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterable
+    from collections.abc import Callable, Iterable, Mapping
     from typing import Any
 
     from fastmc._dimacs.reader import File
     from fastmc._model.formula import Clauses
+    from fastmc._model.weights import Weight
+    from fastmc.parameters import Parameters
+
+# The rounding of weights for hashing may cost this power of 1 + epsilon.
+_ROUNDING_SHARE = 0.25
 
 
 def count(
@@ -35,6 +41,7 @@ def count(
     projection: Iterable[int] | None = None,
     num_vars: int | None = None,
     assumptions: Iterable[int] = (),
+    weights: Mapping[int, Weight] | None = None,
     engine: str = "auto",
     method: str | Vector = "flexmc",
     objective: str | None = None,
@@ -54,17 +61,20 @@ def count(
     """Count models to within a factor 1 + epsilon, with probability at least 1 - delta.
 
     `source` is a path, an open file, a Formula, or clauses in any form that Formula takes. `xors`
-    and `assumptions` are added to it; `projection` and `num_vars` replace its own. `timeout` and
-    `exact` are in seconds and `memory` is in MB. docs/python.md describes every option.
+    and `assumptions` are added to it; `projection`, `num_vars` and `weights` replace its own.
+    `timeout` and `exact` are in seconds and `memory` is in MB. docs/python.md has every option.
     """
-    parameters = choose(
-        epsilon, delta, method=method, objective=objective, cores=cores, sparse=sparse
+    choose_for = partial(
+        choose, delta=delta, method=method, objective=objective, cores=cores, sparse=sparse
     )
+    parameters = choose_for(epsilon)
     check_limits(timeout, memory, exact)
     if executor is not None and not hasattr(executor, "submit"):
         raise OptionError("executor must be a Dask client or a concurrent.futures executor")
     plan = Plan(
+        epsilon=parameters.epsilon,
         parameters=parameters,
+        rounding=1,
         seed=check_integer("seed", seed, 0, MAX_SEED),
         engine=check_engine(engine),
         simplify=simplify,
@@ -73,51 +83,60 @@ def count(
     )
     jobs = check_integer("jobs", jobs, 1, MAX_JOBS)
     monitor = Monitor(parameters.rounds, jobs, timeout, memory, progress)
-    formula = _formula_of(source, strict, ignore_weights, monitor)
-    formula = amend(formula, xors, projection, num_vars, assumptions, ignore_projection)
-    monitor.projected = formula._projected
-    monitor.warnings = formula.warnings
-    found = answer(from_formula(formula), plan, monitor)
-    number, answered_by = found.count, found.by
-    is_exact = answered_by == EXACT
-    spread = parameters.epsilon if answered_by in ("hashing", "montecarlo") else 0.0
-    lower, upper = tolerance_interval(number, 1, spread)
+    formula = formula_of(source, strict, ignore_weights or weights is not None, monitor)
+    formula = amend(
+        formula, xors, projection, num_vars, assumptions, ignore_projection, weights, ignore_weights
+    )
+    announce(formula, monitor)
+    problem = from_formula(formula)
+    if problem.weights and engine in ("auto", "hashing"):
+        plan = _leave_room_for_rounding(plan, choose_for)
+        monitor.rounds = plan.parameters.rounds
+    found = answer(problem, plan, monitor)
+    spread = plan.epsilon if found.by in ("hashing", "montecarlo") else 0.0
+    number: Any = found.count
+    lower: Any
+    upper: Any
+    if monitor.weighted:
+        from fastmc._model.real import as_real
+
+        number, lower, upper = as_real(number).shown(spread)
+    else:
+        lower, upper = tolerance_interval(number, 1, spread)
+    satisfiable = bool(number) or _has_weightless_model(formula, plan, monitor)
     return Result(
         count=number,
         lower=lower,
         upper=upper,
-        exact=is_exact,
-        answered_by=answered_by,
+        exact=found.by == EXACT,
+        answered_by=found.by,
         epsilon=parameters.epsilon,
         delta=parameters.delta,
         method=parameters.method,
-        thresh=parameters.thresh,
-        rounds=parameters.rounds,
+        thresh=plan.parameters.thresh,
+        rounds=plan.parameters.rounds,
         seed=plan.seed,
         projected=monitor.projected,
         sat_calls=monitor.sat_calls,
         seconds=monitor.elapsed(),
         warnings=formula.warnings,
+        weighted=monitor.weighted,
+        satisfiable=satisfiable,
     )
 
 
-def check_engine(engine: str) -> str:
-    if engine not in ENGINES:
-        raise OptionError(f"engine must be one of {', '.join(ENGINES)}")
-    return engine
+def _leave_room_for_rounding(plan: Plan, choose_for: Callable[[float], Parameters]) -> Plan:
+    rounding = (1 + plan.epsilon) ** _ROUNDING_SHARE
+    epsilon = (1 + plan.epsilon) / rounding - 1
+    try:
+        return replace(plan, parameters=choose_for(epsilon), rounding=rounding)
+    except OptionError as error:
+        raise OptionError(f"with weights, hashing runs at epsilon {epsilon:.3g}: {error}") from None
 
 
-def check_limits(timeout: float | None, memory: float | None, exact: float | None) -> None:
-    for name, limit in (("timeout", timeout), ("memory", memory), ("exact", exact)):
-        if limit is not None and not (hasattr(limit, "__float__") and limit > 0):
-            raise OptionError(f"{name} must be a number above 0")
-    if exact is not None:
-        require_extra("pyganak", "exact", "the option exact")
-
-
-def _formula_of(source: Any, strict: bool, ignore_weights: bool, monitor: Monitor) -> Formula:
-    if isinstance(source, Formula):
-        return source
-    if isinstance(source, (str, os.PathLike)) or hasattr(source, "read"):
-        return read_watched(source, strict, ignore_weights, monitor.checkpoint)
-    return Formula(source)
+def _has_weightless_model(formula: Formula, plan: Plan, monitor: Monitor) -> bool:
+    """For a formula whose count is 0."""
+    if not formula._weights or all(map(all, formula._weights.pairs.values())):
+        return False
+    bare = amend(formula, (), (), None, (), False, None, ignore_weights=True)
+    return bool(answer(from_formula(bare), plan, monitor).count)

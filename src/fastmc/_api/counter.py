@@ -6,6 +6,7 @@ from array import array
 
 from fastmc._api.count import count
 from fastmc._model.digits import mantissa_and_exponent
+from fastmc._model.errors import OptionError
 from fastmc._model.formula import Formula, flatten, literals_of
 from fastmc._model.limits import MAX_SEED
 from fastmc._model.result import Result
@@ -74,6 +75,8 @@ class Counter:
         options["assumptions"] = literals_of(options.get("assumptions", ()), "the assumptions")
         options["xors"] = flatten(options.get("xors", ()), "XOR clause")
         sizes = len(self._clauses), len(self._xors)
+        if options.get("weights") is not None:
+            raise OptionError("Counter returns integers; fastmc.count takes weights")
         question = sizes, projection, options["assumptions"], options["xors"]
         if self._question not in (None, question):
             self._seed = (self._seed + _SEED_STEP) & MAX_SEED

@@ -9,22 +9,33 @@ from fastmc.parameters import Parameters
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from decimal import Decimal
     from typing import Any
+
+
+def count_text(number: int | Decimal) -> str:
+    if isinstance(number, int):
+        return to_decimal(number)
+    from fastmc._model.real import as_text
+
+    return as_text(number)
 
 
 def of_result(result: Result) -> dict[str, Any]:
     """Counts are decimal strings, because JSON readers round large numbers."""
-    count = to_decimal(result.count)
+    count = count_text(result.count)
     return {
         "status": "ok",
         "count": count,
-        "lower": count if result.exact else to_decimal(result.lower),
-        "upper": count if result.exact else to_decimal(result.upper),
+        "lower": count if result.lower == result.count else count_text(result.lower),
+        "upper": count if result.upper == result.count else count_text(result.upper),
         "at_least": None,
         "log2": result.log2 if result.count else None,
         "exact": result.exact,
         "answered_by": result.answered_by,
         "projected": result.projected,
+        "weighted": result.weighted,
+        "satisfiable": result.satisfiable,
         **_settings(result, result.seed),
         "sat_calls": result.sat_calls,
         "seconds": round(result.seconds, 6),
@@ -54,6 +65,8 @@ def of_failure(
         "exact": False,
         "answered_by": None,
         "projected": progress.projected if progress else False,
+        "weighted": progress.weighted if progress else False,
+        "satisfiable": True if at_least else None,
         **_settings(parameters, seed),
         "sat_calls": progress.sat_calls if progress else 0,
         "seconds": round(seconds, 6),

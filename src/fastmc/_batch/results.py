@@ -8,6 +8,7 @@ import errno
 import fcntl
 import json
 import os
+import re
 import stat
 from collections.abc import Iterator
 from io import BufferedReader
@@ -18,7 +19,11 @@ from fastmc._version import __version__
 
 Entry: TypeAlias = dict[str, Any]
 
-FORMAT_VERSION = 1
+# Only a record with a weighted count has version 2, so that 1.0.0 reads all that it can.
+_COUNTS_BY_VERSION = {
+    1: re.compile("[0-9]+"),
+    2: re.compile(r"[0-9]+(\.[0-9]+)?(e[-+][0-9]{1,12})?"),
+}
 _OPENING = b'{"format_version": '
 _NUMBER = (int, float)
 _NULL = type(None)
@@ -94,9 +99,8 @@ class ResultsFile:
 
     def append(self, fields: Entry) -> None:
         """Return only when the record is on disk."""
-        line = json.dumps(
-            {"format_version": FORMAT_VERSION, "fastmc_version": __version__} | fields
-        )
+        version = 2 if fields.get("weighted") and fields["count"] else 1
+        line = json.dumps({"format_version": version, "fastmc_version": __version__} | fields)
         data = f"{line}\n".encode()
         try:
             while data:
@@ -149,11 +153,12 @@ def _fault(entry: object, seen_record: bool) -> str | None:
         if seen_record:
             return "this line is not a record; repair or delete it"
         return "this is not a fastmc results file"
-    if entry["format_version"] != FORMAT_VERSION:
+    if entry["format_version"] not in tuple(_COUNTS_BY_VERSION):
         return f"format version {entry['format_version']!r} needs a newer fastmc"
     for name, types in _FIELD_TYPES.items():
         if name not in entry or not isinstance(entry[name], types):
             return f"the record's {name} is missing or has the wrong type"
-    if entry["count"] is not None and not (entry["count"].isascii() and entry["count"].isdigit()):
+    pattern = _COUNTS_BY_VERSION[entry["format_version"]]
+    if entry["count"] is not None and not pattern.fullmatch(entry["count"]):
         return "the record's count is not a number"
     return None

@@ -15,6 +15,8 @@ from fastmc._model.record import Record
 from fastmc._model.result import Progress
 from fastmc.parameters import Parameters, choose
 
+# Release 1.0.0 stored this for a file that can now be counted.
+_REFUSAL_OF_WEIGHTS = "the file has weights, which fastmc does not count"
 _SEARCH_SETTINGS = ("epsilon", "delta", "method", "objective", "cores", "sparse")
 
 
@@ -62,6 +64,8 @@ class Ledger:
     def __init__(self, entries: Iterable[Entry]) -> None:
         self._endings: dict[bytes, tuple[str, float]] = {}
         for entry in entries:
+            if _REFUSAL_OF_WEIGHTS in str(entry.get("message")):
+                continue
             key = _key(entry["file"], entry["sha256"], entry["settings"])
             limit = entry["memory" if entry["status"] == "memout" else "timeout"]
             if self._endings.get(key) != _FINISHED:

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from contextlib import closing
 from typing import Any
 
-from fastmc._api.count import check_limits
+from fastmc._api.inputs import check_limits
 from fastmc._batch.files import content_hash, find_files, in_shard
 from fastmc._batch.local import run_locally
 from fastmc._batch.results import Entry, ResultsFile, WriteError

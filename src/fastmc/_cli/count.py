@@ -8,6 +8,7 @@ import time
 
 from fastmc._api import summary
 from fastmc._api.count import count
+from fastmc._api.inputs import DIALECT_NOTE
 from fastmc._cli import formats
 from fastmc._cli import options as shared
 from fastmc._cli.options import add
@@ -84,6 +85,7 @@ class _Command:
         self._display = Display(options.verb)
         self._parameters: Parameters | None = None
         self._progress: Progress | None = None
+        self._dialects: list[str] = []
         self._guard = Guard(self._report_stop)
 
     def run(self) -> int:
@@ -104,7 +106,9 @@ class _Command:
         self._guard.stand_down()
         self._display.close()
         idle = [name for name in _IDLE_OPTIONS.split() if getattr(self._options, name) is not None]
-        say(*formats.of_result(result, self._options.format, self._options.verb, idle))
+        remarks = [f"--{name} is accepted for other tools' sake and does nothing" for name in idle]
+        remarks += self._dialects
+        say(*formats.of_result(result, self._options.format, self._options.verb, remarks))
         return 0
 
     def _count(self) -> Result:
@@ -144,6 +148,8 @@ class _Command:
 
     def _on_progress(self, progress: Progress) -> None:
         self._progress = progress
+        if progress.note and progress.note.startswith(DIALECT_NOTE):
+            self._dialects.append(progress.note)
         self._guard.check()
         self._display.show(progress)
 

@@ -9,28 +9,41 @@ from fastmc._model.digits import mantissa_and_exponent, to_decimal
 from fastmc._model.result import Progress, Result
 from fastmc._version import __version__
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from decimal import Decimal
+
 NAMES = ("approxmc", "mcc", "json")
 _PLAIN_BELOW = 10**18
 
 
-def of_result(result: Result, style: str, verbosity: int, idle_options: list[str]) -> list[str]:
+def of_result(result: Result, style: str, verbosity: int, remarks: list[str]) -> list[str]:
     if style == "json":
         return [as_json(summary.of_result(result))]
-    lines = [f"c o {note}" for note in _notes(result, idle_options)] if verbosity > 0 else []
-    digits = to_decimal(result.count)
-    verdict = "s SATISFIABLE" if result.count else "s UNSATISFIABLE"
+    lines = [f"c o {note}" for note in _notes(result, remarks)] if verbosity > 0 else []
+    digits = summary.count_text(result.count)
+    verdict = "s SATISFIABLE" if result.satisfiable else "s UNSATISFIABLE"
     if style == "mcc":
-        log10 = math.log10(result.count) if result.count else -math.inf
-        return [
-            *lines,
-            verdict,
-            _type_line(result),
-            f"c s log10-estimate {log10:.15g}",
-            f"c s {'exact' if result.exact else 'approx'} arb int {digits}",
-        ]
+        return [*lines, verdict, _type_line(result), *_competition_lines(result, digits)]
+    if result.weighted:
+        return [*lines, verdict, f"s wmc {digits}"]
     mantissa, exponent = mantissa_and_exponent(result.count, result.exact)
     product = f"{to_decimal(mantissa) if exponent else digits}*2**{exponent}"
     return [*lines, f"c [appmc] Number of solutions is: {product}", verdict, f"s mc {digits}"]
+
+
+def _competition_lines(result: Result, digits: str) -> list[str]:
+    if result.weighted:
+        from fastmc._model.real import log10
+
+        logarithm, number = log10(result.count), f"double prec-sci {result.count:e}"
+    else:
+        logarithm = math.log10(result.count) if result.count else -math.inf
+        number = f"arb int {digits}"
+    return [
+        f"c s log10-estimate {logarithm:.15g}",
+        f"c s {'exact' if result.exact else 'approx'} {number}",
+    ]
 
 
 def of_stop(message: str, progress: Progress | None, delta: float, style: str) -> list[str]:
@@ -43,7 +56,8 @@ def of_stop(message: str, progress: Progress | None, delta: float, style: str) -
 
 
 def _type_line(state: Result | Progress | None) -> str:
-    return f"c s type {'pmc' if state and state.projected else 'mc'}"
+    kind = "p" * state.projected + "w" * state.weighted if state else ""
+    return f"c s type {kind}mc"
 
 
 def as_json(fields: object) -> str:
@@ -52,11 +66,11 @@ def as_json(fields: object) -> str:
     return json.dumps(fields)
 
 
-def _notes(result: Result, idle_options: list[str]) -> list[str]:
-    notes = [f"fastmc {__version__}, {result.seconds:.2f} s"]
-    notes += [
-        f"--{name} is accepted for other tools' sake and does nothing" for name in idle_options
-    ]
+def _notes(result: Result, remarks: list[str]) -> list[str]:
+    notes = [f"fastmc {__version__}, {result.seconds:.2f} s", *remarks]
+    if result.exact and result.lower != result.upper:
+        bounds = " and ".join(map(summary.count_text, (result.lower, result.upper)))
+        notes.append(f"With rounding, the true count is between {bounds}")
     if result.exact:
         return [*notes, "No estimate was needed, i.e. we got exact count"]
     if result.answered_by == "ganak":
@@ -71,7 +85,7 @@ def _notes(result: Result, idle_options: list[str]) -> list[str]:
     ]
 
 
-def _promise(lower: int, upper: int, delta: float) -> str:
+def _promise(lower: int | Decimal, upper: int | Decimal, delta: float) -> str:
     chance = f"{1 - delta:.12g}" if delta >= 1e-6 else f"1 - {delta:g}"
     return (
         f"With probability at least {chance}, the true count is between "
@@ -79,10 +93,10 @@ def _promise(lower: int, upper: int, delta: float) -> str:
     )
 
 
-def _rounded(number: int, direction: int) -> str:
+def _rounded(number: int | Decimal, direction: int) -> str:
     """A long number to five digits, rounded down (-1) or up (1) so that a bound stays one."""
-    if number < _PLAIN_BELOW:
-        return str(number)
+    if not isinstance(number, int) or number < _PLAIN_BELOW:
+        return summary.count_text(number)
     logarithm = math.log10(number)
     logarithm += direction * 1e-14 * logarithm  # more than the logarithm's rounding error
     exponent = math.floor(logarithm)

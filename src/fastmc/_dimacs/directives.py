@@ -9,6 +9,10 @@ from fastmc._model.digits import from_decimal
 from fastmc._model.errors import InputError
 from fastmc._model.limits import MAX_MULTIPLIER_BITS, MAX_MULTIPLIER_DIGITS, MAX_VARIABLES
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from fastmc._dimacs.weight_lines import WeightLines
+
 _PROJECTED_TYPES = (b"pmc", b"pwmc", b"wpmc")
 _MAX_WORDS = 8
 # What other problems' files are, by the word after 'p' and by a line's first word.
@@ -42,6 +46,7 @@ class Directives:
         self.header_line = 0
         self.needs_weights = False
         self.has_weights = False
+        self.weight_lines: WeightLines | None = None
         self.projection: array[int] | None = None
         self.largest_shown = 0
         self.largest_shown_line = 0
@@ -63,7 +68,7 @@ class Directives:
             case [b"vp", *variables]:
                 self._show(variables)
             case [b"w", *fields]:
-                self._weight(fields)
+                self._weight("w 0" if fields[2:] else "w", fields)
             case [word, *_] if word in _OTHER_LINES:
                 raise other_problem(f"a line that starts with {quote(word)}", _OTHER_LINES[word])
             case [word, *_] if not word.startswith(b"c"):
@@ -82,7 +87,7 @@ class Directives:
             case [b"ind", *variables] | [b"p", b"show", *variables]:
                 self._show(variables)
             case [b"p", b"weight", *fields]:
-                self._weight(fields)
+                self._weight("c p", fields)
             case [b"p", b"optshow", *_]:
                 pass
             case [b"p", *_]:
@@ -92,7 +97,8 @@ class Directives:
             case [b"must", b"multiply" | b"mutiply", b"by", *fields]:
                 self._multiply(fields)
             case [b"weights", *fields] if not fields or _is_weight(fields[0]):
-                self._refuse_weights()
+                if lines := self._lines_for_weights():
+                    lines.take_list(b" ".join(fields).split(), self._line)
 
     def _note(self, oddity: str) -> None:
         self.oddities.setdefault(oddity, self._line)
@@ -153,21 +159,25 @@ class Directives:
         else:
             raise InputError("the multiplier must be a whole number or 2**N")
 
-    def _weight(self, fields: list[bytes]) -> None:
+    def _weight(self, kind: str, fields: list[bytes]) -> None:
         is_pair = len(fields) >= 2 and fields[2:] in ([], [b"0"])
         if not (is_pair and fields[0].lstrip(b"+-").isdigit()):
-            raise InputError("a weight line must give one literal and its weight")
-        if not _is_weight(fields[1]):
+            raise InputError("a weight line must give one literal and one real number")
+        if lines := self._lines_for_weights():
+            if not fields[0][1:2].isdigit() and fields[0][1:]:
+                raise InputError(f"{quote(fields[0])} is not a literal")
+            sign = -1 if fields[0].startswith(b"-") else 1
+            lines.take(kind, sign * _capped(fields[0].lstrip(b"+-")), fields[1], self._line)
+        elif not _is_weight(fields[1]):
             raise InputError(f"the weight {quote(fields[1])} is not a number")
-        self._refuse_weights()
 
-    def _refuse_weights(self) -> None:
+    def _lines_for_weights(self) -> WeightLines | None:
         self.has_weights = True
-        if not self._ignore_weights:
-            raise InputError(
-                "the file has weights, which fastmc does not count; "
-                "--ignore-weights (ignore_weights=True) counts without them"
-            )
+        if self.weight_lines is None and not self._ignore_weights:
+            from fastmc._dimacs.weight_lines import WeightLines
+
+            self.weight_lines = WeightLines()
+        return self.weight_lines
 
 
 def other_problem(sign: str, problem: str, line: int | None = None) -> InputError:

@@ -8,13 +8,15 @@ from fastmc._dimacs.directives import Directives, other_problem
 from fastmc._dimacs.streams import TextStream
 from fastmc._dimacs.tokenizer import Tokenizer
 from fastmc._model.errors import InputError
-from fastmc._model.formula import Formula, adopt
+from fastmc._model.formula import IDLE_WEIGHTS, Formula, adopt, without_effect
 from fastmc._model.literals import Numbering
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import IO, Any, TypeAlias
+
+    from fastmc._model.weights import Weights
 
     File: TypeAlias = str | os.PathLike[str] | IO[bytes] | IO[str]
 
@@ -27,7 +29,7 @@ def read(file: File, *, strict: bool = False, ignore_weights: bool = False) -> F
     """Read a DIMACS file, plain or compressed, from a path or an open file.
 
     What is odd but has a single reading goes to `Formula.warnings`, or raises InputError if
-    `strict` is set. Weights raise InputError unless `ignore_weights` is set.
+    `strict` is set. `ignore_weights` drops the file's weights.
     """
     return read_watched(file, strict, ignore_weights, lambda: None)
 
@@ -68,6 +70,7 @@ def _parse(
     finally:
         tokens.on_directive = None  # It refers back to `tokens`, and would keep the buffers alive.
     num_vars = _reconcile(tokens, declared)
+    weights = _weights_of(declared, num_vars)
     oddities = sorted((line, oddity) for oddity, line in declared.oddities.items())
     if strict and oddities:
         raise InputError(f"{oddities[0][1]} (an error under --strict)", name, oddities[0][0])
@@ -79,7 +82,17 @@ def _parse(
         1 if declared.multiplier is None else declared.multiplier,
         tuple(f"{name}:{line}: {oddity}" for line, oddity in oddities),
         declared.projected_type_line > 0,
+        weights,
     )
+
+
+def _weights_of(declared: Directives, num_vars: int) -> Weights | None:
+    if (given := declared.weight_lines) is None:
+        return None
+    weights = given.weights(num_vars, declared.needs_weights)
+    if idle := without_effect(weights, declared.projection):
+        declared.oddities[IDLE_WEIGHTS] = given.lines.get(idle) or given.lines[-idle]
+    return weights
 
 
 def _reconcile(tokens: Tokenizer, declared: Directives) -> int:

@@ -5,11 +5,15 @@ from __future__ import annotations
 from fastmc._model.problem import Problem
 from fastmc._model.record import Record
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from fastmc._model.problem import Count
+
 
 class Answer(Record):
     """`by` is the public name of what gave the count."""
 
-    count: int
+    count: Count
     by: str
 
 

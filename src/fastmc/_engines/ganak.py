@@ -16,7 +16,15 @@ from fastmc._parallel.children import Child
 from fastmc._parallel.limits import POLL_SECONDS
 from fastmc._simplify.parity import without_xors
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from fastmc._model.problem import Count
+
 _SECONDS_PER_STEP = 5e-9
+_LEAST_DOUBLE = 1e-280
+_ERROR_PER_VARIABLE = 2**-50
 
 
 class GanakEngine(Engine):
@@ -77,8 +85,28 @@ def _count(connection: Connection, problem: Problem) -> None:
         os.dup2(sink.fileno(), 2)
     if hasattr(sys, "set_int_max_str_digits"):
         sys.set_int_max_str_digits(0)  # pyganak builds its result from decimal text.
-    counter = pyganak.Counter()
+    counter = pyganak.WeightedCounter() if problem.weights else pyganak.Counter()
     counter.new_vars(problem.num_vars)
     counter.add_clauses(split_clauses(problem.clauses))
-    counter.set_sampling_set(list(problem.support()))
-    connection.send(Answer(count=counter.count() * problem.factor, by=GanakEngine.name))
+    shown = sorted({*problem.support(), *problem.weights})
+    counter.set_sampling_set(shown)
+    count = _weighted_count(counter, problem, shown) if problem.weights else counter.count()
+    if count is not None:
+        connection.send(Answer(count=count * problem.factor, by=GanakEngine.name))
+
+
+def _weighted_count(counter: Any, problem: Problem, shown: list[int]) -> Count | None:
+    """pyganak takes and returns doubles. None where they may have underflowed."""
+    from fastmc._model.real import ONE, WIDE, Real
+
+    scale = Real(ONE)
+    for variable in shown:
+        pair = problem.weights.get(variable, (ONE, ONE))
+        scale *= (both := WIDE.add(*pair))
+        for literal, weight in zip((variable, -variable), pair, strict=True):
+            if (share := float(WIDE.divide(weight, both))) < _LEAST_DOUBLE:
+                return None
+            counter.set_lit_weight(literal, share)
+    count = float(counter.count())
+    error = _ERROR_PER_VARIABLE * len(shown)
+    return scale * Real(ONE.from_float(count), error) if count > _LEAST_DOUBLE else None

@@ -10,6 +10,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
+    from fastmc._model.problem import Count
+
 
 class Monitor(Limits):
     def __init__(
@@ -30,15 +32,17 @@ class Monitor(Limits):
         self.model: dict[int, bool] = {}  # part of one, by origin, as a hint for the simplifier
         self.level: int | None = None
         self.interval: tuple[int, int] | None = None
-        self.projected = False
+        self.projected = self.weighted = False
         self.warnings: tuple[str, ...] = ()
 
     def enter(self, phase: str) -> None:
         self.phase = phase
         self.publish()
 
-    def proved_at_least(self, count: int) -> None:
-        self.at_least = max(self.at_least, count)
+    def proved_at_least(self, count: Count) -> None:
+        """A weighted count has no such bound: its models do not all count alike."""
+        if isinstance(count, int):
+            self.at_least = max(self.at_least, count)
 
     def publish(self, note: str | None = None) -> None:
         if self._report:

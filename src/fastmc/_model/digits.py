@@ -9,6 +9,7 @@ from __future__ import annotations
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from decimal import Decimal
+    from typing import Any
 
 # Below the lowest digit limit that the interpreter can be set to, which is 640.
 _DIRECT_DIGITS = 600
@@ -46,7 +47,7 @@ def from_decimal(digits: str) -> int:
     return (from_decimal(digits[:-half]) * scale << half) + from_decimal(digits[-half:])
 
 
-def product(numbers: list[int]) -> int:
+def product(numbers: list[Any]) -> Any:
     """Pairwise, since a running product takes quadratic time."""
     while len(numbers) > 1:
         numbers = [a * b for a, b in zip(numbers[::2], [*numbers[1::2], 1], strict=False)]

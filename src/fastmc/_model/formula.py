@@ -11,10 +11,14 @@ from fastmc._model.literals import Numbering, largest_variable
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable
+    from collections.abc import Iterable, Mapping
     from typing import Any, TypeAlias
 
+    from fastmc._model.weights import Weight, Weights
+
     Clauses: TypeAlias = Iterable[Iterable[int]] | Iterable[int]
+
+IDLE_WEIGHTS = "weights of variables outside the projection have no effect"
 
 
 class Formula:
@@ -23,7 +27,9 @@ class Formula:
     `clauses` and `xors` are lists of literal lists, 2-D integer arrays (one clause a row,
     padded with zeros), flat buffers with a 0 after each clause, or a PySAT CNF. An XOR clause
     holds when an odd number of its literals is true. The count is the number of assignments to
-    `projection` (by default, all variables) that extend to a model, times `multiplier`.
+    `projection` (by default, all variables) that extend to a model, times `multiplier`. With
+    `weights`, each counts as the product of its literals' weights. A lone weight w pairs with
+    1 - w, and a variable with none has 1 and 1.
     """
 
     def __init__(
@@ -34,6 +40,7 @@ class Formula:
         projection: Iterable[int] | None = None,
         num_vars: int | None = None,
         multiplier: int = 1,
+        weights: Mapping[int, Weight] | None = None,
     ) -> None:
         if getattr(clauses, "atmosts", None) or hasattr(clauses, "soft"):
             raise InputError("cardinality constraints and soft clauses cannot be counted")
@@ -42,6 +49,12 @@ class Formula:
         self._projection = None if projection is None else _variable_set(projection)
         self._multiplier = _natural(multiplier, "the multiplier")
         self._warnings: tuple[str, ...] = ()
+        self._weights: Weights | None = None
+        if weights is not None:
+            from fastmc._model.weights import from_mapping
+
+            self._weights = from_mapping(weights)
+            self._warnings = (IDLE_WEIGHTS,) * bool(without_effect(self._weights, self._projection))
         self._projected = projection is not None  # A file may say so and yet name no projection.
         if self._multiplier.bit_length() > MAX_MULTIPLIER_BITS + 1:
             raise InputError(f"the multiplier is past the limit of 2**{MAX_MULTIPLIER_BITS}")
@@ -49,6 +62,7 @@ class Formula:
             raise InputError(f"the formula is past the limit of {MAX_LITERALS:,} literals")
         buffers = (self._clauses, self._xors, self._projection or array("i"))
         used = max(largest_variable(buffer) for buffer in buffers)
+        used = max([used, *(self._weights.pairs if self._weights else ())])
         if num_vars is None:
             num_vars = max(used, getattr(clauses, "nv", 0))
         self._num_vars = _natural(num_vars, "num_vars")
@@ -89,6 +103,7 @@ def adopt(
     multiplier: int,
     warnings: tuple[str, ...],
     projected: bool,
+    weights: Weights | None,
 ) -> Formula:
     """A Formula that takes over buffers which are already checked, without copying them."""
     formula = Formula(projection=projection, num_vars=num_vars, multiplier=multiplier)
@@ -96,6 +111,7 @@ def adopt(
     formula._xors = xors
     formula._warnings = warnings
     formula._projected |= projected
+    formula._weights = weights
     return formula
 
 
@@ -106,21 +122,37 @@ def amend(
     num_vars: int | None,
     assumptions: Iterable[int],
     ignore_projection: bool,
+    weights: Mapping[int, Weight] | None,
+    ignore_weights: bool,
 ) -> Formula:
-    """`formula` with more XORs and unit clauses, and perhaps a new projection or size."""
+    """`formula` with more XORs and unit clauses, and perhaps a new projection, size or weights."""
     units = [[literal] for literal in literals_of(assumptions, "the assumptions")]
-    extra = Formula(units, xors=xors, projection=projection, num_vars=num_vars)
+    extra = Formula(units, xors=xors, projection=projection, num_vars=num_vars, weights=weights)
     if num_vars is not None and num_vars < formula.num_vars:
         raise InputError(f"num_vars is {num_vars}, but the formula has {formula.num_vars}")
+    shown = (
+        formula._projection if projection is None and not ignore_projection else extra._projection
+    )
+    kept = extra._weights or (None if ignore_weights else formula._weights)
+    warnings = formula.warnings
+    if kept and without_effect(kept, shown) and IDLE_WEIGHTS not in "".join(warnings):
+        warnings += (IDLE_WEIGHTS,)
     return adopt(
         formula._clauses + extra._clauses if units else formula._clauses,
         formula._xors + extra._xors,
-        formula._projection if projection is None and not ignore_projection else extra._projection,
+        shown,
         max(formula.num_vars, extra.num_vars),
         formula.multiplier,
-        formula.warnings,
+        warnings,
         formula._projected and not ignore_projection,
+        kept,
     )
+
+
+def without_effect(weights: Weights, projection: array[int] | None) -> int:
+    """A variable that has weights other than 1 and is outside the projection, or 0."""
+    outside = () if projection is None else weights.pairs.keys() - set(projection)
+    return min((variable for variable in outside if set(weights.pairs[variable]) != {1}), default=0)
 
 
 def flatten(clauses: Any, kind: str) -> array[int]:

@@ -17,7 +17,11 @@ if TYPE_CHECKING:
     from collections.abc import Sequence
     from typing import TypeAlias
 
+    from fastmc._model.real import Real
+    from fastmc._model.weights import Pair
+
     Xor: TypeAlias = tuple[list[int], bool]
+    Count: TypeAlias = int | Real
 
 
 class Problem(Record):
@@ -26,14 +30,17 @@ class Problem(Record):
     `roles[v]` is the role of variable v; `roles[0]` is padding. An XOR is (variables, parity).
     `origin[v]` is the variable's number in the user's formula.
     A formula known to have no models is NO_MODELS.
+
+    In a weighted count `factor` is a Real, and each assignment counts as the product of its
+    `weights`. Those are positive and unequal, and belong to support or defined variables.
     """
 
     clauses: array[int]
     xors: list[Xor]
     roles: bytes
     origin: array[int]
-    factor: int
-    weights: dict[int, tuple[int, int]] = {}  # noqa: RUF012
+    factor: Count
+    weights: dict[int, Pair]
 
     @property
     def num_vars(self) -> int:
@@ -55,14 +62,21 @@ class Problem(Record):
         self, variables: Sequence[int] | None, clauses: array[int], xors: list[Xor]
     ) -> Problem:
         """These variables (or all), numbered in order, under new constraints and the factor 1."""
-        roles, origin = self.roles, self.origin
+        roles, origin, weights = self.roles, self.origin, self.weights
         if variables is not None:
             roles = bytes([HIDDEN, *(roles[variable] for variable in variables)])
             origin = array("i", [0, *(origin[variable] for variable in variables)])
-        return Problem(clauses=clauses, xors=xors, roles=roles, origin=origin, factor=1)
+            weights = weights and {
+                new: weights[old] for new, old in enumerate(variables, 1) if old in weights
+            }
+        return Problem(
+            clauses=clauses, xors=xors, roles=roles, origin=origin, factor=1, weights=weights
+        )
 
 
-NO_MODELS = Problem(clauses=array("i"), xors=[], roles=b"\0", origin=array("i", [0]), factor=0)
+NO_MODELS = Problem(
+    clauses=array("i"), xors=[], roles=b"\0", origin=array("i", [0]), factor=0, weights={}
+)
 
 
 def with_new_variables(
@@ -75,7 +89,8 @@ def with_new_variables(
 
 def from_formula(formula: Formula) -> Problem:
     """The formula over the variables that occur in it. Each other counted one doubles it."""
-    numbering = Numbering(formula._clauses, formula._xors)
+    weighted = array("i", formula._weights.pairs if formula._weights else ())
+    numbering = Numbering(formula._clauses, formula._xors, weighted)
     if formula._projection is None:
         roles = bytearray([SUPPORT]) * (numbering.size + 1)
         counted = formula.num_vars
@@ -89,12 +104,42 @@ def from_formula(formula: Formula) -> Problem:
     clauses = numbering.apply(formula._clauses)
     if formula.multiplier == 0 or ([], True) in xors or has_empty_clause(clauses):
         return NO_MODELS
-    return Problem(
+    problem = Problem(
         clauses=clauses,
         xors=[xor for xor in xors if xor[0]],
         roles=bytes(roles),
         origin=array("i", [0]) + numbering.variables(),
         factor=formula.multiplier << (counted - roles.count(SUPPORT)),
+        weights={},
+    )
+    return _with_weights(problem, formula) if formula._weights else problem
+
+
+def _with_weights(problem: Problem, formula: Formula) -> Problem:
+    """Equal weights are a factor. A model with a weight of 0 adds nothing, so it is ruled out."""
+    from fastmc._model.real import as_real
+
+    assert formula._weights
+    pairs, halved = formula._weights.pairs, formula._weights.halved
+    factor, weights, units = as_real(problem.factor), {}, array("i")
+    halves = (
+        halved if formula._projection is None else sum(v <= halved for v in formula._projection)
+    )
+    for variable, name in enumerate(problem.origin):
+        if name not in pairs or problem.roles[variable] != SUPPORT:
+            continue
+        halves -= name <= halved
+        positive, negative = pair = pairs[name]
+        if positive and negative and positive != negative:
+            weights[variable] = pair
+        elif set(pair) != {1}:
+            factor *= positive or negative
+            if positive != negative:
+                units.extend((variable if positive else -variable, 0))
+    if not factor:
+        return NO_MODELS
+    return replace(
+        problem, clauses=problem.clauses + units, factor=factor << -halves, weights=weights
     )
 
 

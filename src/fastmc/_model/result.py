@@ -6,19 +6,27 @@ import math
 
 from fastmc._model.record import Record
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
 
 class Result(Record):
     """With probability at least 1 - delta, the true count lies in [lower, upper], and so within
     a factor 1 + epsilon of `count`. If `exact` is set, all three are the true count.
 
-    `answered_by` is "hashing", "fastmc-exact" or "ganak". Ganak's cache compares hashes alone, so
-    its answer is not marked exact. `thresh` and `rounds` are the method's parameters, whether or
-    not they were needed.
+    If `weighted` is set they are Decimals, and else ints. An exact weighted count is rounded, and
+    the truth is then certainly in [lower, upper]. It can be 0 for a `satisfiable` formula.
+
+    `answered_by` is "fastmc-exact", "hashing", "montecarlo" or "ganak". Ganak's cache compares
+    hashes alone, so its answer is not marked exact. `thresh` and `rounds` are the method's
+    parameters, whether or not they were needed.
     """
 
-    count: int
-    lower: int
-    upper: int
+    # Not a union, so that programs which expect an int still pass their type checks.
+    count: Any
+    lower: Any
+    upper: Any
     exact: bool
     answered_by: str
     epsilon: float
@@ -31,10 +39,16 @@ class Result(Record):
     sat_calls: int
     seconds: float
     warnings: tuple[str, ...]
+    weighted: bool = False
+    satisfiable: bool = True
 
     @property
     def log2(self) -> float:
         """The count's base-2 logarithm; -inf for no models."""
+        if self.weighted:
+            from fastmc._model.real import log10
+
+            return log10(self.count) * math.log2(10)
         return math.log2(self.count) if self.count else -math.inf
 
 
@@ -57,6 +71,7 @@ class Progress(Record):
     projected: bool
     sat_calls: int
     warnings: tuple[str, ...]
+    weighted: bool = False
     searched: float = 0.0
     note: str | None = None
 

@@ -62,13 +62,16 @@ def split(problem):
 
 def join(parts, factor):
     clauses, xors, roles, origin = new_ints(0), [], bytearray(1), new_ints(1)
+    weights = {}
     for part in parts:
         offset = len(roles) - 1
+        weights |= {variable + offset: pair for variable, pair in part.weights.items()}
         clauses += shift_variables(part.clauses, offset)
         xors += [([v + offset for v in variables], parity) for variables, parity in part.xors]
         roles += part.roles[1:]
         origin += part.origin[1:]
-    return Problem(clauses=clauses, xors=xors, roles=bytes(roles), origin=origin, factor=factor)
+    return Problem(clauses=clauses, xors=xors, roles=bytes(roles), origin=origin, factor=factor,
+                   weights=weights)
 
 
 cdef inline int find(int* leaders, int variable) noexcept:

@@ -16,6 +16,7 @@ cdef enum:
 cdef class Database:
     cdef object factor
     cdef object origin
+    cdef dict weights
     cdef list xors
     cdef object checkpoint
     cdef int num_vars
@@ -27,6 +28,7 @@ cdef class Database:
     cdef signed char* marks  # by literal; all 0 between calls
     cdef unsigned char* roles
     cdef unsigned char* in_xor
+    cdef unsigned char* weighted  # Such a variable goes only if it is fixed, replaced or free.
     cdef unsigned char* touched  # by variable: its clauses changed since it was last tried
     cdef int* replacement  # by variable: the literal that stands for it, or 0
     cdef Vector trail
@@ -47,6 +49,8 @@ cdef class Database:
     cdef void undo(self, int trail_size) noexcept
     cdef void drop_variable(self, int variable) noexcept
     cdef int tick(self) except -1
+    cdef int final_literal(self, int variable) noexcept
+    cdef tuple export_weights(self, const int* numbers)
 
 
 cdef inline int size_of(Database db, int clause) noexcept:

@@ -31,6 +31,7 @@ cdef class Database:
         cdef int slots = len(roles), variable, literal, i
         self.factor = problem.factor
         self.origin = problem.origin
+        self.weights = problem.weights
         self.xors = problem.xors
         self.checkpoint = checkpoint
         self.num_vars = slots - 1
@@ -40,12 +41,15 @@ cdef class Database:
         self.marks = <signed char*>zeroed(2 * slots, 1)
         self.roles = <unsigned char*>zeroed(slots, 1)
         self.in_xor = <unsigned char*>zeroed(slots, 1)
+        self.weighted = <unsigned char*>zeroed(slots, 1)
         self.touched = <unsigned char*>zeroed(slots, 1)
         self.replacement = <int*>zeroed(slots, sizeof(int))
         reserve(&self.trail, slots)
         for variable in range(slots):
             self.roles[variable] = roles[variable]
         self.roles[0] = GONE
+        for variable in self.weights:
+            self.weighted[variable] = True
         for variables, _ in self.xors:
             for variable in variables:
                 self.in_xor[variable] = True
@@ -70,6 +74,7 @@ cdef class Database:
         free(self.marks)
         free(self.roles)
         free(self.in_xor)
+        free(self.weighted)
         free(self.touched)
         free(self.replacement)
 
@@ -163,7 +168,7 @@ cdef class Database:
             self.trail.size += 1
 
     cdef int settle(self) except -1:
-        """Apply the assigned literals for good. A fixed variable adds nothing to the count."""
+        """Apply the assigned literals for good. Their variables go."""
         cdef int literal
         cdef Vector* listed
         while self.settled < self.trail.size and not self.unsatisfiable:
@@ -227,6 +232,39 @@ cdef class Database:
             self.checkpoint()
         return 0
 
+    cdef int final_literal(self, int variable) noexcept:
+        """The literal that stands for a variable."""
+        cdef int literal = 2 * variable
+        while self.replacement[literal >> 1]:
+            literal = self.replacement[literal >> 1] ^ (literal & 1)
+        return literal
+
+    cdef tuple export_weights(self, const int* numbers):
+        """The factor, and the weights of the variables that are left, by their new `numbers`.
+
+        Equivalent literals hold together, so their weights multiply.
+        """
+        from fastmc._model.real import WIDE, as_real
+        cdef int variable, literal
+        cdef dict merged = {}, kept = {}
+        for variable, pair in self.weights.items():
+            literal = self.final_literal(variable)
+            pair = pair[::-1] if literal & 1 else pair
+            if (other := merged.get(literal >> 1)) is not None:
+                pair = WIDE.multiply(pair[0], other[0]), WIDE.multiply(pair[1], other[1])
+            merged[literal >> 1] = pair
+        scale = 1
+        for variable, pair in merged.items():
+            if self.values[2 * variable]:
+                scale = WIDE.multiply(scale, pair[self.values[2 * variable] < 0])
+            elif not numbers[variable]:  # It is free, and `export` doubles this.
+                scale = WIDE.multiply(scale, WIDE.divide(WIDE.add(*pair), 2))
+            elif pair[0] == pair[1]:
+                scale = WIDE.multiply(scale, pair[0])
+            else:
+                kept[numbers[variable]] = pair
+        return as_real(scale) * self.factor, kept
+
     def export(self):
         """What is left, renumbered. Each support variable in no constraint doubles the factor."""
         cdef int unconstrained = 0, variable, literal, i, j
@@ -239,9 +277,7 @@ cdef class Database:
         for variables, parity in self.xors:
             remaining = set()
             for variable in variables:
-                literal = 2 * variable
-                while self.replacement[literal >> 1]:
-                    literal = self.replacement[literal >> 1] ^ (literal & 1)
+                literal = self.final_literal(variable)
                 if self.values[literal]:
                     parity ^= self.values[literal] > 0
                 else:
@@ -272,10 +308,12 @@ cdef class Database:
                     variable = number[literals[j] >> 1]
                     push(&self.buffer, -variable if literals[j] & 1 else variable)
                 push(&self.buffer, 0)
+        factor, weights = self.export_weights(number) if self.weights else (self.factor, {})
         return Problem(
             clauses=to_array(&self.buffer),
             xors=[([numbers[old] for old in variables], parity) for variables, parity in xors],
             roles=bytes(roles),
             origin=origin,
-            factor=self.factor << unconstrained,
+            factor=factor << unconstrained,
+            weights=weights,
         )

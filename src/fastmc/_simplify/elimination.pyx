@@ -65,7 +65,7 @@ cdef class Eliminator:
         if (db.counts[2 * variable] and db.counts[2 * variable + 1]
                 and db.counts[2 * variable] + db.counts[2 * variable + 1] > MAX_OCCURRENCES):
             return False
-        if not self.resolve_all(variable):
+        if db.weighted[variable] or not self.resolve_all(variable):
             return False
         db.drop_variable(variable)
         while at < self.resolvents.size:

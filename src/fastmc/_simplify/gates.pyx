@@ -300,7 +300,9 @@ cdef int peel(Database db, Closure closure) except -1:
         variable = stack.pop()
         waiting[variable] = False
         db.tick()
-        if db.roles[variable] == GONE or db.in_xor[variable] or not all_tautologies(db, variable):
+        if db.roles[variable] == GONE or db.in_xor[variable] or db.weighted[variable]:
+            continue
+        if not all_tautologies(db, variable):
             continue
         if db.roles[variable] != HIDDEN and not closure.is_fixed(variable):
             continue

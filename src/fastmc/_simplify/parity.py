@@ -70,9 +70,13 @@ def reduce_xors(problem: Problem, checkpoint: Callable[[], None]) -> Problem:
                 roles[matrix.columns[pivot]] = DEFINED
         implied = [matrix.xor(row) for row in matrix.reduced_rows() if (row >> 1).bit_count() <= 2]
 
-        # A pivot that is outside the support and in no clause can always satisfy its row.
+        # A pivot outside the support, with no clause and no weight, can always satisfy its row.
         def is_loose(variable: int) -> bool:
-            return roles[variable] != SUPPORT and variable not in in_clauses
+            return (
+                roles[variable] != SUPPORT
+                and variable not in in_clauses
+                and variable not in problem.weights
+            )
 
         matrix = _Matrix(xors, is_loose, checkpoint)
         kept = [row for pivot, row in matrix.rows.items() if not is_loose(matrix.columns[pivot])]

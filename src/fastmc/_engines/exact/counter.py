@@ -119,7 +119,11 @@ class PartCounter:
 
 
 def arithmetic_for(form: Problem) -> Arithmetic:
-    return Arithmetic()
+    if not form.weights:
+        return Arithmetic()
+    from fastmc._engines.exact.floats import Floats
+
+    return Floats(form)
 
 
 def new_search(

@@ -4,12 +4,16 @@ from __future__ import annotations
 
 from fastmc._engines.contract import EXACT, Answer, Engine
 from fastmc._engines.exact.arithmetic import Arithmetic
-from fastmc._engines.exact.counter import PartCounter
+from fastmc._engines.exact.counter import PartCounter, arithmetic_for
 from fastmc._engines.monitor import Monitor
 from fastmc._model.digits import product
 from fastmc._model.problem import NO_MODELS, Problem
 from fastmc._simplify.components import join, split
 from fastmc._simplify.database import Database
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
 
 _DEFAULT_CACHE_MB = 2048
 _CACHE_SHARE_OF_LIMIT = 0.4
@@ -87,12 +91,14 @@ class ExactEngine(Engine):
             self._counters.append(counter)
 
     def _arithmetic(self, form: Problem) -> Arithmetic:
-        return Arithmetic()
+        return arithmetic_for(form)
 
-    def _count(self, counter: PartCounter, steps: int) -> int | None:
-        count: int | None = counter.advance(steps)
-        # How a split search goes depends on the cores, so no rival may be waiting on its steps.
-        if count is None and self._alone and self._monitor.jobs > 1 and steps >= _SPLIT_AT_STEPS:
+    def _count(self, counter: PartCounter, steps: int) -> Any:
+        count = counter.advance(steps)
+        # How a split search goes depends on the cores. So no rival may be waiting on its steps,
+        # and there may be no rounding.
+        may_split = self._alone and self._monitor.jobs > 1 and not counter.part.weights
+        if count is None and may_split and steps >= _SPLIT_AT_STEPS:
             from fastmc._engines.exact.cubes import counts_of_cubes
 
             assert counter.search and counter.searched

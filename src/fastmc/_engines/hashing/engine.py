@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from collections.abc import Sequence
     from typing import Any
 
+    from fastmc._model.problem import Count
     from fastmc._parallel.executors import ExecutorPool
 
 _ENUMERATION_ROUND = 2**63
@@ -43,7 +44,7 @@ class HashingEngine(Engine):
         self._given: Problem | None = None
         self._trial: Trial | None = None
         self._worker: CellWorker | None = None
-        self._factor = 0
+        self._factor: Count = 0
 
     def advance(self, problem: Problem, steps: int) -> Answer | Problem:
         if self._trial is None or problem != self._given:

@@ -8,6 +8,10 @@ from fastmc._engines.monitor import Monitor
 from fastmc._model.result import tolerance_interval
 from fastmc.parameters import Parameters
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from fastmc._model.problem import Count
+
 # The share of thresh that a round's first cell should hold at most: from a rough guess, and from
 # finished rounds. One level too deep costs less than one too high.
 _FIRST_FILL = 0.5
@@ -18,7 +22,7 @@ class Estimates:
     """The finished rounds' values, each times `scale`. It keeps the monitor up to date."""
 
     def __init__(
-        self, parameters: Parameters, log2_guess: float, factor: int, monitor: Monitor
+        self, parameters: Parameters, log2_guess: float, factor: Count, monitor: Monitor
     ) -> None:
         self._parameters = parameters
         self._log2_guess = log2_guess
@@ -30,7 +34,7 @@ class Estimates:
     def add(self, value: int) -> None:
         self._values = sorted([*self._values, value])
         self._monitor.rounds_done = len(self._values)
-        if span := self._median_range():
+        if isinstance(self._factor, int) and (span := self._median_range()):
             # This holds the true count whenever the median of all rounds is in tolerance.
             epsilon = self._parameters.epsilon
             low, high = (tolerance_interval(v * self._factor, self.scale, epsilon) for v in span)

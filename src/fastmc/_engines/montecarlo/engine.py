@@ -9,6 +9,7 @@ from contextlib import closing
 from fastmc._core import random_words
 from fastmc._engines.contract import Answer, Engine
 from fastmc._engines.monitor import Monitor
+from fastmc._engines.montecarlo.coins import with_weights_in_support
 from fastmc._engines.montecarlo.drawer import SEED_BLOCKS, Drawer
 from fastmc._engines.montecarlo.pilot import Pilot
 from fastmc._engines.montecarlo.stopping import fewest_hits, numerator
@@ -73,7 +74,7 @@ class MonteCarloEngine(Engine):
             patience = 1 if self._alone or self._pilot is None else 32
             if steps < patience * _STEPS_TO_START * problem.size:
                 return problem
-            form = self._prepare(Database(without_xors(problem), checkpoint).export())
+            form = with_weights_in_support(Database(without_xors(problem), checkpoint).export())
             if form.solved:
                 return form
             self._given, self._pilot = problem, Pilot(form, self._relax, checkpoint)
@@ -88,10 +89,9 @@ class MonteCarloEngine(Engine):
 
     def _suits(self, pilot: Pilot) -> bool:
         """The other engines list a few models exactly."""
+        if pilot.program.problem.weights:
+            return True
         return bool(pilot.total * pilot.hits > math.ceil(pilot.draws * 4 / self._slack))
-
-    def _prepare(self, problem: Problem) -> Problem:
-        return problem
 
     def _hits_needed(self) -> int:
         return max(fewest_hits(self._epsilon, self._delta), _FEWEST_HITS)
@@ -107,6 +107,9 @@ class MonteCarloEngine(Engine):
         # No probability is above 1, so lowering the estimate to that moves it towards the truth.
         above, below = min(c / time, 1.0).as_integer_ratio()
         form = pilot.program.problem
+        if form.weights:
+            count = pilot.total * above << 1 - below.bit_length()
+            return Answer(count=count * form.factor, by=self.name)
         number = (2 * pilot.total * above + below) // (2 * below)
         if number < 1 + 1 / self._slack:
             return self._count_exactly(form)

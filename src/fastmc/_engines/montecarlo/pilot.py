@@ -81,7 +81,10 @@ class Pilot:
         self._relaxing_steps = 4 * max(spent, 0 if outcome else most)
         if outcome:
             self._window += self._window // 4
-            if 0 < outcome[0] * (_CIRCUIT_COST if self.circuit is None else 2) < self.total:
+            if (
+                outcome[0]
+                and outcome[0] * (_CIRCUIT_COST if self.circuit is None else 2) < self.total
+            ):
                 self.draws *= float(outcome[0] / self.total)
                 self._draw_from(*outcome)
         is_whole = self._window > 2 * problem.num_vars + _FIRST_WINDOW

@@ -5,6 +5,7 @@ from cpython cimport array
 from fastmc._model.vector cimport new_ints
 from fastmc._sat.cdcl cimport coded
 
+from fastmc._engines.montecarlo.coins import coins_of
 from fastmc._model.literals import rename_variables, sort_clauses
 from fastmc._model.record import replace
 from fastmc._simplify.database import Database
@@ -19,7 +20,7 @@ class Program:
     """
 
     def __init__(self, problem, checkpoint):
-        """`problem` has no XORs and no units."""
+        """`problem` has no XORs, no units, and no weights outside the support."""
         order = [*problem.support(), *gate_definitions(Database(problem, checkpoint))]
         settled = len(order)
         order += sorted(set(range(1, problem.num_vars + 1)).difference(order))
@@ -28,11 +29,10 @@ class Program:
             names[variable] = name
         clauses = sort_clauses(rename_variables(problem.clauses, names))
         form = problem.restricted_to(order, clauses, [])
-        self.problem = replace(problem, clauses=clauses, roles=form.roles, origin=form.origin)
+        self.problem = replace(problem, clauses=clauses, roles=form.roles, origin=form.origin,
+                               weights=form.weights)
+        self.coins, self.total = coins_of(form)
         drawn = len(form.support())
-        self.total = 2**drawn
-        self.coins = array.array("Q", [word for v in range(1, drawn + 1)
-                                       for word in (2 * v, 0, 0x8000000000000000)])
         self.clauses, self.first_open = encode(clauses, drawn, settled)
 
 

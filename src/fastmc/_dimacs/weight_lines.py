@@ -1,0 +1,80 @@
+"""A file's weight lines, and the dialects, which disagree on what a missing weight means."""
+
+from __future__ import annotations
+
+from fastmc._model.errors import InputError
+from fastmc._model.real import ONE
+from fastmc._model.weights import Weights, check_range, check_sign, pair_of, parse_weight
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from fastmc._model.weights import Exact, Pair
+
+_COMPETITION = "the competition's since 2021: a lone w pairs with 1 - w, and no line means 1 and 1"
+_OLD_COMPETITION = "the competition's of 2020: a literal with no line has 1"
+_CACHET = "Cachet's: p pairs with 1 - p, -1 means 1 and 1, and no line means a half each"
+_LISTED = "a 'c weights' list: a variable past its end has 1 and 1"
+
+
+class WeightLines:
+    def __init__(self) -> None:
+        self._given: dict[int, Exact] = {}
+        self.lines: dict[int, int] = {}  # by literal
+        self._first_lines: dict[str, int] = {}  # by the kind of line
+
+    def take(self, kind: str, literal: int, text: bytes, line: int) -> None:
+        """`kind` is "c p", "c weights", "w", or "w 0" if the line ends in 0."""
+        if not literal:
+            raise InputError("0 is not a literal")
+        self._first_lines.setdefault(kind, line)
+        weight = parse_weight(text.decode("latin-1"))
+        if kind == "w" and weight == -1:
+            self._first_lines.setdefault("-1", line)
+            self._give(-literal, weight := ONE, line)
+        self._give(literal, check_sign(weight), line)
+
+    def take_list(self, words: list[bytes], line: int) -> None:
+        if len(words) % 2:
+            raise InputError("a 'c weights' line needs two weights for each variable")
+        for at, word in enumerate(words):
+            self.take("c weights", (at // 2 + 1) * (-1) ** at, word, line)
+
+    def weights(self, num_vars: int, is_wcnf: bool) -> Weights:
+        dialect = self._dialect(num_vars, is_wcnf)
+        missing = ONE if dialect == _OLD_COMPETITION else None
+        pairs: dict[int, Pair] = {}
+        for literal, weight in self._given.items():
+            try:
+                if abs(literal) > num_vars:
+                    raise InputError(f"a weight is for a variable above the file's {num_vars}")
+                if abs(literal) not in pairs:
+                    other = self._given.get(-literal, missing)
+                    pairs[abs(literal)] = pair_of(literal, weight, other)
+            except InputError as error:
+                raise InputError(error.cause, None, self.lines[literal]) from None
+        halved = num_vars if dialect == _CACHET else 0
+        return Weights(pairs=check_range(pairs), halved=halved, dialect=dialect)
+
+    def _give(self, literal: int, weight: Exact, line: int) -> None:
+        if self._given.setdefault(literal, weight) != weight:
+            raise InputError(f"literal {literal} has another weight on line {self.lines[literal]}")
+        self.lines.setdefault(literal, line)
+
+    def _dialect(self, num_vars: int, is_wcnf: bool) -> str:
+        kinds = self._first_lines
+        if is_wcnf and "-1" in kinds:
+            raise InputError("a weight is negative; -1 is for Cachet's 'p cnf'", None, kinds["-1"])
+        if not kinds.keys() & {"w", "w 0"}:
+            return _COMPETITION if "c p" in kinds else _LISTED
+        # With no weight missing, the dialects agree.
+        if len(self._given) < 2 * num_vars:
+            if kinds.keys() & {"c p", "c weights"}:
+                cause = "this weight line is of another dialect than an earlier one"
+                raise InputError(cause, None, max(kinds.values()))
+            if "w 0" in kinds and not is_wcnf:
+                cause = (
+                    "a 'w' line that ends in 0 needs 'p wcnf', and Cachet's 'p cnf' needs no 0: "
+                    "the two read a missing weight differently"
+                )
+                raise InputError(cause, None, kinds["w 0"])
+        return _OLD_COMPETITION if is_wcnf or "w 0" in kinds else _CACHET

@@ -1,0 +1,101 @@
+"""The number type of a weighted count: floating point with 64 bits and a wide exponent.
+
+A number is word * 2**exponent, with the top bit of `word` set. It is done in integers, so every
+machine gives the same bits. An operation is off by a relative 2**-62 at most. Nothing is
+subtracted, and a model's term passes through each operation at most once, so the count is off by
+at most that times the number of operations.
+"""
+
+cimport cython
+from libc.stdint cimport uint64_t
+from libc.stdlib cimport free
+
+from fastmc._engines.exact.arithmetic cimport Arithmetic, Number
+from fastmc._model.vector cimport zeroed
+
+from fastmc._model.real import Real, WIDE, in_binary
+
+cdef extern from *:
+    ctypedef unsigned long long uint128 "unsigned __int128"
+
+
+@cython.final
+cdef class Floats(Arithmetic):
+    cdef Number* weights  # by literal; 0 stands for no weight
+    cdef long long operations
+
+    def __cinit__(self, problem):
+        cdef int variable, sign
+        self.reads_literals = True
+        self.weights = <Number*>zeroed(2 * len(problem.roles), sizeof(Number))
+        for variable, pair in problem.weights.items():
+            for sign in range(2):
+                word, exponent = in_binary(pair[sign])
+                self.weights[2 * variable + sign] = Number(word, exponent, 0)
+        self.operations = len(problem.weights)
+
+    def __dealloc__(self):
+        free(self.weights)
+
+    cdef Number one(self) noexcept:
+        return Number(1ULL << 63, -63, 0)
+
+    cdef int add(self, Number* total, Number term) except -1:
+        cdef Number large = total[0], small = term
+        cdef uint64_t word
+        if not large.word or (small.word and small.exponent > large.exponent):
+            large, small = small, large
+        cdef long long gap = <long long>large.exponent - small.exponent
+        word = large.word + (small.word >> gap if 0 <= gap < 64 else 0)
+        total.exponent = large.exponent + (word < large.word)
+        total.word = word >> 1 | 1ULL << 63 if word < large.word else word
+        self.operations += 1
+        return 0
+
+    cdef inline int multiply(self, Number* product, Number factor) except -1:
+        cdef uint128 wide = <uint128>product.word * factor.word
+        cdef int shift = 63 + <int>(wide >> 127)
+        product.word = <uint64_t>(wide >> shift)
+        product.exponent = product.exponent + factor.exponent + shift if product.word else 0
+        self.operations += 1
+        return 0
+
+    cdef int take_literals(self, Number* product, const int* literals, int count) except -1:
+        cdef int literal
+        for literal in literals[:count]:
+            if self.weights[literal].word:
+                self.multiply(product, self.weights[literal])
+        return 0
+
+    cdef int take_free(self, Number* product, const int* variables, int count) except -1:
+        cdef int variable
+        cdef Number either
+        for variable in variables[:count]:
+            either = self.weights[2 * variable]
+            if either.word:
+                self.add(&either, self.weights[2 * variable + 1])
+                self.multiply(product, either)
+            else:
+                product.exponent += 1
+        return 0
+
+    cdef uint64_t share(self, Number part, Number total) except? 0:
+        cdef long long gap = <long long>total.exponent - part.exponent
+        cdef uint128 share = 0
+        if part.word and gap <= 64:
+            share = (<uint128>part.word << 64) // total.word >> gap
+        return ~0ULL if share >> 64 else <uint64_t>share
+
+    cdef long long size_of(self, Number number) noexcept:
+        return 0
+
+    cdef long long retain(self, Number number) noexcept:
+        return 0
+
+    cdef long long release(self, Number* number) noexcept:
+        number[0] = Number(0, 0, 0)
+        return 0
+
+    cdef object value(self, Number number):
+        scale = WIDE.power(2, number.exponent)
+        return Real(WIDE.multiply(number.word, scale), self.operations * 2.0 ** -62)

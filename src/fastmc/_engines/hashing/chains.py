@@ -1,0 +1,84 @@
+"""Weights as numbers of models (Chakraborty, Fried, Meel and Vardi, 2015).
+
+A variable whose weights are as a to b gets new support bits. Their value must be below a where the
+variable is true, and below b where it is false. Rounding a / b to a simple fraction saves bits.
+"""
+
+from __future__ import annotations
+
+import math
+from array import array
+from fractions import Fraction
+
+from fastmc._engines.contract import EXACT, Answer, Engine
+from fastmc._model.problem import SUPPORT, Problem, with_new_variables
+from fastmc._model.real import WIDE, Real
+from fastmc._model.record import replace
+
+# Beside other engines, hashing more new bits than this is a waste of their time.
+_MOST_BITS = 1200
+_MARGIN = 1e-12  # for the logarithms' own rounding
+
+
+class ChainedEngine(Engine):
+    """Gives `inner` the problem without weights, at a cost of at most a factor `rounding`."""
+
+    def __init__(self, inner: Engine, rounding: float, alone: bool) -> None:
+        self.name = inner.name
+        self._inner = inner
+        self._rounding = rounding
+        self._most_bits = math.inf if alone else _MOST_BITS
+        self._given: Problem | None = None
+        self._form: Problem | None = None
+
+    def advance(self, problem: Problem, steps: int) -> Answer | Problem:
+        if problem != self._given:
+            self._given = problem
+            self._form = without_weights(problem, self._rounding, self._most_bits)
+        outcome = self._form and self._inner.advance(self._form, steps)
+        if not isinstance(outcome, Answer):
+            return problem
+        is_rounded = problem.weights and outcome.count and outcome.by == EXACT
+        return replace(outcome, by=self.name) if is_rounded else outcome
+
+
+def without_weights(problem: Problem, rounding: float, most_bits: float) -> Problem | None:
+    """Each model's weight is kept within a factor `rounding`. None if that needs too many bits."""
+    clauses, roles, factor = problem.clauses[:], bytearray(problem.roles), problem.factor
+    left = 2 * math.log(rounding) * (1 - 1e-6)
+    for done, (variable, (positive, negative)) in enumerate(problem.weights.items()):
+        if len(roles) - len(problem.roles) + len(problem.weights) - done > most_bits:
+            return None
+        ratio = Fraction(WIDE.divide(positive, negative))
+        slack = 1 + Fraction(min(max(left / (len(problem.weights) - done) - _MARGIN, 0), 1))
+        simple = _simplest(ratio / slack, ratio * slack)
+        left -= math.log1p(max(simple / ratio, ratio / simple) - 1)
+        a, b = simple.numerator, simple.denominator
+        bits = range(len(roles), len(roles) + (max(a, b) - 1).bit_length())
+        roles += bytes([SUPPORT]) * len(bits)
+        _add_bound(clauses, variable, bits, a)
+        _add_bound(clauses, -variable, bits, b)
+        # The geometric mean puts half of the error on each literal.
+        unit = WIDE.sqrt(WIDE.divide(WIDE.multiply(positive, negative), a * b))
+        factor = factor * Real(unit)
+    return with_new_variables(problem, clauses, roles, factor=factor, weights={})
+
+
+def _simplest(low: Fraction, high: Fraction) -> Fraction:
+    """The fraction with the least terms in an interval, by its continued fraction."""
+    a, b, previous_a, previous_b = 1, 0, 0, 1
+    while math.ceil(low) > high:
+        whole = math.floor(low)
+        a, b, previous_a, previous_b = whole * a + previous_a, whole * b + previous_b, a, b
+        low, high = 1 / (high - whole), 1 / (low - whole)
+    return Fraction(math.ceil(low) * a + previous_a, math.ceil(low) * b + previous_b)
+
+
+def _add_bound(clauses: array[int], literal: int, bits: range, bound: int) -> None:
+    """Where `literal` holds, the value of `bits` is below `bound`."""
+    higher_ones = [-literal]
+    for place in reversed(range(len(bits))):
+        if bound - 1 >> place & 1:
+            higher_ones.append(-bits[place])
+        else:
+            clauses.extend([*higher_ones, -bits[place], 0])
