@@ -40,7 +40,8 @@ cdef class Decomposition:
     cdef readonly int width
     cdef readonly double log2_cost
 
-    def __cinit__(self, int num_vars, array.array clauses, int variant, long long steps, checkpoint):
+    def __cinit__(self, int num_vars, array.array clauses, int variant, long long steps,
+                  checkpoint):
         cdef int variable, left
         cdef double cost = 1
         self.num_vars = num_vars

@@ -74,7 +74,7 @@ class ExactEngine(Engine):
 
     def _take(self, problem: Problem) -> None:
         self._given = problem
-        # The kernels need clauses with no unit and no repeated variable.
+        # The kernels need clauses with no repeated variable.
         problem = Database(problem, self._monitor.checkpoint).export()
         parts, old = split(problem) if problem.num_vars else [], self._counters
         if len(parts) == len(old) == 1 and parts[0].size > _WORTH_A_RESTART * old[0].part.size:

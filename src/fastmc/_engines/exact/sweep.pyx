@@ -26,13 +26,14 @@ cdef enum:
 
 @cython.final
 cdef class Sweep:
-    """`order` lists every variable. No clause may be a unit, or repeat a variable."""
+    """`order` lists every variable. No clause may repeat a variable."""
 
     cdef Arithmetic arithmetic
     cdef object checkpoint
     cdef array.array order
     cdef Vector* effects  # by literal
     cdef array.array literal_slots
+    cdef bytearray is_ruled_out  # by literal: its negation is a unit clause
     cdef int num_vars
     cdef int words
     cdef int position
@@ -50,6 +51,7 @@ cdef class Sweep:
         self.num_vars = len(order)
         self.most_bytes = most_bytes
         self.effects = <Vector*>zeroed(2 * self.num_vars + 2, sizeof(Vector))
+        self.is_ruled_out = bytearray(2 * self.num_vars + 2)
         self.words = self.plan(clauses) // 32 + 1
         self.is_viable = self.words <= MAX_WORDS
         self.states = Cache(arithmetic, 1LL << 62)
@@ -80,6 +82,8 @@ cdef class Sweep:
                     literals_left[start] += 1
                     their_sum[start] ^= coded(flat[i])
                 else:
+                    if literals_left[start] == 1:
+                        self.is_ruled_out[their_sum[start] ^ 1] = True
                     slots[start], start = NONE, i + 1
             self.steps += 2 * len(clauses)
             for variable in self.order.data.as_ints[:self.num_vars]:
@@ -145,6 +149,7 @@ cdef class Sweep:
         cdef Cache old = self.states, new = Cache(arithmetic, 1LL << 62)
         cdef uint32_t key[MAX_WORDS]
         cdef size_t i
+        cdef const char* is_ruled_out = self.is_ruled_out
         cdef int literal, forbidding
         cdef Entry* state
         cdef Entry* merged
@@ -154,6 +159,8 @@ cdef class Sweep:
                 self.checkpoint()
             state = <Entry*>(old.arena + i * length_of(self.words))
             for literal in range(2 * variable, 2 * variable + 2):
+                if is_ruled_out[literal]:
+                    continue
                 forbidding = self.literal_slots.data.as_ints[literal ^ 1]
                 if forbidding != NONE and key_of(state)[forbidding >> 5] >> (forbidding & 31) & 1:
                     continue
