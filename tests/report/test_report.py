@@ -112,3 +112,18 @@ def test_a_damaged_line_is_named(results):
     results.write_text(results.read_text().replace('"wall_seconds": 0.5', '"wall_seconds": "x"'))
     done = run("report", results)
     assert (done.returncode, "results.jsonl:3: " in done.stderr) == (2, True)
+
+
+def test_weighted_counts_are_checked_against_their_own_column(tmp_path):
+    weighted = {"format_version": 2, "weighted": True}
+    lines = [
+        record("a", "flexmc", 1, "1.5e-800") | weighted,
+        record("b", "flexmc", 1, "0.25") | weighted,
+        record("c", "flexmc", 1, "6"),
+    ]
+    (tmp_path / "r").write_text("".join(json.dumps(line) + "\n" for line in lines))
+    (tmp_path / "t").write_text("file,count,weighted_count\na,9,1e-800\nb,9,\nc,6,0.1\n")
+    outputs = ("--accuracy", tmp_path / "a.png", "--csv", tmp_path / "runs.csv")
+    [row] = run_json("report", tmp_path / "r", "--exact-counts", tmp_path / "t", *outputs)
+    assert (row["checked"], row["error"]) == (2, 0.25)
+    assert "'1.5e-800" in (tmp_path / "runs.csv").read_text()

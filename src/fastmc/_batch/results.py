@@ -158,7 +158,7 @@ def _fault(entry: object, seen_record: bool) -> str | None:
     for name, types in _FIELD_TYPES.items():
         if name not in entry or not isinstance(entry[name], types):
             return f"the record's {name} is missing or has the wrong type"
-    pattern = _COUNTS_BY_VERSION[entry["format_version"]]
+    pattern = _COUNTS_BY_VERSION[entry["format_version"] if entry.get("weighted") else 1]
     if entry["count"] is not None and not pattern.fullmatch(entry["count"]):
         return "the record's count is not a number"
     return None

@@ -66,11 +66,11 @@ def pair_of(literal: int, weight: Exact, other: Exact | None) -> Pair:
                 f"literal {literal} weighs more than 1, so {-literal} needs a weight of its own"
             )
         other = WIDE.subtract(ONE, weight) if isinstance(weight, Decimal) else 1 - weight
-    pair = _rounded(weight), _rounded(other)
+    pair = rounded(weight), rounded(other)
     return pair if literal > 0 else (pair[1], pair[0])
 
 
-def _rounded(weight: Exact) -> Decimal:
+def rounded(weight: Exact) -> Decimal:
     if isinstance(weight, Decimal):
         return WIDE.abs(weight)
     return WIDE.divide(weight.numerator, weight.denominator)

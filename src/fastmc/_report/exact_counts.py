@@ -7,21 +7,24 @@ import io
 import math
 import posixpath
 import re
+from decimal import Decimal
 
 from fastmc._batch.text_files import as_text, read_as_utf8
 from fastmc._model.digits import from_decimal
 from fastmc._model.errors import InputError
 from fastmc._model.limits import MAX_MULTIPLIER_BITS
+from fastmc._model.weights import check_sign, parse_weight, rounded
 
 _NAME_COLUMNS = ("file", "path")
 _COUNT_COLUMNS = ("exact_count", "count")
 _LOG_COLUMN = "log2_count"
+_WEIGHTED_COLUMN = "weighted_count"
 _NUMBER = re.compile(r"\+?([0-9]+)(?:[.,]([0-9]*))?(?:[eE]\+?([0-9]{1,9}))?")
 
 
 class ExactCounts:
     def __init__(self, path: str) -> None:
-        self._counts: dict[str, int] = {}
+        self._counts: dict[tuple[str, bool], int | Decimal] = {}  # by name, and whether weighted
         text = as_text(read_as_utf8(path, path)).replace("\r\n", "\n").replace("\r", "\n")
         csv.field_size_limit(max(csv.field_size_limit(), len(text)))
         lines = io.StringIO(text)
@@ -38,26 +41,32 @@ class ExactCounts:
     def _add(self, row: dict[str, str]) -> None:
         name = next((row[column] for column in _NAME_COLUMNS if row.get(column)), None)
         digits = next((row[column] for column in _COUNT_COLUMNS if row.get(column)), None)
-        if name is None or not (digits or row.get(_LOG_COLUMN)):
+        if name is None:
             return
-        count = _whole_number(digits) if digits else _power_of_two(row[_LOG_COLUMN])
+        counts: dict[bool, int | Decimal] = {}
+        if digits or row.get(_LOG_COLUMN):
+            counts[False] = _whole_number(digits) if digits else _power_of_two(row[_LOG_COLUMN])
+        if text := row.get(_WEIGHTED_COLUMN):
+            counts[True] = rounded(check_sign(parse_weight(text.removeprefix("'"))))
         name = name.replace("\\", "/")
-        if self._counts.setdefault(posixpath.normpath(name), count) != count:
-            raise ValueError(f"{name} has another count further up")
+        for weighted, count in counts.items():
+            if self._counts.setdefault((posixpath.normpath(name), weighted), count) != count:
+                raise ValueError(f"{name} has another count further up")
 
-    def of(self, file: str) -> int | None:
+    def of(self, file: str, weighted: bool = False) -> int | Decimal | None:
         """The count listed under the longest ending of the path."""
         parts = posixpath.normpath(file).split("/")
-        endings = ("/".join(parts[start:]) for start in range(len(parts)))
-        return next((self._counts[name] for name in endings if name in self._counts), None)
+        keys = (("/".join(parts[start:]), weighted) for start in range(len(parts)))
+        return next((self._counts[key] for key in keys if key in self._counts), None)
 
 
 def _find_header(lines: io.StringIO, path: str) -> tuple[int, str, list[str]]:
     """The header's line number, delimiter and columns. A title or `sep=;` may stand above it."""
+    values = {*_COUNT_COLUMNS, _LOG_COLUMN, _WEIGHTED_COLUMN}
     for number, line in enumerate(lines, 1):
         for delimiter in ",;\t|":
             columns = [cell.strip().strip('"').strip().lower() for cell in line.split(delimiter)]
-            if {*columns} & {*_NAME_COLUMNS} and {*columns} & {*_COUNT_COLUMNS, _LOG_COLUMN}:
+            if {*columns} & {*_NAME_COLUMNS} and {*columns} & values:
                 return number, delimiter, columns
     raise InputError("the header needs the columns file and count", path, 1)
 
@@ -71,7 +80,7 @@ def _whole_number(text: str) -> int:
     if exponent > len(fraction):
         raise ValueError(f"{shown} is rounded, and so is not an exact one; write out every digit")
     if fraction[exponent:].strip("0"):
-        raise ValueError(f"{shown} is not a whole number")
+        raise ValueError(f"{shown} is not a whole number; see the column {_WEIGHTED_COLUMN}")
     if len(fraction) == 3 and len(whole) <= 3 and not match[3]:
         raise ValueError(f"{shown} may have a thousands separator; write it in digits alone")
     return from_decimal(whole + fraction[:exponent])

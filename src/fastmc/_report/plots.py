@@ -9,7 +9,7 @@ from fastmc._model.errors import OptionError
 from fastmc._report.exact_counts import ExactCounts
 from fastmc._report.figures import new_figure, save
 from fastmc._report.runs import Configuration, baseline_for
-from fastmc._report.statistics import accuracy, seconds
+from fastmc._report.statistics import accuracy, seconds, true_count
 
 _MARKERS = "o^sDvP*X"
 
@@ -53,10 +53,11 @@ def scatter(configurations: list[Configuration], baseline_method: str | None, pa
 def accuracy_plot(configurations: list[Configuration], truth: ExactCounts, path: str) -> None:
     figure = new_figure(7.2, 4.4)
     axes = figure.subplots()
-    files = {run["file"] for each in configurations for run, _ in accuracy(each, truth)}
+    runs = [run for each in configurations for run, _ in accuracy(each, truth)]
+    files = {run["file"]: true_count(run, truth) for run in runs}
     if not files:
         raise OptionError("no solved file has an exact count to compare with")
-    ordered = sorted(files, key=lambda file: (truth.of(file), file))
+    ordered = sorted(files, key=lambda file: (files[file], file))
     place = {file: rank for rank, file in enumerate(ordered, 1)}
     for configuration, style in _styled(configurations):
         if not (shares := accuracy(configuration, truth)):

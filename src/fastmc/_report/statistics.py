@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from decimal import Decimal
 from statistics import fmean, geometric_mean
 
 from fastmc._batch.results import Entry
 from fastmc._model.digits import from_decimal
+from fastmc._model.real import WIDE
 from fastmc._model.record import Record
 from fastmc._report.exact_counts import ExactCounts
 from fastmc._report.runs import Configuration, baseline_for
@@ -84,15 +86,21 @@ def speedups(configuration: Configuration, baseline: Configuration) -> list[tupl
 def accuracy(configuration: Configuration, truth: ExactCounts) -> list[tuple[Entry, float]]:
     """The count over the true count, for each solved run that has one."""
     return [
-        (run, _share(from_decimal(run["count"]), exact))
+        (run, _share(run["count"], exact))
         for run in configuration.solved
-        if run["count"] is not None and (exact := truth.of(run["file"])) is not None
+        if run["count"] is not None and (exact := true_count(run, truth)) is not None
     ]
 
 
-def _share(count: int, exact: int) -> float:
+def true_count(run: Entry, truth: ExactCounts) -> int | Decimal | None:
+    return truth.of(run["file"], bool(run.get("weighted")))
+
+
+def _share(text: str, exact: int | Decimal) -> float:
+    if isinstance(exact, Decimal):
+        return 1.0 if Decimal(text) == exact else float(WIDE.divide(Decimal(text), exact))
     try:
-        return 1.0 if count == exact else count / exact
+        return 1.0 if (count := from_decimal(text)) == exact else count / exact
     except (OverflowError, ZeroDivisionError):
         return math.inf
 
