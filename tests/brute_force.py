@@ -1,5 +1,7 @@
 """Counts by truth table. A table is an integer whose bit a is the value under assignment a."""
 
+import math
+from fractions import Fraction
 from functools import cache
 
 from fastmc._model.problem import DEFINED, SUPPORT
@@ -61,3 +63,28 @@ def problem_count(problem):
     number = len(problem_models(problem))
     assert len(problem_models(problem, (SUPPORT, DEFINED))) == number
     return number * problem.factor
+
+
+def weighed_models(case):
+    """For each model over the sorted projection, its weight as a fraction."""
+    everything = range(1, case["num_vars"] + 1)
+    shown = sorted(set(everything if case["projection"] is None else case["projection"]))
+    weights = {x: Fraction(weight) for x, weight in (case.get("weights") or {}).items()}
+    return {
+        model: math.prod(weights.get(v if model >> i & 1 else -v, 1) for i, v in enumerate(shown))
+        for model in models(case["num_vars"], case["clauses"], case["xors"], shown)
+    }
+
+
+def weighted_count(case):
+    return Fraction(sum(weighed_models(case).values()))
+
+
+def problem_weighted_count(problem):
+    shown = [v for v, role in enumerate(problem.roles) if role in (SUPPORT, DEFINED)]
+    assert set(problem.weights) <= set(shown)
+    found = problem_models(problem, (SUPPORT, DEFINED))
+    assert len(found) == len(problem_models(problem))
+    pairs = [(shown.index(v), [*map(Fraction, pair)]) for v, pair in problem.weights.items()]
+    total = sum(math.prod(pair[~model >> i & 1] for i, pair in pairs) for model in found)
+    return total * Fraction(getattr(problem.factor, "value", problem.factor))

@@ -41,6 +41,18 @@ def small_case(seed, most_vars=11):
     return {"clauses": clauses, "xors": xors, "projection": projection, "num_vars": num_vars}
 
 
+PLAIN_WEIGHTS = ("0.3", "0.7", "1", "2.5", "1/3", "0.05")
+EXTREME_WEIGHTS = (*PLAIN_WEIGHTS, *PLAIN_WEIGHTS, "0", "1e-400", "1e400")
+
+
+def weighted_case(seed, choices=EXTREME_WEIGHTS, most_vars=10):
+    case, rng = small_case(seed, most_vars), random.Random(~seed)
+    everything = range(1, case["num_vars"] + 1)
+    shown = everything if case["projection"] is None else case["projection"]
+    weighted = [v for v in shown if rng.random() < 0.7]
+    return {**case, "weights": {x: rng.choice(choices) for v in weighted for x in (v, -v)}}
+
+
 def random_cnf(num_vars, num_clauses, seed=0):
     rng = random.Random(seed)
     return [literals(rng, num_vars, 3) for _ in range(num_clauses)]

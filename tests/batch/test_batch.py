@@ -225,3 +225,15 @@ def test_results_of_format_1_still_open_and_resume(out):
     assert "2 stored earlier" in done.stdout
     assert out.read_bytes() == stored
     assert sum(row["runs"] for row in run_json("report", out)) == len(records(out))
+
+
+def test_a_weighted_file_that_the_first_release_refused_is_counted_on_resuming(out):
+    """results_v1_weights.jsonl was written by the first release. Never regenerate it."""
+    tests = Path(__file__).parents[1]
+    out.write_bytes((tests / "results_v1_weights.jsonl").read_bytes())
+    command = ("batch", "inputs/cachet_weights.cnf", "inputs/weights_tiny.cnf", "-o", out)
+    run(*command, cwd=tests)
+    assert "2 stored earlier" in run(*command, cwd=tests).stdout
+    assert list(read_results(str(out))) == records(out)
+    assert [record["format_version"] for record in records(out)] == [1, 1, 2, 2]
+    assert {record["count"] for record in records(out)} == {None, "1.25", "3e-800"}

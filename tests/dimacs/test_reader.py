@@ -6,6 +6,7 @@ import gzip
 import io
 import lzma
 import sys
+from decimal import Decimal
 from pathlib import Path
 
 import brute_force
@@ -44,6 +45,12 @@ def test_each_sample_input(row):
         assert (done.returncode, done.stdout) == (2, "")
         assert message.partition(f"{path}:")[2].partition(":")[0].isdigit()
         return
+    if row["expected"].startswith("wmc"):
+        verdict, last = done.stdout.splitlines()[-2:]
+        assert (done.returncode, verdict, last[:6]) == (0, "s SATISFIABLE", "s wmc ")
+        assert Decimal(last[6:]) == Decimal(row["expected"][4:])
+        assert "Weights were read as" in done.stdout
+        return
     factor, _, exponent = row["expected"].partition("*2**")
     truth = int(factor) << int(exponent or 0)
     assert done.returncode == 0
@@ -57,11 +64,9 @@ def test_each_sample_input(row):
             fastmc.read(path, strict=True)
 
 
-@pytest.mark.parametrize("name", ["cachet_weights", "wcnf_2020", "weights_spellings"])
-def test_weights_are_dropped_only_on_request(name):
-    with pytest.raises(fastmc.InputError, match="--ignore-weights"):
-        fastmc.read(INPUTS / f"{name}.cnf")
-    assert fastmc.count(INPUTS / f"{name}.cnf", ignore_weights=True).count > 0
+def test_weights_are_dropped_on_request():
+    result = fastmc.count(INPUTS / "cachet_weights.cnf", ignore_weights=True)
+    assert (result.count, result.weighted) == (6, False)
 
 
 @pytest.mark.parametrize("pack", [bytes, gzip.compress, bz2.compress, lzma.compress, zstd.compress])

@@ -11,6 +11,7 @@ import pytest
 import fastmc
 from fastmc._engines.exact.engine import ExactEngine
 from fastmc._engines.hashing.engine import HashingEngine
+from fastmc._engines.montecarlo.engine import MonteCarloEngine
 from fastmc._model.problem import SUPPORT, from_formula
 
 
@@ -39,6 +40,7 @@ def test_the_first_answer_wins(monkeypatch, jobs):
     assert ours.exact
     monkeypatch.setattr(ExactEngine, "advance", never)
     monkeypatch.setattr(HashingEngine, "advance", never)
+    monkeypatch.setattr(MonteCarloEngine, "advance", never)
     theirs = fastmc.count(clauses, exact=60, jobs=jobs, timeout=60)
     assert (theirs.count, theirs.answered_by) == (ours.count, "ganak")
     assert psutil.Process().children() == before

@@ -1,5 +1,7 @@
 """Each simplification step keeps the count, and does the job that it is there for."""
 
+from fractions import Fraction
+
 import brute_force
 import formulas
 import pytest
@@ -70,6 +72,17 @@ def test_a_step_keeps_the_count(name):
         assert brute_force.problem_count(after) == brute_force.count(case), seed
         changed += after != problem
     assert changed > 20 or name == "components"
+
+
+@pytest.mark.parametrize("name", STEPS)
+def test_a_step_keeps_the_weighted_count(name):
+    for seed in range(200):
+        case = formulas.weighted_case(seed, most_vars=8)
+        problem = problem_of(**case)
+        problem = STEPS["gates"](problem) if seed % 2 else problem
+        found = brute_force.problem_weighted_count(STEPS[name](problem))
+        truth = brute_force.weighted_count(case)
+        assert abs(found - truth) <= truth * Fraction(1, 10**30), seed
 
 
 def test_chunks_that_prove_each_other_redundant_keep_the_count(monkeypatch):
