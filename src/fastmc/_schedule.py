@@ -11,7 +11,7 @@ from __future__ import annotations
 
 from functools import partial
 
-from fastmc._engines.contract import EXACT, Answer, Answered, Engine
+from fastmc._engines.contract import EXACT, Answer, Answered, Engine, answer_of
 from fastmc._engines.exact.engine import ExactEngine
 from fastmc._engines.monitor import Monitor
 from fastmc._model.problem import SUPPORT, Problem
@@ -44,14 +44,20 @@ class Plan(Record):
 
 
 def answer(problem: Problem, plan: Plan, monitor: Monitor) -> Answer:
+    return run_engines(problem, _new_engines(plan, monitor), plan.simplify, monitor)
+
+
+def run_engines(
+    problem: Problem, waiting: list[Callable[[], Engine]], simplifies: bool, monitor: Monitor
+) -> Answer:
     monitor.enter("simplifying")
-    if plan.simplify:
+    if simplifies:
         problem = simplify(problem, monitor.checkpoint)
         monitor.publish(f"simplified to {_describe(problem)}")
     engines: list[Engine] = []
     with stopping_children():
         try:
-            found = _take_turns(problem, _new_engines(plan, monitor), engines, monitor)
+            found = _take_turns(problem, waiting, engines, monitor)
             # An estimate stands only if no earlier turn, run in the background, has the answer.
             earlier = [engine.finish() for engine in engines if found.by != EXACT]
             return next(filter(None, earlier), found)
@@ -67,7 +73,7 @@ def _take_turns(
         costs = []
         for turn, new_engine in enumerate(waiting):
             if problem.solved:
-                return Answer(count=problem.factor, by=EXACT)
+                return answer_of(problem)
             if turn == len(engines):
                 engines.append(new_engine())
                 monitor.pollers.insert(0, engines[turn].report)

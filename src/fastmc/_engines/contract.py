@@ -11,10 +11,11 @@ if TYPE_CHECKING:
 
 
 class Answer(Record):
-    """`by` is the public name of what gave the count."""
+    """`by` is the public name of what gave the count. `settled` is for samplers, as in Problem."""
 
     count: Count
     by: str
+    settled: tuple[object, ...] = ()
 
 
 class Answered(Exception):
@@ -25,6 +26,10 @@ class Answered(Exception):
 
 
 EXACT = "fastmc-exact"
+
+
+def answer_of(solved: Problem) -> Answer:
+    return Answer(count=solved.factor, by=EXACT, settled=solved.settled)
 
 
 class Engine:

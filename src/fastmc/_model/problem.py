@@ -24,6 +24,13 @@ if TYPE_CHECKING:
     Count: TypeAlias = int | Real
 
 
+class Freed(Record):
+    """Support variables that are in no constraint, and their weights, by origin."""
+
+    variables: array[int]
+    weights: dict[int, Pair]
+
+
 class Problem(Record):
     """Stands for `factor` times the number of support assignments that extend to a model.
 
@@ -33,6 +40,9 @@ class Problem(Record):
 
     In a weighted count `factor` is a Real, and each assignment counts as the product of its
     `weights`. Those are positive and unequal, and belong to support or defined variables.
+
+    `settled` holds what has left the problem for its factor, so that a sample can still give it
+    values. Each entry is independent of the others, and of the variables that are left.
     """
 
     clauses: array[int]
@@ -41,6 +51,7 @@ class Problem(Record):
     origin: array[int]
     factor: Count
     weights: dict[int, Pair]
+    settled: tuple[object, ...] = ()
 
     @property
     def num_vars(self) -> int:

@@ -16,6 +16,7 @@ cdef enum:
 cdef class Database:
     cdef object factor
     cdef object origin
+    cdef tuple already_settled
     cdef dict weights
     cdef list xors
     cdef object checkpoint
@@ -50,7 +51,7 @@ cdef class Database:
     cdef void drop_variable(self, int variable) noexcept
     cdef int tick(self) except -1
     cdef int final_literal(self, int variable) noexcept
-    cdef tuple export_weights(self, const int* numbers)
+    cdef tuple export_weights(self, const int* numbers, dict freed)
 
 
 cdef inline int size_of(Database db, int clause) noexcept:

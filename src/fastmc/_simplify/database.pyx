@@ -12,7 +12,7 @@ from fastmc._model.vector cimport (
     Vector, new_ints, push, release, release_all, reserve, to_array, zeroed,
 )
 
-from fastmc._model.problem import NO_MODELS, Problem
+from fastmc._model.problem import NO_MODELS, Freed, Problem
 
 
 cdef inline int signature(const int* literals, int size) noexcept:
@@ -31,6 +31,7 @@ cdef class Database:
         cdef int slots = len(roles), variable, literal, i
         self.factor = problem.factor
         self.origin = problem.origin
+        self.already_settled = problem.settled
         self.weights = problem.weights
         self.xors = problem.xors
         self.checkpoint = checkpoint
@@ -239,10 +240,11 @@ cdef class Database:
             literal = self.replacement[literal >> 1] ^ (literal & 1)
         return literal
 
-    cdef tuple export_weights(self, const int* numbers):
+    cdef tuple export_weights(self, const int* numbers, dict freed):
         """The factor, and the weights of the variables that are left, by their new `numbers`.
 
-        Equivalent literals hold together, so their weights multiply.
+        Equivalent literals hold together, so their weights multiply. Those of free variables go
+        to `freed`, by origin.
         """
         from fastmc._model.real import WIDE, as_real
         cdef int variable, literal
@@ -259,6 +261,7 @@ cdef class Database:
                 scale = WIDE.multiply(scale, pair[self.values[2 * variable] < 0])
             elif not numbers[variable]:  # It is free, and `export` doubles this.
                 scale = WIDE.multiply(scale, WIDE.divide(WIDE.add(*pair), 2))
+                freed[self.origin[variable]] = pair
             elif pair[0] == pair[1]:
                 scale = WIDE.multiply(scale, pair[0])
             else:
@@ -267,11 +270,12 @@ cdef class Database:
 
     def export(self):
         """What is left, renumbered. Each support variable in no constraint doubles the factor."""
-        cdef int unconstrained = 0, variable, literal, i, j
+        cdef int variable, literal, i, j
         cdef int* literals
         cdef list xors = []
         cdef bytearray roles = bytearray(1)
-        cdef array.array old_origin = self.origin, origin = new_ints(1)
+        cdef array.array old_origin = self.origin, origin = new_ints(1), unconstrained = new_ints(0)
+        cdef dict freed_weights = {}
         cdef set xor_variables = set()
         self.settle()
         for variables, parity in self.xors:
@@ -299,7 +303,7 @@ cdef class Database:
                 roles.append(self.roles[variable])
                 origin.append(old_origin.data.as_ints[variable])
             elif self.roles[variable] == SUPPORT:
-                unconstrained += 1
+                unconstrained.append(old_origin.data.as_ints[variable])
         self.buffer.size = 0
         for i in range(self.clauses.size):
             literals = literals_of(self, self.clauses.data[i])
@@ -308,12 +312,17 @@ cdef class Database:
                     variable = number[literals[j] >> 1]
                     push(&self.buffer, -variable if literals[j] & 1 else variable)
                 push(&self.buffer, 0)
-        factor, weights = self.export_weights(number) if self.weights else (self.factor, {})
+        factor, weights, settled = self.factor, {}, self.already_settled
+        if self.weights:
+            factor, weights = self.export_weights(number, freed_weights)
+        if unconstrained:
+            settled += (Freed(variables=unconstrained, weights=freed_weights),)
         return Problem(
             clauses=to_array(&self.buffer),
             xors=[([numbers[old] for old in variables], parity) for variables, parity in xors],
             roles=bytes(roles),
             origin=origin,
-            factor=factor << unconstrained,
+            factor=factor << len(unconstrained),
             weights=weights,
+            settled=settled,
         )

@@ -78,7 +78,11 @@ class PartCounter:
         self._sweeps = [sweep for sweep in self._sweeps if sweep.is_viable]
         for sweep in sorted(self._sweeps, key=lambda sweep: sweep.steps_ahead()):
             before = sweep.steps
-            count = sweep.advance(steps)
+            try:
+                count = sweep.advance(steps)
+            except MemoryError:  # The search may need less.
+                count = None
+                self._sweeps.remove(sweep)
             self.steps += sweep.steps - before
             if count is not None:
                 return count

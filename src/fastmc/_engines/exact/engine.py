@@ -8,6 +8,7 @@ from fastmc._engines.exact.counter import PartCounter, arithmetic_for
 from fastmc._engines.monitor import Monitor
 from fastmc._model.digits import product
 from fastmc._model.problem import NO_MODELS, Problem
+from fastmc._model.record import replace
 from fastmc._simplify.components import join, split
 from fastmc._simplify.database import Database
 
@@ -59,10 +60,11 @@ class ExactEngine(Engine):
                 counts.append(count)
         factor = self._counted.factor * product(counts)
         if not unfinished or not factor:
-            return Answer(count=factor, by=EXACT)
+            return Answer(count=factor, by=EXACT, settled=self._counted.settled)
         if counts:
             self._counters = unfinished
-            self._given = self._counted = join([counter.part for counter in unfinished], factor)
+            rest = join([counter.part for counter in unfinished], factor)
+            self._given = self._counted = replace(rest, settled=self._counted.settled)
         return self._given
 
     def report(self) -> None:

@@ -14,7 +14,7 @@ cdef enum:
     MAX_NODES = 1 << 29
 
 
-class CircuitTooLarge(Exception):
+class CircuitTooLarge(MemoryError):
     pass
 
 
@@ -105,6 +105,7 @@ cdef class Recorder(Arithmetic):
     cdef int take_free(self, Number* product, const int* variables, int count) except -1:
         cdef Number either, term
         cdef int variable, literal
+        cdef bint has_weights = self.inner.reads_literals
         for variable in variables[:count]:
             if self.is_weighted[variable]:
                 either = Number(0, 0, 0)
@@ -115,8 +116,9 @@ cdef class Recorder(Arithmetic):
                 self.multiply(product, either)
             else:
                 product.node = self.new_node(FREE, self.origin[variable], product.node, 0)
-                self.inner.take_free(product, &variable, 1)
-        return 0
+                if has_weights:
+                    self.inner.take_free(product, &variable, 1)
+        return 0 if has_weights else self.inner.take_free(product, variables, count)
 
     cdef long long size_of(self, Number number) noexcept:
         return self.inner.size_of(number)

@@ -95,6 +95,11 @@ cdef class CellCounter:
             self.size += 1
         return self.size
 
+    def list_cell(self, int level, long long limit):
+        """On a new counter: the cell's models in rising order, or None if they reach `limit`."""
+        self.start_solver(level)
+        return sorted(self.models_from(0)) if self.count(level, False, limit) < limit else None
+
     cdef start_solver(self, int level):
         self.solver = None
         self.prefix = PrefixSlice(self.hash, level)

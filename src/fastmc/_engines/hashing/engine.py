@@ -7,7 +7,7 @@ from contextlib import closing
 from functools import partial
 
 from fastmc._core import gallop, log_sat_search
-from fastmc._engines.contract import EXACT, Answer, Engine
+from fastmc._engines.contract import EXACT, Answer, Engine, answer_of
 from fastmc._engines.hashing.estimates import Estimates
 from fastmc._engines.hashing.flexmc import approxmc6
 from fastmc._engines.hashing.rounds import run_searches
@@ -52,27 +52,32 @@ class HashingEngine(Engine):
                 return problem
             self._given, form = problem, compress(problem, self._monitor.checkpoint)
             if form.solved:
-                return Answer(count=form.factor, by=EXACT)
+                return answer_of(form)
             self._trial = Trial(form, self._monitor, self._trial)
         self._trial.advance(steps)
-        form, log2_guess = self._trial.problem, self._trial.log2_guess
-        cost = self._parameters.rounds * self._trial.round_steps(self._parameters.thresh)
-        if log2_guess is None or (log2_guess >= 0 and cost > _TURNS_WORTH * steps):
+        form, log2_guess, budget = self._trial.problem, self._trial.log2_guess, _TURNS_WORTH * steps
+        if log2_guess is None or (log2_guess >= 0 and self._cost(self._trial) > budget):
             return problem
         self._trial = None  # Frees its solver.
         return self.run(form, log2_guess)
 
     def run(self, problem: Problem, log2_guess: float | None) -> Answer:
         """Hash the problem as it stands, with no budget."""
-        self._worker = CellWorker(problem, self._seed, self._densities(problem))
-        self._factor = problem.factor
-        with closing(self._pool(self._worker)) as pool:
-            number, is_exact = self._count(problem, log2_guess, pool)
+        number, is_exact = self._count_on_a_pool(problem, log2_guess)
         return Answer(count=number * problem.factor, by=EXACT if is_exact else self.name)
 
     def report(self) -> None:
         if self._worker:
             self._monitor.proved_at_least(self._worker.models_seen * self._factor)
+
+    def _cost(self, trial: Trial) -> int:
+        return self._parameters.rounds * trial.round_steps(self._parameters.thresh)
+
+    def _count_on_a_pool(self, problem: Problem, log2_guess: float | None) -> tuple[int, bool]:
+        self._worker = CellWorker(problem, self._seed, self._densities(problem))
+        self._factor = problem.factor
+        with closing(self._pool(self._worker)) as pool:
+            return self._count(problem, log2_guess, pool)
 
     def _count(
         self, problem: Problem, log2_guess: float | None, pool: Pool | ExecutorPool

@@ -1,4 +1,4 @@
-"""Draws assignments until enough of them are models, once a pilot has shown that to be cheap."""
+"""Draws assignments until enough of them are models, and estimates the count from that."""
 
 from __future__ import annotations
 
@@ -7,17 +7,15 @@ import math
 from contextlib import closing
 
 from fastmc._core import random_words
-from fastmc._engines.contract import Answer, Engine
+from fastmc._engines.contract import Answer
 from fastmc._engines.monitor import Monitor
-from fastmc._engines.montecarlo.coins import with_weights_in_support
 from fastmc._engines.montecarlo.drawer import SEED_BLOCKS, Drawer
 from fastmc._engines.montecarlo.pilot import Pilot
 from fastmc._engines.montecarlo.stopping import fewest_hits, numerator
+from fastmc._engines.montecarlo.turns import PilotedEngine
 from fastmc._model.problem import Problem
 from fastmc._parallel.calls import run_each
 from fastmc._parallel.pool import Worker
-from fastmc._simplify.database import Database
-from fastmc._simplify.parity import without_xors
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -30,11 +28,6 @@ if TYPE_CHECKING:
 _DRAWS_STREAM = 2**63 + 1
 _TIME_STREAM = 2**63 + 2
 _BLOCK_STEPS = 2_000_000
-_STEPS_TO_START = 30  # for each literal
-_SHARE = 0.5
-_SHARE_IF_RELAXED = 0.15
-_FIRST_SHARE = 0.025
-_TURNS_WORTH = 5
 # More hits than the guarantee needs lower the typical error, which is 1 / sqrt(hits).
 _FEWEST_HITS = 24
 _HITS_IF_CHEAP = 1000
@@ -42,10 +35,8 @@ _HITS_IF_CHEAP = 1000
 _ROUNDING_SHARE = 0.01
 
 
-class MonteCarloEngine(Engine):
+class MonteCarloEngine(PilotedEngine):
     """`count_exactly` takes over where the estimate is too small to be rounded."""
-
-    name = "montecarlo"
 
     def __init__(
         self,
@@ -56,36 +47,12 @@ class MonteCarloEngine(Engine):
         monitor: Monitor,
         alone: bool,
     ) -> None:
+        super().__init__(relax, monitor, alone)
         self._slack = _ROUNDING_SHARE * min(tolerance[0], 1)
         self._epsilon = (tolerance[0] - self._slack) / (1 + self._slack)
         self._delta = tolerance[1]
         self._seed = seed
-        self._relax = relax
         self._count_exactly = count_exactly
-        self._monitor = monitor
-        self._alone = alone
-        self._given: Problem | None = None
-        self._pilot: Pilot | None = None
-
-    def advance(self, problem: Problem, steps: int) -> Answer | Problem:
-        checkpoint = self._monitor.checkpoint
-        if self._pilot is None or problem != self._given:
-            # A pilot with no hit has little to gain from a problem that has changed a little.
-            patience = 1 if self._alone or self._pilot is None else 32
-            if steps < patience * _STEPS_TO_START * problem.size:
-                return problem
-            form = with_weights_in_support(Database(without_xors(problem), checkpoint).export())
-            if form.solved:
-                return form
-            self._given, self._pilot = problem, Pilot(form, self._relax, checkpoint)
-        pilot = self._pilot
-        share = _SHARE_IF_RELAXED if pilot.is_gaining else _FIRST_SHARE
-        if pilot.steps_per_draw * pilot.draws < pilot.hits * steps / 2:  # A few turns from the end.
-            share = _SHARE
-        pilot.advance(steps if self._alone else int(share * steps))
-        if not pilot.hits or self._hits_needed() * pilot.steps_per_hit > _TURNS_WORTH * steps:
-            return problem
-        return self._finish(pilot, steps) if self._alone or self._suits(pilot) else problem
 
     def _suits(self, pilot: Pilot) -> bool:
         """The other engines list a few models exactly."""

@@ -1,0 +1,61 @@
+"""The turns of an engine that draws: it runs a pilot, until the hits that it needs look cheap."""
+
+from __future__ import annotations
+
+from fastmc._engines.contract import Answer, Engine
+from fastmc._engines.monitor import Monitor
+from fastmc._engines.montecarlo.coins import with_weights_in_support
+from fastmc._engines.montecarlo.pilot import Pilot
+from fastmc._model.problem import Problem
+from fastmc._simplify.database import Database
+from fastmc._simplify.parity import without_xors
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from fastmc._engines.montecarlo.pilot import Relax
+
+_STEPS_TO_START = 30  # for each literal
+_SHARE = 0.5
+_SHARE_IF_RELAXED = 0.15
+_FIRST_SHARE = 0.025
+_TURNS_WORTH = 5
+
+
+class PilotedEngine(Engine):
+    name = "montecarlo"
+
+    def __init__(self, relax: Relax, monitor: Monitor, alone: bool) -> None:
+        self._relax = relax
+        self._monitor = monitor
+        self._alone = alone
+        self._given: Problem | None = None
+        self._pilot: Pilot | None = None
+
+    def advance(self, problem: Problem, steps: int) -> Answer | Problem:
+        checkpoint = self._monitor.checkpoint
+        if self._pilot is None or problem != self._given:
+            # A pilot with no hit has little to gain from a problem that has changed a little.
+            patience = 1 if self._alone or self._pilot is None else 32
+            if steps < patience * _STEPS_TO_START * problem.size:
+                return problem
+            form = with_weights_in_support(Database(without_xors(problem), checkpoint).export())
+            if form.solved:
+                return form
+            self._given, self._pilot = problem, Pilot(form, self._relax, checkpoint)
+        pilot = self._pilot
+        share = _SHARE_IF_RELAXED if pilot.is_gaining else _FIRST_SHARE
+        if pilot.steps_per_draw * pilot.draws < pilot.hits * steps / 2:  # A few turns from the end.
+            share = _SHARE
+        pilot.advance(steps if self._alone else int(share * steps))
+        if not pilot.hits or self._hits_needed() * pilot.steps_per_hit > _TURNS_WORTH * steps:
+            return problem
+        return self._finish(pilot, steps) if self._alone or self._suits(pilot) else problem
+
+    def _suits(self, pilot: Pilot) -> bool:
+        return True
+
+    def _hits_needed(self) -> int:
+        raise NotImplementedError
+
+    def _finish(self, pilot: Pilot, steps: int) -> Answer:
+        raise NotImplementedError
