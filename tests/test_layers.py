@@ -6,8 +6,9 @@ from pathlib import Path
 
 SOURCE = Path(__file__).parents[1] / "src/fastmc"
 LAYERS = [
-    "__init__", "__main__", "_cli", "_report", "_batch", "_api", "_schedule", "_engines",
-    "_simplify", "parameters", "_dimacs", "_sat", "_parallel", "_core", "_model", "_version",
+    "__init__", "__main__", "_cli", "_report", "_batch", "_api", "_sampling", "_schedule",
+    "_engines", "_simplify", "parameters", "_dimacs", "_sat", "_parallel", "_core", "_model",
+    "_version",
 ]  # fmt: skip
 IMPORT = re.compile(r"^\s*(?:from|c?import) fastmc\.?([\w.]*)(?: c?import (\([^)]*|.*))?", re.M)
 

@@ -1,8 +1,9 @@
-"""A fast approximate model counter. Everything public is named here or in `parameters`."""
+"""A fast model counter and sampler. Everything public is named here or in `parameters`."""
 
 from fastmc import parameters
 from fastmc._api.count import count
 from fastmc._api.counter import Counter
+from fastmc._api.sample import sample
 from fastmc._dimacs.reader import read
 from fastmc._model.errors import (
     Error,
@@ -36,4 +37,5 @@ __all__ = [
     "count",
     "parameters",
     "read",
+    "sample",
 ]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import sys
 import time
 
 from fastmc._api import summary
@@ -21,10 +20,6 @@ from fastmc._parallel.signals import Guard, Stopped
 from fastmc._version import __version__
 from fastmc.parameters import Parameters, choose
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from fastmc._dimacs.reader import File
-
 _DESCRIPTION = """\
 Count the models of a DIMACS CNF file: within a factor 1+E, with probability
 at least 1-D. FILE may be compressed. With - or no FILE, read standard input.
@@ -35,6 +30,7 @@ examples:
 
 _EPILOG = """\
 other commands, each with its own --help:
+  fastmc sample           draw random models
   fastmc params           show and plot the counter's parameters
   fastmc batch            count many files into a results file
   fastmc report           summarise results files"""
@@ -118,7 +114,7 @@ class _Command:
             timeout = max(timeout - (time.monotonic() - self._started), 1e-6)
         self._guard.start(timeout)
         self._parameters = choose(method=options.method, **shared.search_settings(options))
-        source = self._source()
+        source = shared.source_of(options)
         executor = None
         if options.scheduler:
             from fastmc._batch.cluster import connect
@@ -135,16 +131,6 @@ class _Command:
             progress=self._on_progress,
             **shared.count_settings(options),
         )
-
-    def _source(self) -> File:
-        named = [name for name in (self._options.file, self._options.input) if name is not None]
-        if len(named) > 1:
-            raise OptionError("name one file; fastmc batch counts many")
-        if named and named != ["-"]:
-            return str(named[0])
-        if sys.stdin is None or (not named and sys.stdin.isatty()):
-            raise OptionError("name a CNF file, or pipe one in (see fastmc --help)")
-        return sys.stdin.buffer
 
     def _on_progress(self, progress: Progress) -> None:
         self._progress = progress

@@ -37,6 +37,10 @@ def _dispatch(arguments: list[str]) -> int:
     """Imports only the command that runs."""
     try:
         match arguments:
+            case ["sample", *rest]:
+                from fastmc._cli import sample
+
+                return sample.main(rest)
             case ["params", *rest]:
                 from fastmc._cli import params
 

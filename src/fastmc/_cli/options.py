@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import sys
 
 from fastmc._cli.streams import say
 from fastmc._model.errors import OptionError
@@ -12,6 +13,8 @@ from fastmc.parameters import METHODS
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any, NoReturn, TypeAlias
+
+    from fastmc._dimacs.reader import File
 
     Group: TypeAlias = argparse._ActionsContainer
 
@@ -73,8 +76,12 @@ def add_search(group: Group) -> None:
     add(group, "--sparse", "0|1", "use low-density rows", type=int, choices=(0, 1), default=0)
 
 
-def add_counting(group: Group) -> None:
+def add_engine(group: Group) -> None:
     add(group, "--engine", "NAME", ", ".join(ENGINES), choices=ENGINES, default="auto")
+
+
+def add_counting(group: Group) -> None:
+    add_engine(group)
     add(group, "--arjun", "0|1", "simplify first", type=int, choices=(0, 1), default=1)
     add(group, "--no-simplify", None, "same as --arjun 0")
     add(group, "--exact", "S", "also give the exact counter Ganak S seconds", type=float)
@@ -85,6 +92,17 @@ def add_input(group: Group) -> None:
     add(group, "--strict", None, "make every warning about the input an error")
     add(group, "--ignore-weights", None, "count a weighted file without its weights")
     add(group, "--ignore", "0|1", "drop the file's projection", type=int, choices=(0, 1), default=0)
+
+
+def source_of(options: argparse.Namespace) -> File:
+    named = [name for name in (options.file, options.input) if name is not None]
+    if len(named) > 1:
+        raise OptionError("name one file; fastmc batch counts many")
+    if named and named != ["-"]:
+        return str(named[0])
+    if sys.stdin is None or (not named and sys.stdin.isatty()):
+        raise OptionError("name a CNF file, or pipe one in (see fastmc --help)")
+    return sys.stdin.buffer
 
 
 def search_settings(options: argparse.Namespace) -> dict[str, Any]:

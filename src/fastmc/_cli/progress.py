@@ -1,4 +1,4 @@
-"""A count's warnings and progress on standard error: a bar on a terminal, or plain lines."""
+"""Warnings and progress on standard error: a bar on a terminal, or plain lines."""
 
 from __future__ import annotations
 
@@ -16,6 +16,7 @@ _BAR_AFTER_SECONDS = 0.5
 _LOG_EVERY_SECONDS = 10
 # Short of 80 columns, so that the terminal's echo of Ctrl-C does not wrap the line.
 _LAYOUT = "{desc:<36} |{bar:20}| {n}/{total} rounds"
+_SAMPLES_LAYOUT = "{desc:<20} |{bar:20}| {n}/{total} samples"
 
 
 def new_bar(total: int, layout: str) -> Any:
@@ -37,6 +38,7 @@ class Display:
         self._draws = verbosity == 1 and on_terminal()
         self._bar: Any = None
         self._warned = False
+        self._next_samples_log = 0.0
         self._phases: set[str] = set()
         self._logged: Progress | None = None
 
@@ -61,6 +63,15 @@ class Display:
                 self._bar = new_bar(progress.rounds, _LAYOUT)
             self._bar.n = progress.rounds_done
             self._bar.set_description_str(state)
+
+    def show_samples(self, seconds: float, drawn: int, wanted: int) -> None:
+        if self._logs and seconds > self._next_samples_log:
+            self._next_samples_log = seconds + _LOG_EVERY_SECONDS
+            complain(f"{seconds:.1f} s: sampling, {drawn}/{wanted} samples")
+        elif self._draws and seconds > _BAR_AFTER_SECONDS:
+            self._bar = new_bar(wanted, _SAMPLES_LAYOUT) if self._bar is None else self._bar
+            self._bar.n = drawn
+            self._bar.set_description_str(f"{seconds:.1f} s: sampling")
 
     def close(self) -> None:
         if self._bar is not None:

@@ -6,18 +6,30 @@ import sys
 
 from fastmc._model.errors import Error
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import IO
+
 
 class OutputError(Error):
     """Output could not be written."""
 
 
 def say(*lines: str) -> None:
-    if sys.stdout is None:
+    text = "".join(f"{line}\n" for line in lines)
+    write(text.encode(sys.stdout.encoding if sys.stdout else "ascii", "backslashreplace"))
+
+
+def write(data: bytes | bytearray, stream: IO[bytes] | None = None) -> None:
+    """To standard output, unless a stream is given."""
+    if stream is None and sys.stdout is None:
         raise OutputError("standard output is closed")
+    stream = stream or sys.stdout.buffer
     try:
-        text = "".join(f"{line}\n" for line in lines)
-        sys.stdout.buffer.write(text.encode(sys.stdout.encoding, "backslashreplace"))
-        sys.stdout.flush()
+        left = memoryview(data)
+        while left:  # An unbuffered stream may take just a part.
+            left = left[stream.write(left) :]
+        stream.flush()
     except OSError as error:
         raise OutputError(f"cannot write the output: {error.strerror}") from error
 

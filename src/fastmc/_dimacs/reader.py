@@ -35,15 +35,19 @@ def read(file: File, *, strict: bool = False, ignore_weights: bool = False) -> F
 
 
 def read_watched(
-    file: File, strict: bool, ignore_weights: bool, checkpoint: Callable[[], None]
+    file: File,
+    strict: bool,
+    ignore_weights: bool,
+    checkpoint: Callable[[], None],
+    names: dict[int, bytes] | None = None,
 ) -> Formula:
-    """`read`, calling `checkpoint` between chunks."""
+    """`read`, calling `checkpoint` between chunks. `names` collects those that comments give."""
     name = str(file if isinstance(file, (str, os.PathLike)) else getattr(file, "name", "<stream>"))
     try:
         if isinstance(file, (str, os.PathLike)):
             with open(file, "rb") as stream:
-                return _parse(stream, name, strict, ignore_weights, checkpoint)
-        return _parse(file, name, strict, ignore_weights, checkpoint)
+                return _parse(stream, name, strict, ignore_weights, checkpoint, names)
+        return _parse(file, name, strict, ignore_weights, checkpoint, names)
     except InputError as error:
         raise InputError(error.cause, name, error.line) from None
     except (OSError, UnicodeError) as error:
@@ -52,7 +56,12 @@ def read_watched(
 
 
 def _parse(
-    stream: IO[Any], name: str, strict: bool, ignore_weights: bool, checkpoint: Callable[[], None]
+    stream: IO[Any],
+    name: str,
+    strict: bool,
+    ignore_weights: bool,
+    checkpoint: Callable[[], None],
+    names: dict[int, bytes] | None,
 ) -> Formula:
     text = TextStream(stream, checkpoint)
     declared = Directives(ignore_weights)
@@ -62,6 +71,7 @@ def _parse(
         declared.take(line, tokens.line)
 
     tokens = Tokenizer(on_directive)
+    tokens.names = names
     try:
         for lines in text:
             tokens.feed(lines)

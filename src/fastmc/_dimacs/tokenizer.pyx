@@ -58,9 +58,11 @@ cdef class Tokenizer:
     """Takes text in runs of whole lines, and collects 0-terminated clauses and XOR clauses.
 
     `on_directive(line)` is called for each line that is neither, unless it is plainly a comment.
+    If `names` is a dict, each comment such as `c 12 Name` puts its words there, by the number.
     """
 
     cdef public object on_directive
+    cdef public dict names
     cdef int max_variable
     cdef int batch[BATCH]
     cdef int batched
@@ -166,6 +168,11 @@ cdef class Tokenizer:
             self.past_end_mark = True
         elif letter != c"c" or may_be_directive(text, at + 1, end):
             self.on_directive(lines[at:end])
+        elif self.names is not None:
+            words = lines[at + 1:end].split(None, 1)
+            # A $ marks a helper variable.
+            if len(words) == 2 and (number := words[0].removesuffix(b"$")[:10]).isdigit():
+                self.names[int(number)] = words[1].rstrip()
         return end
 
     cdef int flush(self) except -1:

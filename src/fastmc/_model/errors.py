@@ -4,6 +4,8 @@ from __future__ import annotations
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from fastmc._model.result import Progress
 
 
@@ -34,7 +36,12 @@ class WorkerError(Error):
 
 
 class LimitError(Error):
-    """A count was stopped at a limit. `progress` holds what was soundly known by then."""
+    """Work was stopped at a limit. `progress` holds what was soundly known by then.
+
+    `samples` holds those that `sample` had drawn, once it had read the formula.
+    """
+
+    samples: Any = None
 
     def __init__(self, message: str, progress: Progress) -> None:
         super().__init__(message, progress)

@@ -50,6 +50,10 @@ class Guard:
         if self._stop:
             raise self._stop
 
+    def writing(self) -> _thread.LockType:
+        """Hold this around a write that the end of the process should not cut in two."""
+        return self._output
+
     def stand_down(self) -> None:
         """Claim the output for the main thread."""
         self._output.acquire()

@@ -1,0 +1,90 @@
+"""`fastmc.sample`: checks the options, gets the formula and collects the samples."""
+
+from __future__ import annotations
+
+from fastmc._api.inputs import announce, check_engine, check_limits, formula_of
+from fastmc._engines.monitor import Monitor
+from fastmc._model.errors import LimitError
+from fastmc._model.formula import Formula, amend
+from fastmc._model.limits import MAX_JOBS, MAX_SAMPLES, MAX_SEED
+from fastmc.parameters._parameters import check_delta, check_epsilon, check_integer
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable, Mapping
+
+    from fastmc._api.samples import Samples
+    from fastmc._dimacs.reader import File
+    from fastmc._model.formula import Clauses
+    from fastmc._model.weights import Weight
+
+EPSILON = 0.3
+DELTA = 0.01
+
+
+def sample(
+    source: File | Formula | Clauses,
+    n: int = 1,
+    *,
+    full: bool = False,
+    epsilon: float = EPSILON,
+    delta: float = DELTA,
+    seed: int = 1,
+    xors: Clauses = (),
+    projection: Iterable[int] | None = None,
+    num_vars: int | None = None,
+    assumptions: Iterable[int] = (),
+    weights: Mapping[int, Weight] | None = None,
+    engine: str = "auto",
+    jobs: int = 1,
+    timeout: float | None = None,
+    memory: float | None = None,
+    strict: bool = False,
+    ignore_weights: bool = False,
+    ignore_projection: bool = False,
+) -> Samples:
+    """Draw n independent models, uniformly or by weight, as the rows of a boolean NumPy array.
+
+    Its columns are the projection's variables in rising order, or with `full` all variables. It
+    has no rows if there is no model. Unless its attribute `exact` is set, then with probability at
+    least 1 - delta each model's chance is within a factor 1 + epsilon of the right one. The other
+    options are those of `count`.
+    """
+    from fastmc._api.samples import samples_of
+    from fastmc._sampling.batches import Sampler
+
+    n, epsilon, delta, seed, jobs = check_options(n, epsilon, delta, seed, jobs)
+    check_engine(engine)
+    check_limits(timeout, memory, None)
+    monitor = Monitor(1, jobs, timeout, memory)
+    formula = formula_of(source, strict, ignore_weights or weights is not None, monitor)
+    formula = amend(
+        formula, xors, projection, num_vars, assumptions, ignore_projection, weights, ignore_weights
+    )
+    announce(formula, monitor)
+    sampler = Sampler(formula, full, seed, monitor)
+    values, sizes = bytearray(), []
+
+    def collect(table: bytearray, size: int) -> None:
+        values.extend(table)
+        sizes.append(size)
+
+    try:
+        if sampler.prepare(engine, epsilon, delta):
+            sampler.draw(n, collect)
+    except LimitError as error:
+        error.samples = samples_of(values, sum(sizes), sampler, formula.warnings)
+        raise
+    return samples_of(values, sum(sizes), sampler, formula.warnings)
+
+
+def check_options(
+    n: int, epsilon: float, delta: float, seed: int, jobs: int
+) -> tuple[int, float, float, int, int]:
+    return (
+        check_integer("the number of samples", n, 0, MAX_SAMPLES),
+        check_epsilon(epsilon),
+        check_delta(delta),
+        check_integer("seed", seed, 0, MAX_SEED),
+        check_integer("jobs", jobs, 1, MAX_JOBS),
+    )

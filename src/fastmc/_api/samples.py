@@ -1,0 +1,59 @@
+"""The array that `fastmc.sample` returns."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy
+
+from fastmc._engines.contract import EXACT
+from fastmc._sampling.batches import Sampler
+
+
+class Samples(numpy.ndarray[Any, numpy.dtype[numpy.bool_]]):
+    """Column i holds the values of variables[i]. Slices and computed arrays are plain ones."""
+
+    variables: tuple[int, ...]
+    exact: bool
+    drawn_by: str
+    warnings: tuple[str, ...]
+
+    def __array_finalize__(self, source: Any) -> None:
+        if isinstance(source, Samples) and source.shape == self.shape:
+            vars(self).update(vars(source))
+
+    def __array_ufunc__(self, ufunc: Any, method: Any, *inputs: Any, **options: Any) -> Any:
+        if "out" in options:
+            options["out"] = tuple(map(_plain, options["out"]))
+        if "where" in options:
+            options["where"] = _plain(options["where"])
+        return getattr(ufunc, method)(*map(_plain, inputs), **options)
+
+    def __getitem__(self, key: Any) -> Any:
+        return _plain(self)[key]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _restored, (_plain(self), vars(self))
+
+    def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
+        return self.__reduce__()
+
+
+def samples_of(
+    values: bytearray, number: int, sampler: Sampler, warnings: tuple[str, ...]
+) -> Samples:
+    sources, variables = sampler.sources, tuple(sampler.variables)
+    table = numpy.frombuffer(values, bool).reshape(number, len(variables))
+    exact, drawn_by = (sources.exact, sources.drawn_by) if sources else (True, EXACT)
+    details = {"variables": variables, "exact": exact, "drawn_by": drawn_by, "warnings": warnings}
+    return _restored(table, details)
+
+
+def _restored(table: numpy.ndarray[Any, Any], details: dict[str, Any]) -> Samples:
+    samples = table.view(Samples)
+    vars(samples).update(details)
+    return samples
+
+
+def _plain(value: Any) -> Any:
+    return value.view(numpy.ndarray) if isinstance(value, Samples) else value

@@ -1,0 +1,105 @@
+"""Samples in numbered batches. Each has streams of its own, so any core can draw it."""
+
+from __future__ import annotations
+
+from array import array
+from contextlib import closing
+
+from fastmc._core import random_words
+from fastmc._engines.monitor import Monitor
+from fastmc._model.formula import Formula
+from fastmc._model.problem import Problem, from_formula
+from fastmc._model.record import replace
+from fastmc._parallel.calls import run_each
+from fastmc._parallel.children import stopping_children
+from fastmc._parallel.pool import Worker
+from fastmc._sampling.completion import COIN, Completer
+from fastmc._sampling.source import LANES, ROW_BYTES, Source
+from fastmc._sampling.sources import Sources, find_sources
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Sequence
+
+_FIRST_STREAM = 2**62
+# A batch covers about this many variables and literals, which bounds its memory and its time.
+_BATCH_VARIABLES = 1_000_000
+_BATCH_LITERALS = 20_000_000
+
+
+class Sampler:
+    """Samples are over `variables`: the projection, or with `full` all."""
+
+    def __init__(self, formula: Formula, full: bool, seed: int, monitor: Monitor) -> None:
+        everything = range(1, formula.num_vars + 1)
+        counted: Sequence[int] = everything if formula._projection is None else formula._projection
+        self.variables = everything if full else counted
+        self.sources: Sources | None = None
+        self._seed, self._monitor = seed, monitor
+        problem = from_formula(formula)
+        # A counted variable in no constraint is a fair coin: any with weights is in the problem.
+        numbers = array("i", [COIN]) * (formula.num_vars + 1)
+        if self.variables is not counted:
+            numbers = array("i", [0]) * len(numbers)
+            for variable in counted:
+                numbers[variable] = COIN
+        for number, variable in enumerate(problem.origin):
+            numbers[variable] = number
+        self._columns = array("i", map(numbers.__getitem__, self.variables))
+        self._has_choices = self.variables is not counted
+        self._problem = replace(problem, origin=array("i", range(len(problem.origin))))
+        self._most_lanes = min(
+            LANES, _BATCH_VARIABLES // len(numbers) + 1, _BATCH_LITERALS // (problem.size + 1) + 1
+        )
+
+    def prepare(self, engine: str, epsilon: float, delta: float) -> Sources | None:
+        """None if there is no model to draw."""
+        tolerance = epsilon, delta
+        self.sources = find_sources(self._problem, engine, *tolerance, self._seed, self._monitor)
+        return self.sources
+
+    def draw(self, number: int, deliver: Callable[[bytearray, int], None]) -> None:
+        """Call `deliver` with each batch, which has a byte for each value, and with its size."""
+        assert self.sources
+        parts = self.sources.parts
+        size = min([self._most_lanes, *(part.batch_size for part in parts)])
+        tasks = enumerate(min(size, left) for left in range(number, 0, -size))
+        worker = _BatchWorker(self._problem, parts, self._columns, self._has_choices, self._seed)
+        self._monitor.enter("sampling")
+        with stopping_children(), closing(run_each(worker, tasks, self._monitor)) as batches:
+            for table, lanes in batches:
+                deliver(table, lanes)
+
+
+class _BatchWorker(Worker):
+    """If the columns `have_choices`, a solver's past would show, so each batch gets a new one."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        parts: list[Source],
+        columns: array[int],
+        have_choices: bool,
+        seed: int,
+    ) -> None:
+        self._job = problem, parts, columns, have_choices, seed
+        self._completer: Completer | None = None
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return _BatchWorker, self._job
+
+    def run(self, task: tuple[int, int], checkpoint: Callable[[], None]) -> tuple[bytearray, int]:
+        self._checkpoint = checkpoint
+        problem, parts, columns, have_choices, seed = self._job
+        batch, lanes = task
+        rows = bytearray(ROW_BYTES * len(problem.roles))
+        for stream, part in enumerate(parts, _FIRST_STREAM + 1):
+            part.draw(random_words(seed, stream, batch, 1), rows, lanes, checkpoint)
+        # An interrupted completer is in no state to go on.
+        completer, self._completer = self._completer, None
+        if completer is None or have_choices:
+            drawn = [variable for part in parts for variable in part.variables]
+            completer = Completer(problem, drawn, columns, lambda: self._checkpoint())
+        table = completer.table(random_words(seed, _FIRST_STREAM, batch, 1), rows, lanes)
+        self._completer = completer
+        return table, lanes

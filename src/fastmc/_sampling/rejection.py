@@ -1,0 +1,42 @@
+"""Exact sampling by rejection: Monte Carlo's hits, which come in proportion to their weights."""
+
+from __future__ import annotations
+
+from fastmc._core import random_words
+from fastmc._engines.contract import Answer
+from fastmc._engines.montecarlo.drawer import SEED_BLOCKS, Drawer
+from fastmc._engines.montecarlo.pilot import Pilot
+from fastmc._engines.montecarlo.turns import PilotedEngine
+from fastmc._sampling.source import LANES, PLANNED_SAMPLES, Source, key_of
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+_BATCH_STEPS = 20_000_000
+
+
+class RejectionEngine(PilotedEngine):
+    def _hits_needed(self) -> int:
+        return PLANNED_SAMPLES
+
+    def _finish(self, pilot: Pilot, steps: int) -> Answer:
+        settled = (*pilot.program.problem.settled, Rejection(pilot))
+        return Answer(count=1, by=self.name, settled=settled)
+
+
+class Rejection(Source):
+    def __init__(self, pilot: Pilot) -> None:
+        self._program, self._circuit = pilot.program, pilot.circuit
+        form = pilot.program.problem
+        self.variables = [form.origin[variable] for variable in form.support()]
+        self.batch_size = max(1, min(LANES, int(_BATCH_STEPS / pilot.steps_per_hit)))
+        # Draws that the batch will not need may each cost a call of the solver.
+        self._draws = min(LANES, 1 + int(self.batch_size * pilot.draws / pilot.hits / 4))
+
+    def draw(
+        self, seed: bytes, rows: bytearray, lanes: int, checkpoint: Callable[[], None]
+    ) -> None:
+        drawer = Drawer(self._program, self._circuit, checkpoint)
+        drawer.seed(random_words(*key_of(seed), 0, SEED_BLOCKS))
+        drawer.copy_hits(rows, self._program.problem.origin, lanes, self._draws)

@@ -1,0 +1,75 @@
+"""Exact sampling, by walking the exact engine's finished search."""
+
+from __future__ import annotations
+
+from array import array
+
+from fastmc._engines.circuit import Circuit
+from fastmc._engines.exact.arithmetic import Arithmetic
+from fastmc._engines.exact.counter import PartCounter, arithmetic_for, new_search
+from fastmc._engines.exact.engine import ExactEngine
+from fastmc._engines.exact.recorder import CircuitTooLarge, Recorder
+from fastmc._engines.monitor import Monitor
+from fastmc._model.problem import HIDDEN, SUPPORT, Freed, Problem
+from fastmc._model.record import replace
+from fastmc._sampling.source import Source
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+_NO_LIMIT = 2**60
+
+
+class Walk(Source):
+    def __init__(self, circuit: Circuit) -> None:
+        self._circuit = circuit
+        self.variables = circuit.variables
+
+    def draw(
+        self, seed: bytes, rows: bytearray, lanes: int, checkpoint: Callable[[], None]
+    ) -> None:
+        self._circuit.draw(seed, rows, lanes)
+
+
+class RecordingEngine(ExactEngine):
+    """Settles each component that it counts as a Walk."""
+
+    def __init__(self, monitor: Monitor, alone: bool) -> None:
+        super().__init__(monitor, alone)
+        self._given_up: list[PartCounter] = []
+
+    def _arithmetic(self, form: Problem) -> Arithmetic:
+        return Recorder(form, arithmetic_for(form), self._cache_bytes // 2)
+
+    def _count(self, counter: PartCounter, steps: int) -> Any:
+        try:
+            outcome = None if counter in self._given_up else counter.advance(steps)
+        except CircuitTooLarge:
+            if self._alone:
+                raise self._monitor.error("memory") from None
+            outcome = counter.search = None
+            self._given_up.append(counter)
+        if outcome is None:
+            return None
+        count, circuit = outcome
+        self._counted = replace(self._counted, settled=(*self._counted.settled, Walk(circuit)))
+        return count
+
+
+def walk_of(freed: list[Freed], checkpoint: Callable[[], None]) -> Walk:
+    """Free variables are a formula with no clause."""
+    origin = array("i", [0, *(variable for each in freed for variable in each.variables)])
+    pairs = {variable: pair for each in freed for variable, pair in each.weights.items()}
+    form = Problem(
+        clauses=array("i"),
+        xors=[],
+        roles=bytes([HIDDEN]) + bytes([SUPPORT]) * (len(origin) - 1),
+        origin=origin,
+        factor=1,
+        weights={v: pairs[name] for v, name in enumerate(origin) if name in pairs},
+    )
+    recorder = Recorder(form, arithmetic_for(form), _NO_LIMIT)
+    search = new_search(form, array("f", [0]) * len(origin), recorder, _NO_LIMIT, checkpoint)
+    return Walk(search.advance(_NO_LIMIT)[1])
