@@ -134,8 +134,8 @@ def _new_engines(plan: Plan, monitor: Monitor) -> list[Callable[[], Engine]]:
         exact: plan.engine == "exact" or (plan.engine == "auto" and plan.simplify),
         montecarlo: plan.engine == "montecarlo" or (plan.engine == "auto" and plan.simplify),
         ganak: plan.exact_seconds is not None,
-        hashing: plan.engine in ("auto", "hashing"),
         simplifier: plan.simplify,
+        hashing: plan.engine in ("auto", "hashing"),
     }
     return [new_engine for new_engine, is_wanted in wanted.items() if is_wanted]
 

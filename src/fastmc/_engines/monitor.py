@@ -32,7 +32,7 @@ class Monitor(Limits):
         self.model: dict[int, bool] = {}  # part of one, by origin, as a hint for the simplifier
         self.level: int | None = None
         self.interval: tuple[int, int] | None = None
-        self.projected = self.weighted = False
+        self.projected = self.weighted = self.is_satisfiable = False
         self.warnings: tuple[str, ...] = ()
 
     def enter(self, phase: str) -> None:

@@ -28,13 +28,16 @@ class SimplifyingEngine(Engine):
             return problem
         given = problem
         self._gained |= self._refiner.adopt_model(self._monitor.model)
-        share = _SHARE if self._gained else _SHARE_AFTER_NO_GAIN
+        share = _SHARE if self._gained or self._refiner.is_in_first_search else _SHARE_AFTER_NO_GAIN
         for attempt in range(_MOST_ATTEMPTS):
             before = problem
             problem = self._refiner.refine(problem, int(share * steps * 1.5**attempt))
             # While it shrinks quickly, the other engines' turns would be wasted on it.
             if _measure(problem) > _QUICK_GAIN * _measure(before):
                 break
+        if self._refiner.has_model:
+            self._monitor.is_satisfiable = True
+            self._monitor.proved_at_least(problem.factor)
         self._gained = _measure(problem) < _SLOW_GAIN * _measure(given)
         return problem
 

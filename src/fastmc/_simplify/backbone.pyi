@@ -1,11 +1,23 @@
 from collections.abc import Callable, Sequence
+from typing import Final, TypeAlias
 
 from fastmc._model.problem import Problem
 
+Findings: TypeAlias = tuple[list[int], list[int], list[int]] | None
+
+class BackboneSearch:
+    steps: Final[int]
+    model_steps: Final[int]
+    is_done: Final[bool]
+    def __init__(
+        self, problem: Problem, candidates: Sequence[int], checkpoint: Callable[[], None]
+    ) -> None: ...
+    def advance(self, hint: list[int], steps: int) -> Findings: ...
+
 def find_backbone(
     problem: Problem,
-    model: Sequence[int],
+    hint: list[int],
     candidates: Sequence[int],
     steps: int,
     checkpoint: Callable[[], None],
-) -> tuple[list[int], list[int], list[int]] | None: ...
+) -> Findings: ...

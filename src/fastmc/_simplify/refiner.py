@@ -14,14 +14,25 @@ from fastmc._model.problem import DEFINED, NO_MODELS, SUPPORT, Problem
 from fastmc._model.record import replace
 from fastmc._parallel.calls import call_each
 from fastmc._parallel.limits import Limits
-from fastmc._simplify.backbone import find_backbone
+from fastmc._simplify.backbone import BackboneSearch, find_backbone
 from fastmc._simplify.padoa import find_definitions
 from fastmc._simplify.parity import without_xors
 from fastmc._simplify.pipeline import simplify, tidy
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+
+    from fastmc._simplify.backbone import Findings
+
 # A chunk costs a solver's set-up and shares no learnt clause. So their number grows only with the
 # root of the budget.
 _CHUNK_STEPS = 20_000_000
+# The backbone comes first, with one solver, for this many steps and this many times its first
+# model's. Every engine needs that model, and a hard one suggests a large backbone.
+_FIRST_SEARCH_STEPS = 40_000_000
+_MODELS_WORTH = 12
+_FIRST_SEARCH_SHARE = 3
 
 
 class Refiner:
@@ -32,6 +43,12 @@ class Refiner:
         self._model: dict[int, bool] = {}
         self._varying: set[int] = set()
         self._needed: set[int] = set()
+        self._search: tuple[BackboneSearch, array[int]] | None = None  # with its origins
+        self.is_in_first_search = True
+
+    @property
+    def has_model(self) -> bool:
+        return bool(self._model)
 
     def adopt_model(self, values: dict[int, bool]) -> bool:
         """Take part of a model, by origin, if no model has been found here. Says if it was new."""
@@ -42,36 +59,57 @@ class Refiner:
 
     def refine(self, problem: Problem, steps: int) -> Problem:
         checkpoint = self._limits.checkpoint
-        smaller = self.add_backbone(problem, steps // 3)
+        share = _FIRST_SEARCH_SHARE if self.is_in_first_search else 1 / 3
+        smaller = self.add_backbone(problem, int(share * steps))
         if smaller is not problem:
             problem = simplify(smaller, checkpoint)
             if problem.roles.count(SUPPORT) > smaller.roles.count(SUPPORT):
                 problem = tidy(smaller, checkpoint)
             self._needed.clear()
+        if self.is_in_first_search:
+            return problem
         smaller = self.shrink_support(problem, steps)
         return problem if smaller is problem else tidy(smaller, checkpoint)
 
     def add_backbone(self, problem: Problem, steps: int) -> Problem:
-        origin, variables = problem.origin, range(1, problem.num_vars + 1)
-        candidates = [v for v in variables if origin[v] not in self._varying]
-        if not candidates:
-            return problem
-        candidates.sort(key=lambda variable: problem.roles[variable] != SUPPORT)
-        model = [v if self._model[origin[v]] else -v for v in variables if origin[v] in self._model]
-        chunks = _chunks(candidates, steps if self._model else 0)
-        calls = [(model, chunk, steps // len(chunks)) for chunk in chunks]
-        units: set[int] = set()
-        for outcome in call_each(find_backbone, without_xors(problem), calls, self._limits):
-            if outcome is None:
+        if self.is_in_first_search:
+            origin, findings = self._go_on_searching(problem, steps)
+        else:
+            origin, findings = problem.origin, self._search_in_chunks(problem, steps)
+        # What holds in an earlier form of the problem holds in this one.
+        values: dict[int, bool] = {}
+        for found in findings:
+            if found is None:
                 return NO_MODELS
-            model, always, varying = ([x for x in xs if abs(x) < len(origin)] for xs in outcome)
+            model, always, varying = ([x for x in xs if abs(x) < len(origin)] for xs in found)
             self._model.update((origin[abs(literal)], literal > 0) for literal in model)
             self._varying.update(origin[variable] for variable in varying)
-            units.update(always)
-        if not units:
-            return problem
-        added = array("i", [item for literal in sorted(units) for item in (literal, 0)])
-        return replace(problem, clauses=problem.clauses + added)
+            values.update((origin[abs(literal)], literal > 0) for literal in always)
+        added = array("i", [x for unit in _literals(values, problem.origin) for x in (unit, 0)])
+        return replace(problem, clauses=problem.clauses + added) if added else problem
+
+    def _go_on_searching(self, problem: Problem, steps: int) -> tuple[array[int], list[Findings]]:
+        if self._search is None:
+            clausal, checkpoint = without_xors(problem), self._limits.checkpoint
+            search = BackboneSearch(clausal, self._candidates(problem), checkpoint)
+            self._search = search, problem.origin
+        search, origin = self._search
+        found = search.advance([] if search.model_steps else _literals(self._model, origin), steps)
+        allowed = _FIRST_SEARCH_STEPS + _MODELS_WORTH * (search.model_steps or search.steps)
+        if search.is_done or search.steps > allowed:
+            self._search, self.is_in_first_search = None, False
+        return origin, [found]
+
+    def _search_in_chunks(self, problem: Problem, steps: int) -> Iterable[Findings]:
+        if not (candidates := self._candidates(problem)):
+            return []
+        hint, chunks = _literals(self._model, problem.origin), _chunks(candidates, steps)
+        calls = [(hint, chunk, steps // len(chunks)) for chunk in chunks]
+        return call_each(find_backbone, without_xors(problem), calls, self._limits)
+
+    def _candidates(self, problem: Problem) -> list[int]:
+        unknown = [v for v, name in enumerate(problem.origin) if v and name not in self._varying]
+        return sorted(unknown, key=lambda variable: problem.roles[variable] != SUPPORT)
 
     def shrink_support(self, problem: Problem, steps: int) -> Problem:
         """Test the support's variables, rarest first."""
@@ -95,6 +133,10 @@ class Refiner:
                 if all(roles[other] == SUPPORT for other in used):
                     roles[variable] = DEFINED
         return problem if roles == problem.roles else replace(problem, roles=bytes(roles))
+
+
+def _literals(values: dict[int, bool], origin: array[int]) -> list[int]:
+    return [v if values[name] else -v for v, name in enumerate(origin) if name in values]
 
 
 def _chunks(items: list[int], steps: int) -> list[list[int]]:

@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 
 _ENUMERATION_ROUND = 2**63
 # The rounds start once they look like costing at most this many times a turn's budget.
-_TURNS_WORTH = 10
+_TURNS_WORTH = 16
 _STEPS_TO_START = 50  # for each literal
 
 

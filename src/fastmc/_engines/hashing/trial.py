@@ -27,6 +27,8 @@ class Trial:
             shift = problem.factor.bit_length() - earlier.problem.factor.bit_length()
             self._empty = min(max(earlier._empty - shift, 3), self._empty)
             self._filled = max(min(earlier._filled - shift, self._empty - 3), -1)
+        if monitor.is_satisfiable and self._empty > 2:
+            self._filled = max(self._filled, 0)
         self._search = gallop(self._width, self._filled, self._empty)
         self._query = next(self._search)
         self._conflicts = 0  # that the probe in hand has used

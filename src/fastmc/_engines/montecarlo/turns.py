@@ -14,7 +14,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from fastmc._engines.montecarlo.pilot import Relax
 
-_STEPS_TO_START = 30  # for each literal
+_STEPS_TO_START = 50  # for each literal
 _SHARE = 0.5
 _SHARE_IF_RELAXED = 0.15
 _FIRST_SHARE = 0.025
