@@ -47,6 +47,7 @@ class PartCounter:
         self._clausal = without_xors(part)
         self._tree: Decomposition | None = None
         self._variant = 0
+        self._done = [0.0]  # the share of the search, after each of the latest turns
         self._sweeps: list[Sweep] | None = None
         self.search: Search | None = None
         self.searched: tuple[Problem, array[float]] | None = None
@@ -64,6 +65,7 @@ class PartCounter:
         before = search.steps
         count = search.advance(max(end - self.steps, steps // 2))
         self.steps += search.steps - before
+        self._done = [*self._done[-2:], search.fraction_done()]
         return count
 
     @property
@@ -71,6 +73,10 @@ class PartCounter:
         if self.search is None or self._tree is None or self._tree.log2_cost <= _NARROW:
             return True
         return self.search.fraction_done() * _NEAR >= 1
+
+    @property
+    def is_nearing_the_end(self) -> bool:
+        return len(self._done) > 2 and (self._done[-1] - self._done[0]) * _NEAR > 1 - self._done[-1]
 
     def _sweep(self, steps: int) -> Any:
         if self._sweeps is None:

@@ -19,6 +19,9 @@ if TYPE_CHECKING:
 _DEFAULT_CACHE_MB = 2048
 _CACHE_SHARE_OF_LIMIT = 0.4
 _LONG_TURN_STEPS = 150_000_000
+# By then the other engines have had their chance at a quick answer.
+_BOOST_FROM_STEPS = 40_000_000
+_BOOST = 4
 _STEPS_TO_START = 40  # for each literal
 _SMALL_PART = 5000  # literals
 # A search goes on with an older form of the problem unless the new one is this much smaller.
@@ -48,12 +51,14 @@ class ExactEngine(Engine):
             share = steps // (len(self._counters) - number)
             if not (self._alone or counter.is_promising):
                 share = share // (4 if share < _LONG_TURN_STEPS else 2)
+            elif not self._alone and share >= _BOOST_FROM_STEPS and counter.is_nearing_the_end:
+                share *= _BOOST
             before = counter.steps
             if not before and counter.part.size < _SMALL_PART:  # There may be thousands.
                 share = max(share, 10 * _STEPS_TO_START * counter.part.size)
             is_due = before or share >= _STEPS_TO_START * counter.part.size
             count = self._count(counter, share) if is_due else None
-            steps -= counter.steps - before
+            steps = max(steps - (counter.steps - before), steps // 4)
             if count is None:
                 unfinished.append(counter)
             else:
