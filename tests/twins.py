@@ -78,3 +78,33 @@ def paper_bounds(e, thresh, a_l, l_down, l_up, a_u, u_down, u_up):
     p_upper = tail(a_u, u_up, min(e, Fraction(2) ** -u_up / a_u - 1))
     p_upper += sum(tail(a_u, k, e) for k in range(u_up + 1, u_down))
     return p_lower, p_upper
+
+
+def xoshiro(state):
+    """The words of xoshiro256++."""
+
+    def rotated(word, by):
+        return (word << by | word >> 64 - by) % 2**64
+
+    a, b, c, d = state
+    while True:
+        yield (rotated((a + d) % 2**64, 23) + a) % 2**64
+        shifted, c, d = (b << 17) % 2**64, c ^ a, d ^ b
+        a, b, c, d = a ^ d, b ^ c, c ^ shifted, rotated(d, 45)
+
+
+def coin_flips(seed_words, coins):
+    """For each variable, its values in 512 lanes. A lane takes the digit at its first random 0."""
+    state = np.frombuffer(seed_words, "<u8").tolist()
+    streams, values = [xoshiro(state[i::8]) for i in range(8)], {}
+    for literal, zeros, digits in zip(coins[::3], coins[1::3], coins[2::3], strict=True):
+        lanes = [None] * 512
+        for digit in "0" * zeros + f"{digits:064b}".rstrip("0"):
+            words = [next(stream) for stream in streams]
+            for lane in range(512):
+                if lanes[lane] is None and not words[lane // 64] >> lane % 64 & 1:
+                    lanes[lane] = digit == "1"
+            if None not in lanes:
+                break
+        values[literal // 2] = [bool(holds) != literal % 2 for holds in lanes]
+    return values

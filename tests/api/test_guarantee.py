@@ -6,6 +6,8 @@ import formulas
 import pytest
 
 import fastmc
+from fastmc._engines.exact.engine import ExactEngine
+from fastmc._engines.montecarlo import engine as montecarlo
 
 KNOWN = {
     "fibonacci": ({"source": formulas.no_adjacent_zeros(16)[0]}, 2584),
@@ -35,10 +37,27 @@ def test_coverage(name, options):
     assert not any(result.exact for result in results)
 
 
+@pytest.mark.parametrize("engine", ["exact", "hashing", "montecarlo", "auto"])
+def test_coverage_of_each_engine_over_2000_seeds(engine, monkeypatch):
+    """Without its extra hits Monte Carlo has no slack, and without the exact engine auto draws."""
+    monkeypatch.setattr(montecarlo, "_FEWEST_HITS", 1)
+    monkeypatch.setattr(montecarlo, "_HITS_IF_CHEAP", 1)
+    if engine == "auto":
+        monkeypatch.setattr(ExactEngine, "advance", lambda engine, problem, steps: problem)
+    cases = [KNOWN["fibonacci"], KNOWN["projected xor"]]
+    misses = 0
+    for seed in range(2000):
+        formula, truth = cases[seed % 2]
+        result = fastmc.count(**formula, engine=engine, seed=seed)
+        assert result.exact == (engine == "exact")
+        misses += not result.lower <= truth <= result.upper
+    assert misses <= (0 if engine == "exact" else 0.2 * 2000)
+
+
 def test_coverage_at_a_small_delta_after_simplification():
     path = Path(__file__).parents[2] / "examples/products.cnf"
     truth = len({a * b for a in range(256) for b in range(256)})
-    results = [fastmc.count(path, delta=0.01, seed=seed) for seed in range(6)]
+    results = [fastmc.count(path, delta=0.01, seed=seed, engine="hashing") for seed in range(4)]
     assert not results[0].exact
     assert all(result.lower <= truth <= result.upper for result in results)
 

@@ -1,0 +1,108 @@
+"""The Monte Carlo engine: its kernels against plain twins, its stopping rule, its relaxation."""
+
+from collections import Counter
+from fractions import Fraction
+
+import brute_force
+import formulas
+import pytest
+import twins
+from scipy.stats import gamma
+
+import fastmc
+from fastmc._core import random_words
+from fastmc._engines.exact.relaxation import relax
+from fastmc._engines.montecarlo.coins import with_weights_in_support
+from fastmc._engines.montecarlo.drawer import INSTRUCTION_SETS, SEED_BLOCKS, Drawer
+from fastmc._engines.montecarlo.program import Program
+from fastmc._engines.montecarlo.stopping import fewest_hits, numerator
+from fastmc._model.problem import from_formula
+from fastmc._parallel import pool
+from fastmc._simplify.database import Database
+from fastmc._simplify.gates import choose_support
+from fastmc._simplify.parity import without_xors
+
+
+def idle():
+    pass
+
+
+def problem_of(case):
+    database = Database(without_xors(from_formula(fastmc.Formula(**case))), idle)
+    choose_support(database)
+    return with_weights_in_support(database.export())
+
+
+@pytest.mark.parametrize("instruction_set", INSTRUCTION_SETS)
+def test_the_kernels_agree_with_their_twin_in_every_lane(instruction_set):
+    hits = misses = 0
+    for seed in range(120):
+        case = formulas.weighted_case(seed, formulas.PLAIN_WEIGHTS, 8)
+        problem = problem_of(case if seed % 3 == 0 else formulas.small_case(seed, 10))
+        if problem.solved or problem.num_vars > 14:
+            continue
+        program, words = Program(problem, idle), random_words(seed, 0, 0, SEED_BLOCKS)
+        drawer = Drawer(program, None, idle, instruction_set)
+        drawer.seed(words)
+        found, flips = drawer.hits(500), twins.coin_flips(words, program.coins)
+        models = brute_force.problem_models(program.problem)
+        for lane in range(512):
+            drawn = sum(values[lane] << variable - 1 for variable, values in flips.items())
+            assert found >> lane & 1 == (lane < 500 and drawn in models), seed
+        hits, misses = hits + found.bit_count(), misses + 500 - found.bit_count()
+    assert min(hits, misses) > 5000
+
+
+@pytest.mark.parametrize("epsilon", [0.02, 0.2, 0.8, 13])
+@pytest.mark.parametrize("delta", [0.9, 0.2, 1e-3, 1e-30])
+def test_the_stopping_rule_meets_delta_with_little_to_spare(epsilon, delta):
+    def failure(hits, c):
+        return gamma.cdf(c / (1 + epsilon), hits) + gamma.sf(c * (1 + epsilon), hits)
+
+    hits = fewest_hits(epsilon, delta)
+    assert failure(hits, numerator(hits, epsilon, delta)) <= delta
+    fewer = int(0.9 * hits) - 1
+    assert fewer < 1 or failure(fewer, fewer) > delta
+
+
+@pytest.mark.parametrize("window", [3, 5, 30])
+def test_a_relaxation_has_every_model_and_is_drawn_from_uniformly(window):
+    looser = 0
+    for seed in range(12):
+        problem = problem_of({"clauses": formulas.random_cnf(8, 14, seed)})
+        (count, circuit), _ = relax(problem, window, 10**8, idle)
+        seen = Counter()
+        for batch in range(20):
+            rows = bytearray(64 * len(problem.roles))
+            circuit.draw(random_words(seed, 0, batch, 1), rows, 512)
+            columns = [int.from_bytes(rows[64 * v :][:64], "little") for v in problem.support()]
+            seen.update(
+                sum((column >> lane & 1) << i for i, column in enumerate(columns))
+                for lane in range(512)
+            )
+        models, mean = brute_force.problem_models(problem), seen.total() / count
+        assert len(seen) == count and models <= set(seen), seed
+        assert max(abs(times - mean) for times in seen.values()) < 5 * mean**0.5
+        looser += count > len(models)
+    assert looser or window == 30
+
+
+def test_a_tie_with_a_rounded_threshold_is_settled_by_the_exact_fraction():
+    (count, circuit), _ = relax(problem_of({"clauses": [[1, 2]]}), 5, 10**6, idle)
+    root, share = len(circuit.nodes) // 16 - 1, Fraction(2**64, count) % 1
+    words = (memoryview(random_words(1, 0, i, 1)).cast("Q").tolist() for i in range(3000))
+    wins = sum(circuit.wins_tie(root, each) for each in words)
+    assert wins / 3000 == pytest.approx(share, abs=0.03)
+
+
+def test_one_seed_gives_one_count_on_any_number_of_cores(monkeypatch):
+    monkeypatch.setattr(pool, "POOL_AFTER_SECONDS", 0)
+    clauses = formulas.random_cnf(150, 120)
+    results = [fastmc.count(clauses, engine="montecarlo", epsilon=0.1, jobs=j) for j in (1, 3)]
+    assert results[0].count == results[1].count
+    assert results[0].answered_by == "montecarlo"
+
+
+def test_a_count_too_small_to_round_is_made_exactly():
+    result = fastmc.count(formulas.triples(2), engine="montecarlo")
+    assert (result.count, result.exact) == (49, True)
