@@ -1,0 +1,84 @@
+"""The work of tools/fuzz-exact: random formulas of 30 to 80 variables, counted in three ways."""
+
+import itertools
+import random
+import sys
+import time
+
+import formulas
+import pyganak
+
+import fastmc
+from fastmc._engines.exact.arithmetic import Arithmetic
+from fastmc._engines.exact.counter import new_search
+from fastmc._engines.exact.decomposition import Decomposition
+from fastmc._engines.exact.form import arranged
+from fastmc._model.literals import split_clauses
+from fastmc._model.problem import from_formula
+from fastmc._simplify.database import Database
+from fastmc._simplify.parity import without_xors
+
+
+def idle():
+    pass
+
+
+def random_formula(rng):
+    """Clauses and gates over nearby variables, so that conflicts and components both occur."""
+    size, reach = rng.randint(30, 80), rng.choice((8, 12, 20, 30))
+
+    def nearby(number):
+        first = rng.randint(0, size - reach)
+        return [x + first if x > 0 else x - first for x in formulas.literals(rng, reach, number)]
+
+    least = 1.5 if reach < 20 else 3
+    lengths = rng.choices((2, 3, 4), (1, 14, 3), k=int(size * rng.uniform(least, 3.8)))
+    clauses = [nearby(length) for length in lengths]
+    for _ in range(rng.choice((0, 0, 5))):
+        clauses += formulas.gate(rng.choice(("and", "xor", "ite")), *nearby(4))
+    xors = [nearby(rng.randint(1, 6)) for _ in range(rng.choice((0, 0, 3)))]
+    shown = rng.sample(range(1, size + 1), rng.randint(1, size)) if rng.random() < 0.5 else None
+    return fastmc.Formula(clauses, xors=xors, projection=shown, num_vars=size)
+
+
+def by_ganak(problem):
+    counter = pyganak.Counter()
+    counter.new_vars(problem.num_vars)
+    counter.add_clauses(split_clauses(problem.clauses))
+    counter.set_sampling_set(list(problem.support()))
+    return counter.count() * problem.factor
+
+
+def by_a_suspended_search(problem, rng):
+    if problem.solved:
+        return problem.factor
+    tree = Decomposition(problem.num_vars, problem.clauses, rng.randrange(6), 10**8, idle)
+    cache_bytes = rng.choice((20_000, 200_000, 1 << 28))
+    search = new_search(*arranged(problem, tree), Arithmetic(), cache_bytes, idle)
+    while (count := search.advance(rng.randint(0, 100_000))) is None:
+        pass
+    return count * problem.factor
+
+
+def main(seconds):
+    end, with_models = time.monotonic() + seconds, 0
+    for seed in itertools.count():
+        formula = random_formula(rng := random.Random(seed))
+        problem = without_xors(from_formula(formula))
+        if not problem.support():
+            continue
+        counts = {
+            "pyganak": by_ganak(problem),
+            "search": by_a_suspended_search(Database(problem, idle).export(), rng),
+            "engine": fastmc.count(formula, engine="exact").count,
+        }
+        if len(set(counts.values())) > 1:
+            sys.exit(f"seed {seed}: {counts}")
+        with_models += counts["engine"] > 0
+        if time.monotonic() > end:
+            print(f"{seed + 1} formulas agree; {with_models} have models")
+            return
+
+
+if __name__ == "__main__":
+    main(float(sys.argv[1]))
