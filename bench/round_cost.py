@@ -20,7 +20,7 @@ from fastmc._engines.hashing.worker import CellWorker
 from fastmc._engines.monitor import Monitor
 from fastmc._model.problem import from_formula
 from fastmc._parallel.pool import Pool
-from fastmc._simplify.pipeline import simplify
+from fastmc._simplify.pipeline import compress, simplify
 
 SMALL, LARGE = (9, 16), (2, 128)  # (rounds, thresh)
 SECONDS_FOR_A_FILE = 10
@@ -29,8 +29,11 @@ SECONDS_FOR_A_FILE = 10
 def round_seconds(file: str) -> list[float] | None:
     monitor = Monitor(timeout=SECONDS_FOR_A_FILE)
     problem = simplify(from_formula(fastmc.read(file, ignore_weights=True)), monitor.checkpoint)
-    guess = None if problem.solved else Trial(problem, monitor).run(10**10)
-    if guess is None or guess < 10:
+    if (problem := compress(problem, monitor.checkpoint)).solved:
+        return None
+    trial = Trial(problem, monitor)
+    trial.advance(10**18)
+    if (guess := trial.log2_guess) is None or guess < 10:
         return None
     times = []
     for rounds, thresh in (SMALL, LARGE):

@@ -1,0 +1,91 @@
+"""The kernels of the exact and the Monte Carlo engine, of the simplifier's solver, and sampling."""
+
+from array import array
+
+import families
+import formulas
+import pytest
+
+import fastmc
+from fastmc._core import random_words
+from fastmc._engines.exact.counter import arithmetic_for, new_search
+from fastmc._engines.exact.decomposition import Decomposition
+from fastmc._engines.exact.form import arranged
+from fastmc._engines.exact.relaxation import relax
+from fastmc._engines.exact.sweep import Sweep
+from fastmc._engines.montecarlo.drawer import INSTRUCTION_SETS, SEED_BLOCKS, Drawer
+from fastmc._engines.montecarlo.program import Program
+from fastmc._model.problem import from_formula
+from fastmc._simplify.backbone import find_backbone
+from fastmc._simplify.padoa import find_definitions
+from fastmc._simplify.pipeline import simplify
+
+AMPLE = 10**12
+
+
+def idle():
+    pass
+
+
+def problem_of(clauses, **details):
+    return simplify(from_formula(fastmc.Formula(clauses, **details)), idle)
+
+
+@pytest.mark.parametrize("instruction_set", INSTRUCTION_SETS)
+def test_a_million_draws(benchmark, instruction_set):
+    problem = problem_of(**families.random_cnf(200, 5, 300)[0])
+    drawer = Drawer(Program(problem, idle), None, idle, instruction_set)
+    drawer.seed(random_words(1, 0, 0, SEED_BLOCKS))
+    assert benchmark(drawer.hits, 10**6)
+
+
+def test_draws_from_a_relaxation(benchmark):
+    problem = problem_of(formulas.random_cnf(150, 200))
+    (_, circuit), _ = relax(problem, 16, AMPLE, idle)
+    rows = bytearray(64 * len(problem.roles))
+    benchmark(circuit.draw, random_words(1, 0, 0, 1), rows, 512)
+    assert any(rows)
+
+
+def test_decomposition(benchmark):
+    problem = problem_of(**families.grid(12, 100)[0])
+    assert benchmark(Decomposition, problem.num_vars, problem.clauses, 0, AMPLE, idle).width < 40
+
+
+@pytest.mark.parametrize("weights", [None, dict.fromkeys(range(1, 56), 0.3)], ids=["int", "float"])
+def test_search(benchmark, weights):
+    problem = problem_of(formulas.random_cnf(55, 110), weights=weights)
+    form, ranks = arranged(
+        problem, Decomposition(problem.num_vars, problem.clauses, 0, AMPLE, idle)
+    )
+
+    def search():
+        return new_search(form, ranks, arithmetic_for(form), 1 << 30, idle).advance(AMPLE)
+
+    assert benchmark.pedantic(search, rounds=3)
+
+
+def test_sweep(benchmark):
+    problem = problem_of(**families.grid(12, 40)[0])
+    order = array("i", range(1, problem.num_vars + 1))
+
+    def sweep():
+        return Sweep(problem.clauses, order, arithmetic_for(problem), 1 << 30, idle).advance(AMPLE)
+
+    assert benchmark(sweep)
+
+
+def test_backbone(benchmark):
+    problem = problem_of(formulas.circuit(200, 20_000))
+    assert benchmark(find_backbone, problem, [], range(1, problem.num_vars + 1), AMPLE, idle)[0]
+
+
+def test_padoa(benchmark):
+    problem = problem_of(**families.permutations(12)[0])
+    assert benchmark(find_definitions, problem, problem.support(), [], AMPLE, idle)[0]
+
+
+@pytest.mark.parametrize("full", [False, True])
+def test_sampling(benchmark, full):
+    formula = fastmc.Formula(formulas.circuit(60, 1500), projection=range(1, 61))
+    assert len(benchmark.pedantic(fastmc.sample, (formula, 10_000), {"full": full}, rounds=3))
