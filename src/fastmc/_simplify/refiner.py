@@ -72,6 +72,7 @@ class Refiner:
         return problem if smaller is problem else tidy(smaller, checkpoint)
 
     def add_backbone(self, problem: Problem, steps: int) -> Problem:
+        findings: Iterable[Findings]
         if self.is_in_first_search:
             origin, findings = self._go_on_searching(problem, steps)
         else:
