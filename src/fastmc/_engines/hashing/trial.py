@@ -70,7 +70,9 @@ class Trial:
     def round_steps(self, thresh: int) -> int:
         """A round's likely cost, once the probes are done."""
         level = max(0, int(self.log2_guess or 0))
-        conflicts = self._hardest * (2 + thresh // 4)
+        # With a conflict for every few assignments in a cell, the cost grows as the cell does.
+        prunes = self._hardest < _FIRST_CONFLICTS or 16 * self._hardest < 1 << self._width - level
+        conflicts = self._hardest * (2 + (thresh // 4 if prunes else 2 * thresh))
         calls = (thresh + 4) * self._call_steps(level)
         return self._solver_steps(level) + calls + conflicts * self._conflict_steps(level)
 
