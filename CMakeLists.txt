@@ -5,6 +5,9 @@ option(FASTMC_CHECKED "Build with bounds checks, assertions and AddressSanitizer
 
 find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
 
+include(CheckSymbolExists)
+check_symbol_exists(__GLIBC__ "features.h" HAVE_GLIBC)
+
 set(source_root "${CMAKE_CURRENT_SOURCE_DIR}/src")
 file(GLOB_RECURSE kernels CONFIGURE_DEPENDS RELATIVE "${source_root}" "${source_root}/*.pyx")
 
@@ -34,6 +37,9 @@ foreach(kernel IN LISTS kernels)
   target_compile_options(${target} PRIVATE -ffp-contract=off)
   target_include_directories(${target} PRIVATE "${source_root}")
   target_link_libraries(${target} PRIVATE m)
+  if(HAVE_GLIBC)
+    target_compile_options(${target} PRIVATE "SHELL:-include \"${source_root}/old_glibc.h\"")
+  endif()
   if(FASTMC_CHECKED)
     target_compile_options(${target} PRIVATE -g -O1 -UNDEBUG -fsanitize=address)
   else()
