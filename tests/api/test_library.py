@@ -164,6 +164,6 @@ def test_pyapproxmcs_other_conventions():
 def test_the_public_names():
     assert " ".join(fastmc.__all__ + fastmc.parameters.__all__) == (
         "VERSION Counter Error Formula InputError LimitError MemoryLimitError OptionError Progress "
-        "Result TimeLimitError WorkerError __version__ count parameters read "
+        "Result TimeLimitError WorkerError __version__ count parameters read sample "
         "METHODS Parameters Vector choose optimize"
     )
