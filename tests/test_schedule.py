@@ -4,6 +4,7 @@ import os
 import re
 import signal
 
+import families
 import formulas
 import pytest
 from commands import records, run
@@ -81,3 +82,9 @@ def test_nor_does_the_death_of_that_process(monkeypatch):
     monkeypatch.setattr(background, "Child", Doomed)
     assert fastmc.count(clauses, jobs=2).count == alone.count
     assert deaths
+
+
+def test_a_sweep_that_is_nearly_done_is_not_overtaken_by_an_estimate():
+    arguments, truth = families.long_clause(20_000)
+    result = fastmc.count(fastmc.Formula(**arguments))
+    assert result.exact and result.count == truth

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 _USEFUL_WIDTH = 100
 _DECOMPOSING_SHARE = 0.15
 _SWEEP_SHARE = 0.5
+_SWEEP_OVERTIME = 4
 _SEARCH_FIRST_VARIABLES = 300
 _WORTH_A_RESTART = 1.5  # bits of a decomposition's cost
 # A search looks promising while its tree costs at most this many bits,
@@ -86,6 +87,9 @@ class PartCounter:
             before = sweep.steps
             try:
                 count = sweep.advance(steps)
+                # An exact count that is this near is worth more than another engine's estimate.
+                if count is None and sweep.steps_ahead() < _SWEEP_OVERTIME * steps:
+                    count = sweep.advance(2 * _SWEEP_OVERTIME * steps)
             except MemoryError:  # The search may need less.
                 count = None
                 self._sweeps.remove(sweep)
