@@ -1,89 +1,104 @@
-/* The Monte Carlo kernels: 512 assignments at once, one in each bit of a vector.
+/* The Monte Carlo kernels: 512 assignments at once, one in each lane, or bit.
  *
  * They are written once, and compiled for each instruction set. All give the same bits, and count
  * the same steps. falsity[l] holds the lanes in which the coded literal l is false.
  */
 #include <stdint.h>
 
-typedef uint64_t lanes __attribute__((vector_size(64), aligned(8), may_alias));
-
-#define ANY(x) ((x)[0] | (x)[1] | (x)[2] | (x)[3] | (x)[4] | (x)[5] | (x)[6] | (x)[7])
 #define MOST_PASSES 4
 
+/* A set of lanes is an array of registers, each of `bytes`. Given one vector that is wider than
+ * its registers, gcc moves it through memory, which makes AVX2 slower than scalar code. */
+#define LANE_TYPES(bytes) \
+    typedef uint64_t part __attribute__((vector_size(bytes), aligned(8), may_alias)); \
+    enum { PARTS = 64 / bytes, WORDS = bytes / 8 }; \
+    typedef part lanes[PARTS]; \
+    const part none = {0}
+#define EACH_PART _Pragma("GCC unroll 8") for (int p = 0; p < PARTS; p++)
+#define ANY(x) ({ \
+    part merged = none; \
+    uint64_t any = 0; \
+    EACH_PART merged |= (x)[p]; \
+    _Pragma("GCC unroll 8") for (int w = 0; w < WORDS; w++) any |= merged[w]; \
+    any; \
+})
+
 /* Eight streams of xoshiro256++ (Blackman and Vigna). */
-#define NEXT(word) do { \
-    lanes total = s0 + s3, shifted = s1 << 17; \
+#define NEXT(word, s0, s1, s2, s3) do { \
+    part total = s0 + s3, shifted = s1 << 17; \
     word = (total << 23 | total >> 41) + s0; \
     s2 ^= s0; s3 ^= s1; s1 ^= s2; s0 ^= s3; s2 ^= shifted; s3 = s3 << 45 | s3 >> 19; \
 } while (0)
 
 /* A coin is three words: a literal, and its probability as `digits` / 2**(64 + `zeros`). Each lane
  * takes the digit at its first random 0, which is digit i with probability 2**-i. */
-#define DRAW(name, attributes) attributes \
+#define DRAW(name, bytes, attributes) attributes \
 static long name(uint64_t *state, uint64_t *words, const uint64_t *coins, int count) { \
-    lanes *falsity = (lanes *)words, *saved = (lanes *)state; \
-    lanes s0 = saved[0], s1 = saved[1], s2 = saved[2], s3 = saved[3]; \
+    LANE_TYPES(bytes); \
+    lanes *falsity = (lanes *)words, *saved = (lanes *)state, s0, s1, s2, s3, holds, tied; \
     long steps = 0; \
+    EACH_PART s0[p] = saved[0][p], s1[p] = saved[1][p], s2[p] = saved[2][p], s3[p] = saved[3][p]; \
     for (; count--; coins += 3) { \
-        uint64_t zeros = coins[1], digits = coins[2]; \
-        lanes holds = {0}, tied = ~holds, word; \
+        uint64_t literal = coins[0], zeros = coins[1], digits = coins[2]; \
+        EACH_PART holds[p] = none, tied[p] = ~none; \
         do { \
-            NEXT(word); \
-            steps++; \
-            if (zeros) { \
-                zeros--; \
-            } else { \
-                if (digits >> 63) holds |= tied & ~word; \
-                digits <<= 1; \
+            int digit = !zeros && digits >> 63; \
+            EACH_PART { \
+                part word; \
+                NEXT(word, s0[p], s1[p], s2[p], s3[p]); \
+                if (digit) holds[p] |= tied[p] & ~word; \
+                tied[p] &= word; \
             } \
-            tied &= word; \
+            steps++; \
+            if (zeros) zeros--; else digits <<= 1; \
         } while (digits && ANY(tied)); \
-        falsity[coins[0]] = ~holds; \
-        falsity[coins[0] ^ 1] = holds; \
+        EACH_PART falsity[literal][p] = ~holds[p], falsity[literal ^ 1][p] = holds[p]; \
     } \
-    saved[0] = s0; saved[1] = s1; saved[2] = s2; saved[3] = s3; \
+    EACH_PART saved[0][p] = s0[p], saved[1][p] = s1[p], saved[2][p] = s2[p], saved[3][p] = s3[p]; \
     return steps; \
 }
 
 /* Unit propagation. A clause is its size, how many of its first literals it may imply, and its
  * literals. verdicts[0] gets the lanes with no false clause, and verdicts[1] those of them that
  * still have an open one. Only the clauses from `again` on can need another pass. */
-#define TEST(name, attributes) attributes \
+#define TEST(name, bytes, attributes) attributes \
 static long name(uint64_t *words, const int *clause, const int *again, const int *end, \
                  uint64_t *verdicts) { \
-    lanes *falsity = (lanes *)words, none = {0}, alive = ~none, open = none; \
+    LANE_TYPES(bytes); \
+    lanes *falsity = (lanes *)words, alive, open, changed, all_false, one_left, satisfied; \
     long steps = 0, seen = 0; \
+    EACH_PART alive[p] = ~none; \
     for (int pass = 0; pass < MOST_PASSES; pass++, clause = again) { \
-        lanes changed = open = none; \
+        EACH_PART changed[p] = open[p] = none; \
         for (; clause < end; clause += 2 + clause[0]) { \
-            const int *literals = clause + 2; \
-            lanes all_false = ~none, one_left = none, satisfied = none; \
-            steps += clause[0]; \
-            if (!clause[1]) { \
-                for (int i = 0; i < clause[0]; i++) all_false &= falsity[literals[i]]; \
+            const int size = clause[0], implied = clause[1], *literals = clause + 2; \
+            EACH_PART all_false[p] = ~none; \
+            steps += size; \
+            if (!implied) { \
+                for (int i = 0; i < size; i++) EACH_PART all_false[p] &= falsity[literals[i]][p]; \
             } else { \
-                for (int i = 0; i < clause[0]; i++) { \
-                    lanes is_false = falsity[literals[i]]; \
-                    one_left = (one_left & is_false) | (all_false & ~is_false); \
-                    all_false &= is_false; \
-                    satisfied |= falsity[literals[i] ^ 1]; \
+                EACH_PART one_left[p] = satisfied[p] = none; \
+                for (int i = 0; i < size; i++) EACH_PART { \
+                    part is_false = falsity[literals[i]][p]; \
+                    one_left[p] = (one_left[p] & is_false) | (all_false[p] & ~is_false); \
+                    all_false[p] &= is_false; \
+                    satisfied[p] |= falsity[literals[i] ^ 1][p]; \
                 } \
-                one_left &= ~satisfied; \
-                for (int i = 0; i < clause[1]; i++) \
-                    falsity[literals[i] ^ 1] |= one_left & ~falsity[literals[i]]; \
-                if (clause >= again) open |= ~(satisfied | one_left); \
-                changed |= one_left; \
-                steps += 2 * clause[0]; \
+                EACH_PART one_left[p] &= ~satisfied[p], changed[p] |= one_left[p]; \
+                for (int i = 0; i < implied; i++) { \
+                    int literal = literals[i]; \
+                    EACH_PART falsity[literal ^ 1][p] |= one_left[p] & ~falsity[literal][p]; \
+                } \
+                if (clause >= again) { EACH_PART open[p] |= ~(satisfied[p] | one_left[p]); } \
+                steps += 2 * size; \
             } \
-            alive &= ~all_false; \
+            EACH_PART alive[p] &= ~all_false[p]; \
             if (++seen % 16 == 0 && !ANY(alive)) break; \
         } \
-        open &= alive; \
-        changed &= open; \
+        EACH_PART open[p] &= alive[p], changed[p] &= open[p]; \
         if (!ANY(changed)) break; \
     } \
-    ((lanes *)verdicts)[0] = alive; \
-    ((lanes *)verdicts)[1] = open; \
+    EACH_PART ((lanes *)verdicts)[0][p] = alive[p], ((lanes *)verdicts)[1][p] = open[p]; \
     return steps; \
 }
 
@@ -93,16 +108,17 @@ typedef struct {
     long (*test)(uint64_t *, const int *, const int *, const int *, uint64_t *);
 } Kernels;
 
-#define KERNELS(name, attributes) DRAW(draw_##name, attributes) TEST(test_##name, attributes)
+#define KERNELS(name, bytes, attributes) \
+    DRAW(draw_##name, bytes, attributes) TEST(test_##name, bytes, attributes)
 #define ENTRY(name) (Kernels){#name, draw_##name, test_##name}
 
-KERNELS(baseline, )
+KERNELS(baseline, 16, )
 #ifdef __x86_64__
-KERNELS(avx2, __attribute__((target("avx2"))))
-KERNELS(avx512, __attribute__((target("avx512f"))))
+KERNELS(avx2, 32, __attribute__((target("avx2"))))
+KERNELS(avx512, 64, __attribute__((target("avx512f"))))
 #ifndef __clang__
 #define HAS_SCALAR
-KERNELS(scalar, __attribute__((target("general-regs-only"))))
+KERNELS(scalar, 8, __attribute__((target("general-regs-only"))))
 #endif
 #endif
 
