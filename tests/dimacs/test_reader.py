@@ -45,23 +45,21 @@ def test_each_sample_input(row):
         assert (done.returncode, done.stdout) == (2, "")
         assert message.partition(f"{path}:")[2].partition(":")[0].isdigit()
         return
+    assert ("warning" in done.stderr) == bool(row["warns"])
+    assert run(path, "--strict").returncode == 2 * bool(row["warns"])
     if row["expected"].startswith("wmc"):
         verdict, last = done.stdout.splitlines()[-2:]
         assert (done.returncode, verdict, last[:6]) == (0, "s SATISFIABLE", "s wmc ")
         assert Decimal(last[6:]) == Decimal(row["expected"][4:])
-        assert "Weights were read as" in done.stdout
+        assert ("Weights were read as" in done.stdout) != ("no_weights" in row["name"])
         return
     factor, _, exponent = row["expected"].partition("*2**")
     truth = int(factor) << int(exponent or 0)
     assert done.returncode == 0
     assert done.stdout.splitlines()[-1] == f"s mc {to_decimal(truth)}"
     assert "i.e. we got exact count" in done.stdout
-    assert ("warning" in done.stderr) == bool(row["warns"])
     hashed = fastmc.count(path, delta=0.001, simplify=False)
     assert hashed.lower <= truth <= hashed.upper
-    if row["warns"]:
-        with pytest.raises(fastmc.InputError):
-            fastmc.read(path, strict=True)
 
 
 def test_weights_are_dropped_on_request():
@@ -126,7 +124,14 @@ def test_zstd_with_the_longest_window():
         ("p cnf 4000000000 1", "limit of 50,000,000 variables"),
         ("p cnf 3", "header must read"),
         ("c MUST MULTIPLY BY 2**99999999999", "multiplier is past the limit"),
-        ("c MUST MULTIPLY BY 1.5", "whole number"),
+        ("c MUST MULTIPLY BY 1,024", "whole number"),
+        ("c MUST MULTIPLY BY -1/2", "negative"),
+        ("c MUST SHIFT BY -1", "whole number"),
+        ("c MUST SHIFT BY 99999999999", "multiplier is past the limit"),
+        ("c p gweight", "one number"),
+        ("cr 1 -2 0", "only variable numbers"),
+        ("c weights 0,2, 0,8", "decimal mark or a separator"),
+        ("c weights [0.2, 0.8]", "not a real number"),
         ("c ind 1 -2 0", "only variable numbers"),
         ("e 1 2 0", "another problem"),
     ],
@@ -178,6 +183,7 @@ def test_what_is_written_is_read_back(seed):
 
 WORDS = (
     b"p cnf 3 2|p|c|x|w|%|vp|c ind|c p show|c p weight|c t pmc|c MUST MULTIPLY BY|2**|0|1|-2|-|+|"
+    b"cr|c MUST SHIFT BY|c p gweight|c p optshow|c weights|,|1/2|"
     b"99999999999| |\n|\r|\0|\xef\xbb\xbf|\xff\xfe|\xc2|\x1f\x8b|BZh"
 ).split(b"|")
 

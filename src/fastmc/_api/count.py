@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import partial
 
-from fastmc._api.inputs import announce, check_engine, check_limits, formula_of
+from fastmc._api.inputs import check_engine, check_limits, formula_of
 from fastmc._engines.contract import EXACT
 from fastmc._engines.monitor import Monitor
 from fastmc._model.errors import OptionError
@@ -83,11 +83,11 @@ def count(
     )
     jobs = check_integer("jobs", jobs, 1, MAX_JOBS)
     monitor = Monitor(parameters.rounds, jobs, timeout, memory, progress)
-    formula = formula_of(source, strict, ignore_weights or weights is not None, monitor)
-    formula = amend(
-        formula, xors, projection, num_vars, assumptions, ignore_projection, weights, ignore_weights
-    )
-    announce(formula, monitor)
+    formula = formula_of(
+        source, monitor, xors=xors, projection=projection, num_vars=num_vars,
+        assumptions=assumptions, weights=weights, strict=strict, ignore_weights=ignore_weights,
+        ignore_projection=ignore_projection,
+    )  # fmt: skip
     problem = from_formula(formula)
     if problem.weights and engine in ("auto", "hashing"):
         plan = _leave_room_for_rounding(plan, choose_for)
@@ -136,7 +136,7 @@ def _leave_room_for_rounding(plan: Plan, choose_for: Callable[[float], Parameter
 
 def _has_weightless_model(formula: Formula, plan: Plan, monitor: Monitor) -> bool:
     """For a formula whose count is 0."""
-    if not formula._weights or all(map(all, formula._weights.pairs.values())):
+    if not (formula._weights and formula._weights.has_zero):
         return False
-    bare = amend(formula, (), (), None, (), False, None, ignore_weights=True)
+    bare = amend(formula, projection=(), ignore_weights=True)
     return bool(answer(from_formula(bare), plan, monitor).count)

@@ -7,7 +7,7 @@ import os
 from fastmc._dimacs.reader import read_watched
 from fastmc._engines.monitor import Monitor
 from fastmc._model.errors import OptionError, require_extra
-from fastmc._model.formula import Formula
+from fastmc._model.formula import Formula, amend
 from fastmc._schedule import ENGINES
 
 TYPE_CHECKING = False
@@ -31,16 +31,18 @@ def check_limits(timeout: float | None, memory: float | None, exact: float | Non
         require_extra("pyganak", "exact", "the option exact")
 
 
-def formula_of(source: Any, strict: bool, ignore_weights: bool, monitor: Monitor) -> Formula:
-    if isinstance(source, Formula):
-        return source
+def formula_of(source: Any, monitor: Monitor, **changes: Any) -> Formula:
+    """`changes` are the keywords of `amend`. The monitor is told what the formula is."""
     if isinstance(source, (str, os.PathLike)) or hasattr(source, "read"):
-        return read_watched(source, strict, ignore_weights, monitor.checkpoint)
-    return Formula(source)
+        drops_weights = changes["ignore_weights"] or changes["weights"] is not None
+        source = read_watched(source, changes["strict"], drops_weights, monitor.checkpoint)
+    formula = amend(source if isinstance(source, Formula) else Formula(source), **changes)
+    announce(formula, monitor)
+    return formula
 
 
 def announce(formula: Formula, monitor: Monitor) -> None:
-    monitor.projected = formula._projected
+    monitor.projected = formula._projection is not None
     monitor.weighted = formula._weights is not None
     monitor.warnings = formula.warnings
     if formula._weights and formula._weights.dialect:

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from fastmc._api.inputs import announce, check_engine, check_limits, formula_of
+from fastmc._api.inputs import check_engine, check_limits, formula_of
 from fastmc._engines.monitor import Monitor
 from fastmc._model.errors import LimitError
-from fastmc._model.formula import Formula, amend
+from fastmc._model.formula import Formula
 from fastmc._model.limits import MAX_JOBS, MAX_SAMPLES, MAX_SEED
 from fastmc.parameters._parameters import check_delta, check_epsilon, check_integer
 
@@ -57,11 +57,11 @@ def sample(
     check_engine(engine)
     check_limits(timeout, memory, None)
     monitor = Monitor(1, jobs, timeout, memory)
-    formula = formula_of(source, strict, ignore_weights or weights is not None, monitor)
-    formula = amend(
-        formula, xors, projection, num_vars, assumptions, ignore_projection, weights, ignore_weights
-    )
-    announce(formula, monitor)
+    formula = formula_of(
+        source, monitor, xors=xors, projection=projection, num_vars=num_vars,
+        assumptions=assumptions, weights=weights, strict=strict, ignore_weights=ignore_weights,
+        ignore_projection=ignore_projection,
+    )  # fmt: skip
     sampler = Sampler(formula, full, seed, monitor)
     values, sizes = bytearray(), []
 

@@ -96,7 +96,7 @@ class _Command:
         formula = read_watched(
             source, options.strict, options.ignore_weights, monitor.checkpoint, names
         )
-        formula = amend(formula, (), None, None, (), bool(options.ignore), None, False)
+        formula = amend(formula, ignore_projection=bool(options.ignore))
         announce(formula, monitor)
         self._open_output(source)
         sampler = Sampler(formula, options.full, options.seed, monitor)
@@ -148,7 +148,7 @@ class _Command:
         )
 
     def _report_no_model(self, formula: Formula) -> None:
-        if formula._weights and not all(map(all, formula._weights.pairs.values())):
+        if formula._weights and formula._weights.has_zero:
             complain("no samples: no model has a weight above 0")
             return
         if self._options.format == "literals" or self._output:

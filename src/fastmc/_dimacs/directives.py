@@ -1,19 +1,21 @@
-"""The lines that are not clauses: header, projection, multiplier and weights."""
+"""The lines that are not clauses: header, type, projection, factors and weights."""
 
 from __future__ import annotations
 
 from array import array
 
+from fastmc._dimacs.factors import is_whole, power_of_two, whole_factor
 from fastmc._dimacs.tokenizer import Tokenizer, quote
-from fastmc._model.digits import from_decimal
+from fastmc._dimacs.words import are_numbers, capped, is_number, starts_a_list
 from fastmc._model.errors import InputError
-from fastmc._model.limits import MAX_MULTIPLIER_BITS, MAX_MULTIPLIER_DIGITS, MAX_VARIABLES
+from fastmc._model.limits import MAX_VARIABLES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from fastmc._dimacs.weight_lines import WeightLines
 
-_PROJECTED_TYPES = (b"pmc", b"pwmc", b"wpmc")
+_TYPES = (b"mc", b"pmc", b"wmc", b"pwmc", b"wpmc")
+_HEADERS = (b"cnf", b"pcnf", b"wcnf")
 _MAX_WORDS = 8
 # What other problems' files are, by the word after 'p' and by a line's first word.
 _OTHER_HEADERS = {
@@ -50,8 +52,11 @@ class Directives:
         self.projection: array[int] | None = None
         self.largest_shown = 0
         self.largest_shown_line = 0
-        self.projected_type_line = 0
-        self.multiplier: int | None = None
+        self.defined = array("i")  # the variables of the optshow lines
+        self.types: dict[bytes, int] = {}  # with the first line of each
+        self.multiplier = 1
+        self.open_weight_line = 0  # the latest that ends in a weight, and not in a closing 0
+        self._factor_lines: dict[str, int] = {}
         self.oddities: dict[str, int] = {}
 
     def take(self, text: bytes, line: int) -> None:
@@ -67,6 +72,10 @@ class Directives:
                 self._header(fields)
             case [b"vp", *variables]:
                 self._show(variables)
+            case [b"cr", first, *rest] if is_number(first):
+                self._show([first, *rest])
+            case [b"cind", *fields] | [b"cp", b"show" | b"weight", *fields] if fields:
+                self._near_directive(fields)
             case [b"w", *fields]:
                 self._weight("w 0" if fields[2:] else "w", fields)
             case [word, *_] if word in _OTHER_LINES:
@@ -88,17 +97,32 @@ class Directives:
                 self._show(variables)
             case [b"p", b"weight", *fields]:
                 self._weight("c p", fields)
-            case [b"p", b"optshow", *_]:
-                pass
-            case [b"p", *_]:
-                self._note("an unknown 'c p' line was ignored; it may state another problem")
-            case [b"t", kind] if kind in _PROJECTED_TYPES:
-                self.projected_type_line = self._line
+            case [b"p", b"optshow", *variables]:
+                self.defined += _variables(variables).clauses
+            case [b"p", b"gweight", *fields]:
+                self._weighted_factor(self._factor("c p gweight", fields), fields)
+            case [b"p", word, *fields] if word[:1].isalpha() and are_numbers(fields):
+                # Arjun lists the other variables, and SATLIB quotes the headers of its sources.
+                if word not in (b"exist", *_HEADERS, *_OTHER_HEADERS):
+                    self._note("an unknown 'c p' line was ignored; it may state another problem")
+            case [b"t", kind] if kind in _TYPES:
+                self.types.setdefault(kind, self._line)
             case [b"must", b"multiply" | b"mutiply", b"by", *fields]:
-                self._multiply(fields)
-            case [b"weights", *fields] if not fields or _is_weight(fields[0]):
+                self._multiply(self._factor("MUST MULTIPLY BY", fields), fields)
+            case [b"must", b"shift", b"by", *fields]:
+                self.multiplier *= power_of_two(self._factor("MUST SHIFT BY", fields))
+            case [b"weights", first, *rest] if starts_a_list(first):
+                self.open_weight_line = self._line
                 if lines := self._lines_for_weights():
-                    lines.take_list(b" ".join(fields).split(), self._line)
+                    lines.take_list(b" ".join([first, *rest]), self._line)
+            case [b"weight" | b"show", *fields, b"0"] if fields:
+                self._near_directive(fields)
+            case [b"weights:" | b"ind:", *fields] | [b"must", _, b"by", *fields] if fields:
+                self._near_directive(fields)
+
+    def _near_directive(self, fields: list[bytes]) -> None:
+        if are_numbers(fields):
+            self._note("a line that looks like a misspelt directive was taken as a comment")
 
     def _note(self, oddity: str) -> None:
         self.oddities.setdefault(oddity, self._line)
@@ -109,7 +133,7 @@ class Directives:
             raise other_problem(f"'p {fields[0].decode()}'", _OTHER_HEADERS[fields[0]])
         if (
             len(numbers) not in (2, 3)
-            or fields[0] not in (b"cnf", b"pcnf", b"wcnf")
+            or fields[0] not in _HEADERS
             or not all(number.isdigit() for number in numbers)
         ):
             raise InputError("the header must read 'p cnf VARIABLES CLAUSES'")
@@ -118,8 +142,8 @@ class Directives:
                 raise other_problem("'p wcnf' with a top weight", "MaxSAT")
             self.needs_weights = True
         if fields[0] == b"pcnf":
-            self.projected_type_line = self._line
-        header = _capped(numbers[0]), _capped(numbers[1])
+            self.types.setdefault(b"pcnf", self._line)
+        header = capped(numbers[0]), capped(numbers[1])
         if header[0] > MAX_VARIABLES:
             raise InputError(f"the header is past the limit of {MAX_VARIABLES:,} variables")
         if self.header not in (None, header):
@@ -128,47 +152,49 @@ class Directives:
         self.header_line = self.header_line or self._line
 
     def _show(self, words: list[bytes]) -> None:
-        text = b" ".join(words)
-        if stray := text.translate(None, b"0123456789 \t"):
-            raise InputError(f"a projection holds only variable numbers, not {quote(stray)}")
-        numbers = Tokenizer(None)
-        try:
-            numbers.feed(text)
-        except InputError as error:
-            raise InputError(error.cause) from None
+        numbers = _variables(words)
         if self.projection is None:
             self.projection = array("i")
         self.projection += numbers.clauses
         if numbers.largest > self.largest_shown:
             self.largest_shown, self.largest_shown_line = numbers.largest, self._line
 
-    def _multiply(self, fields: list[bytes]) -> None:
-        if self.multiplier is not None:
-            raise InputError("a second MUST MULTIPLY BY line has no single reading")
-        factor = fields[0] if fields and fields[1:] in ([], [b"0"]) else b""
-        if factor.startswith(b"2**") and factor[3:].isdigit():
-            if _capped(factor[3:]) > MAX_MULTIPLIER_BITS:
-                raise InputError(f"the multiplier is past the limit of 2**{MAX_MULTIPLIER_BITS}")
-            self.multiplier = 1 << _capped(factor[3:])
-        elif factor.isdigit():
-            if len(factor) > MAX_MULTIPLIER_DIGITS:
-                raise InputError(
-                    f"the multiplier is past the limit of {MAX_MULTIPLIER_DIGITS:,} digits"
-                )
-            self.multiplier = from_decimal(factor.decode())
+    def _factor(self, name: str, fields: list[bytes]) -> bytes:
+        """The one word of a line that gives a factor."""
+        if self._factor_lines.setdefault(name, self._line) != self._line:
+            raise InputError(f"a second {name} line has no single reading")
+        if not fields or fields[1:] not in ([], [b"0"]):
+            raise InputError(f"a {name} line must give one number")
+        return fields[0]
+
+    def _multiply(self, word: bytes, fields: list[bytes]) -> None:
+        if is_whole(word):
+            self.multiplier *= whole_factor(word)
+        elif is_number(word):
+            self._weighted_factor(word, fields)
         else:
-            raise InputError("the multiplier must be a whole number or 2**N")
+            raise InputError("the multiplier must be a whole number, 2**N, a decimal or a fraction")
+
+    def _weighted_factor(self, word: bytes, fields: list[bytes]) -> None:
+        if not fields[1:]:
+            self.open_weight_line = self._line
+        if lines := self._lines_for_weights():
+            lines.take_factor(word)
+        elif not are_numbers([word]):
+            raise InputError(f"the factor {quote(word)} is not a number")
 
     def _weight(self, kind: str, fields: list[bytes]) -> None:
         is_pair = len(fields) >= 2 and fields[2:] in ([], [b"0"])
         if not (is_pair and fields[0].lstrip(b"+-").isdigit()):
             raise InputError("a weight line must give one literal and one real number")
+        if not fields[2:]:
+            self.open_weight_line = self._line
         if lines := self._lines_for_weights():
             if not fields[0][1:2].isdigit() and fields[0][1:]:
                 raise InputError(f"{quote(fields[0])} is not a literal")
             sign = -1 if fields[0].startswith(b"-") else 1
-            lines.take(kind, sign * _capped(fields[0].lstrip(b"+-")), fields[1], self._line)
-        elif not _is_weight(fields[1]):
+            lines.take(kind, sign * capped(fields[0].lstrip(b"+-")), fields[1], self._line)
+        elif not are_numbers(fields[1:2]):
             raise InputError(f"the weight {quote(fields[1])} is not a number")
 
     def _lines_for_weights(self) -> WeightLines | None:
@@ -184,16 +210,13 @@ def other_problem(sign: str, problem: str, line: int | None = None) -> InputErro
     return InputError(f"{sign} marks {problem}, another problem than model counting", None, line)
 
 
-def _capped(digits: bytes) -> int:
-    """The number, or one above every limit if it is too long to be worth converting."""
-    digits = digits.lstrip(b"0")
-    return int(digits or b"0") if len(digits) <= 18 else 10**18
-
-
-def _is_weight(word: bytes) -> bool:
+def _variables(words: list[bytes]) -> Tokenizer:
+    text = b" ".join(words)
+    if stray := text.translate(None, b"0123456789 \t"):
+        raise InputError(f"a projection holds only variable numbers, not {quote(stray)}")
+    numbers = Tokenizer(None)
     try:
-        for part in word.split(b"/", 1):
-            float(part)
-    except ValueError:
-        return False
-    return True
+        numbers.feed(text)
+    except InputError as error:
+        raise InputError(error.cause) from None
+    return numbers

@@ -1,22 +1,21 @@
-"""Reads a whole file into a Formula, and checks its parts against each other."""
+"""Reads a whole file into a Formula."""
 
 from __future__ import annotations
 
 import os
 
-from fastmc._dimacs.directives import Directives, other_problem
+from fastmc._dimacs.agreement import check_types, reconcile
+from fastmc._dimacs.directives import Directives
 from fastmc._dimacs.streams import TextStream
 from fastmc._dimacs.tokenizer import Tokenizer
 from fastmc._model.errors import InputError
-from fastmc._model.formula import IDLE_WEIGHTS, Formula, adopt, without_effect
+from fastmc._model.formula import IDLE_WEIGHTS, Formula, changed, without_effect
 from fastmc._model.literals import Numbering
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import IO, Any, TypeAlias
-
-    from fastmc._model.weights import Weights
 
     File: TypeAlias = str | os.PathLike[str] | IO[bytes] | IO[str]
 
@@ -79,61 +78,29 @@ def _parse(
         raise InputError(error.cause, name, error.line or tokens.line) from None
     finally:
         tokens.on_directive = None  # It refers back to `tokens`, and would keep the buffers alive.
-    num_vars = _reconcile(tokens, declared)
-    weights = _weights_of(declared, num_vars)
+    if declared.open_weight_line == tokens.line and not lines[-1:].isspace():
+        declared.oddities["the file ends inside a weight, so it may be cut off"] = tokens.line
+    formula = _formula_of(tokens, declared, checkpoint)
     oddities = sorted((line, oddity) for oddity, line in declared.oddities.items())
     if strict and oddities:
         raise InputError(f"{oddities[0][1]} (an error under --strict)", name, oddities[0][0])
-    return adopt(
-        tokens.clauses,
-        tokens.xors,
-        None if declared.projection is None else Numbering(declared.projection).variables(),
-        num_vars,
-        1 if declared.multiplier is None else declared.multiplier,
-        tuple(f"{name}:{line}: {oddity}" for line, oddity in oddities),
-        declared.projected_type_line > 0,
-        weights,
+    return changed(formula, _warnings=tuple(f"{name}:{line}: {text}" for line, text in oddities))
+
+
+def _formula_of(tokens: Tokenizer, declared: Directives, checkpoint: Callable[[], None]) -> Formula:
+    num_vars = reconcile(tokens, declared)
+    shown = None if declared.projection is None else Numbering(declared.projection).variables()
+    given = declared.weight_lines
+    formula = changed(
+        Formula(num_vars=num_vars, multiplier=declared.multiplier),
+        _clauses=tokens.clauses,
+        _xors=tokens.xors,
+        _projection=shown,
+        _defined=Numbering(declared.defined).variables(),
+        _has_header=declared.header is not None,
+        _weights=given and given.weights(num_vars, declared.needs_weights, checkpoint),
     )
-
-
-def _weights_of(declared: Directives, num_vars: int) -> Weights | None:
-    if (given := declared.weight_lines) is None:
-        return None
-    weights = given.weights(num_vars, declared.needs_weights)
-    if idle := without_effect(weights, declared.projection):
+    if given and (idle := without_effect(formula)):
         declared.oddities[IDLE_WEIGHTS] = given.lines.get(idle) or given.lines[-idle]
-    return weights
-
-
-def _reconcile(tokens: Tokenizer, declared: Directives) -> int:
-    """Compare the clauses with the header, note the differences and return the variable count."""
-    oddities = declared.oddities
-    if declared.needs_weights and not declared.has_weights:
-        raise other_problem("'p wcnf' with no weight line", "MaxSAT", declared.header_line)
-    if open_line := tokens.open_line:
-        tokens.close_clause()
-        if declared.header and tokens.num_clauses + tokens.num_xors < declared.header[1]:
-            cause = "the file is cut off: it ends inside a clause, short of the header's total"
-            raise InputError(cause, None, open_line)
-        oddities["the last clause has no closing 0"] = open_line
-    if declared.projected_type_line and declared.projection is None:
-        oddity = "a projected problem names no projection, so all variables count"
-        oddities[oddity] = declared.projected_type_line
-    total = tokens.num_clauses + tokens.num_xors
-    if declared.header is None:
-        if total == 0:
-            raise InputError("the file has no header and no clauses", None, 1)
-        oddities["there is no 'p cnf' header, so variables run to the largest one used"] = 1
-        return max(tokens.largest, declared.largest_shown)
-    num_vars, stated = declared.header
-    if stated not in (total, tokens.num_clauses):
-        oddity = f"the header states {stated} clauses, but the file has {total}"
-        oddities[oddity] = declared.header_line
-    if tokens.largest > num_vars:
-        oddity = f"variable {tokens.largest} is above the header's {num_vars}"
-        oddities[oddity] = tokens.largest_line
-        num_vars = tokens.largest
-    if declared.largest_shown > num_vars:
-        cause = f"the projection has variable {declared.largest_shown}, above the file's {num_vars}"
-        raise InputError(cause, None, declared.largest_shown_line)
-    return num_vars
+    check_types(declared, is_projected=shown is not None and len(shown) < num_vars)
+    return formula

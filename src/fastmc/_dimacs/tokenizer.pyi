@@ -12,6 +12,10 @@ class Tokenizer:
     num_clauses: Final[int]
     num_xors: Final[int]
     open_line: Final[int]
+    wraps: Final[int]
+    first_wrap_line: Final[int]
+    empty_place: Final[int]
+    empty_line: Final[int]
     largest: Final[int]
     largest_line: Final[int]
     names: dict[int, bytes] | None

@@ -42,10 +42,12 @@ cdef inline Py_ssize_t line_end(const unsigned char* text, Py_ssize_t at, Py_ssi
 
 
 cdef bint may_be_directive(const unsigned char* text, Py_ssize_t at, Py_ssize_t end) noexcept:
-    """Whether a comment's first word starts as ind, p, t, must or weights do."""
+    """Whether a comment starts with cr, or its first word as ind, p, t, must, weights or show do."""
+    if text[at] | 32 == c"r":
+        return True
     while at < end and blank_length(text + at, end - at):
         at += blank_length(text + at, end - at)
-    return at < end and (text[at] | 32) in b"iptmw"
+    return at < end and (text[at] | 32) in b"iptmws"
 
 
 def quote(bytes word):
@@ -74,6 +76,10 @@ cdef class Tokenizer:
     cdef readonly long long num_clauses
     cdef readonly long long num_xors
     cdef readonly long long open_line  # of the latest literal of a clause with no 0 yet, or 0
+    cdef readonly long long wraps  # how often a clause's literals went on in a later line
+    cdef readonly long long first_wrap_line
+    cdef readonly long long empty_place  # how many clauses and XORs ended with the last empty clause
+    cdef readonly long long empty_line
     cdef readonly int largest
     cdef readonly long long largest_line
 
@@ -135,11 +141,16 @@ cdef class Tokenizer:
         self.batch[self.batched] = -variable if negative else variable
         self.batched += 1
         if variable:
+            if self.open_line and self.open_line != self.line:
+                self.wraps += 1
+                self.first_wrap_line = self.first_wrap_line or self.open_line
             self.open_line = self.line
             if variable > self.largest:
                 self.largest = variable
                 self.largest_line = self.line
             return 0
+        if not self.open_line:
+            self.empty_place, self.empty_line = self.num_clauses + self.num_xors + 1, self.line
         self.open_line = 0
         if self.in_xor:
             self.flush()

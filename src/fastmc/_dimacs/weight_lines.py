@@ -2,18 +2,24 @@
 
 from __future__ import annotations
 
+import re
+
 from fastmc._model.errors import InputError
-from fastmc._model.real import ONE
-from fastmc._model.weights import Weights, check_range, check_sign, pair_of, parse_weight
+from fastmc._model.real import ONE, WIDE
+from fastmc._model.weights import Weights, check_range, check_sign, pair_of, parse_weight, rounded
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from fastmc._model.weights import Exact, Pair
 
 _COMPETITION = "the competition's since 2021: a lone w pairs with 1 - w, and no line means 1 and 1"
 _OLD_COMPETITION = "the competition's of 2020: a literal with no line has 1"
 _CACHET = "Cachet's: p pairs with 1 - p, -1 means 1 and 1, and no line means a half each"
 _LISTED = "a 'c weights' list: a variable past its end has 1 and 1"
+_DECIMAL_COMMA = re.compile(rb"[-+]?[0-9]+,[0-9]+(e[-+]?[0-9]+)?")
+_SEPARATOR = re.compile(rb"\s*,\s*|\s+")
 
 
 class WeightLines:
@@ -21,29 +27,41 @@ class WeightLines:
         self._given: dict[int, Exact] = {}
         self.lines: dict[int, int] = {}  # by literal
         self._first_lines: dict[str, int] = {}  # by the kind of line
+        self._factor = ONE
 
     def take(self, kind: str, literal: int, text: bytes, line: int) -> None:
         """`kind` is "c p", "c weights", "w", or "w 0" if the line ends in 0."""
         if not literal:
             raise InputError("0 is not a literal")
         self._first_lines.setdefault(kind, line)
-        weight = parse_weight(text.decode("latin-1"))
+        weight = _parsed(text)
         if kind == "w" and weight == -1:
             self._first_lines.setdefault("-1", line)
             self._give(-literal, weight := ONE, line)
         self._give(literal, check_sign(weight), line)
 
-    def take_list(self, words: list[bytes], line: int) -> None:
+    def take_factor(self, text: bytes) -> None:
+        self._factor = WIDE.multiply(self._factor, rounded(check_sign(_parsed(text))))
+
+    def take_list(self, text: bytes, line: int) -> None:
+        words = text.split()
+        if words[1:] and any(_DECIMAL_COMMA.fullmatch(word.rstrip(b",")) for word in words):
+            raise InputError(
+                "a comma in a 'c weights' line may be a decimal mark or a separator: "
+                "write the weights with points"
+            )
+        words = _SEPARATOR.split(text.strip().removesuffix(b","))
         if len(words) % 2:
             raise InputError("a 'c weights' line needs two weights for each variable")
         for at, word in enumerate(words):
             self.take("c weights", (at // 2 + 1) * (-1) ** at, word, line)
 
-    def weights(self, num_vars: int, is_wcnf: bool) -> Weights:
+    def weights(self, num_vars: int, is_wcnf: bool, checkpoint: Callable[[], None]) -> Weights:
         dialect = self._dialect(num_vars, is_wcnf)
         missing = ONE if dialect == _OLD_COMPETITION else None
         pairs: dict[int, Pair] = {}
         for literal, weight in self._given.items():
+            checkpoint()
             try:
                 if abs(literal) > num_vars:
                     raise InputError(f"a weight is for a variable above the file's {num_vars}")
@@ -53,15 +71,18 @@ class WeightLines:
             except InputError as error:
                 raise InputError(error.cause, None, self.lines[literal]) from None
         halved = num_vars if dialect == _CACHET else 0
-        return Weights(pairs=check_range(pairs), halved=halved, dialect=dialect)
+        return Weights(
+            pairs=check_range(pairs), halved=halved, factor=self._factor, dialect=dialect
+        )
 
     def _give(self, literal: int, weight: Exact, line: int) -> None:
         if self._given.setdefault(literal, weight) != weight:
             raise InputError(f"literal {literal} has another weight on line {self.lines[literal]}")
         self.lines.setdefault(literal, line)
 
-    def _dialect(self, num_vars: int, is_wcnf: bool) -> str:
-        kinds = self._first_lines
+    def _dialect(self, num_vars: int, is_wcnf: bool) -> str | None:
+        if not (kinds := self._first_lines):
+            return None
         if is_wcnf and "-1" in kinds:
             raise InputError("a weight is negative; -1 is for Cachet's 'p cnf'", None, kinds["-1"])
         if not kinds.keys() & {"w", "w 0"}:
@@ -78,3 +99,10 @@ class WeightLines:
                 )
                 raise InputError(cause, None, kinds["w 0"])
         return _OLD_COMPETITION if is_wcnf or "w 0" in kinds else _CACHET
+
+
+def _parsed(text: bytes) -> Exact:
+    """Where one weight stands alone, a comma between digits can only be a decimal mark."""
+    if _DECIMAL_COMMA.fullmatch(text):
+        text = text.replace(b",", b".")
+    return parse_weight(text.decode("latin-1"))

@@ -54,8 +54,10 @@ class Formula:
             from fastmc._model.weights import from_mapping
 
             self._weights = from_mapping(weights)
-            self._warnings = (IDLE_WEIGHTS,) * bool(without_effect(self._weights, self._projection))
-        self._projected = projection is not None  # A file may say so and yet name no projection.
+        self._defined = array("i")  # Variables that the projection fixes: their weights count.
+        self._has_header = num_vars is not None
+        if without_effect(self):
+            self._warnings = (IDLE_WEIGHTS,)
         if self._multiplier.bit_length() > MAX_MULTIPLIER_BITS + 1:
             raise InputError(f"the multiplier is past the limit of 2**{MAX_MULTIPLIER_BITS}")
         if len(self._clauses) + len(self._xors) > MAX_LITERALS:
@@ -95,64 +97,69 @@ class Formula:
         )
 
 
-def adopt(
-    clauses: array[int],
-    xors: array[int],
-    projection: array[int] | None,
-    num_vars: int,
-    multiplier: int,
-    warnings: tuple[str, ...],
-    projected: bool,
-    weights: Weights | None,
-) -> Formula:
-    """A Formula that takes over buffers which are already checked, without copying them."""
-    formula = Formula(projection=projection, num_vars=num_vars, multiplier=multiplier)
-    formula._clauses = clauses
-    formula._xors = xors
-    formula._warnings = warnings
-    formula._projected |= projected
-    formula._weights = weights
-    return formula
+def changed(formula: Formula, **fields: object) -> Formula:
+    """A copy with some private fields replaced. It takes them as they are, unchecked."""
+    copy = Formula.__new__(Formula)
+    vars(copy).update(vars(formula), **fields)
+    return copy
 
 
 def amend(
     formula: Formula,
-    xors: Clauses,
-    projection: Iterable[int] | None,
-    num_vars: int | None,
-    assumptions: Iterable[int],
-    ignore_projection: bool,
-    weights: Mapping[int, Weight] | None,
-    ignore_weights: bool,
+    *,
+    xors: Clauses = (),
+    projection: Iterable[int] | None = None,
+    num_vars: int | None = None,
+    assumptions: Iterable[int] = (),
+    weights: Mapping[int, Weight] | None = None,
+    strict: bool = False,
+    ignore_weights: bool = False,
+    ignore_projection: bool = False,
 ) -> Formula:
     """`formula` with more XORs and unit clauses, and perhaps a new projection, size or weights."""
     units = [[literal] for literal in literals_of(assumptions, "the assumptions")]
     extra = Formula(units, xors=xors, projection=projection, num_vars=num_vars, weights=weights)
     if num_vars is not None and num_vars < formula.num_vars:
         raise InputError(f"num_vars is {num_vars}, but the formula has {formula.num_vars}")
-    shown = (
-        formula._projection if projection is None and not ignore_projection else extra._projection
-    )
-    kept = extra._weights or (None if ignore_weights else formula._weights)
     warnings = formula.warnings
-    if kept and without_effect(kept, shown) and IDLE_WEIGHTS not in "".join(warnings):
-        warnings += (IDLE_WEIGHTS,)
-    return adopt(
-        formula._clauses + extra._clauses if units else formula._clauses,
-        formula._xors + extra._xors,
-        shown,
-        max(formula.num_vars, extra.num_vars),
-        formula.multiplier,
-        warnings,
-        formula._projected and not ignore_projection,
-        kept,
+    if num_vars is None and formula._has_header and extra.num_vars > formula.num_vars:
+        oddity = f"variable {extra.num_vars} is above the header's {formula.num_vars}"
+        if strict:
+            raise InputError(f"{oddity} (an error under strict); num_vars sets another size")
+        warnings += (f"{oddity}, so variables run to it",)
+    shown = formula if projection is None and not ignore_projection else extra
+    formula = changed(
+        formula,
+        _clauses=formula._clauses + extra._clauses if units else formula._clauses,
+        _xors=formula._xors + extra._xors,
+        _projection=shown._projection,
+        _defined=shown._defined,
+        _num_vars=max(formula.num_vars, extra.num_vars),
+        _weights=extra._weights or (None if ignore_weights else formula._weights),
     )
+    if without_effect(formula) and IDLE_WEIGHTS not in "".join(warnings):
+        warnings += (IDLE_WEIGHTS,)
+    return changed(formula, _warnings=warnings)
 
 
-def without_effect(weights: Weights, projection: array[int] | None) -> int:
-    """A variable that has weights other than 1 and is outside the projection, or 0."""
-    outside = () if projection is None else weights.pairs.keys() - set(projection)
-    return min((variable for variable in outside if set(weights.pairs[variable]) != {1}), default=0)
+def counted_variables(formula: Formula) -> array[int] | None:
+    """The projection, and those that it fixes and that have weights. None stands for all.
+
+    Counting a variable that the projection fixes adds no assignment, and takes in its weight.
+    """
+    shown, weights = formula._projection, formula._weights
+    if shown is None or weights is None or not formula._defined:
+        return shown
+    weighted = [v for v in formula._defined if v in weights.pairs or v <= weights.halved]
+    return Numbering(shown, array("i", weighted)).variables()
+
+
+def without_effect(formula: Formula) -> int:
+    """A variable that has weights other than 1 and is not counted, or 0."""
+    if formula._weights is None or (counted := counted_variables(formula)) is None:
+        return 0
+    pairs = formula._weights.pairs
+    return min((v for v in pairs.keys() - set(counted) if set(pairs[v]) != {1}), default=0)
 
 
 def flatten(clauses: Any, kind: str) -> array[int]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from array import array
 
-from fastmc._model.formula import Formula
+from fastmc._model.formula import Formula, counted_variables
 from fastmc._model.literals import Numbering, has_empty_clause, split_clauses
 from fastmc._model.record import Record, replace
 
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from typing import TypeAlias
 
     from fastmc._model.real import Real
-    from fastmc._model.weights import Pair
+    from fastmc._model.weights import Pair, Weights
 
     Xor: TypeAlias = tuple[list[int], bool]
     Count: TypeAlias = int | Real
@@ -102,14 +102,14 @@ def from_formula(formula: Formula) -> Problem:
     """The formula over the variables that occur in it. Each other counted one doubles it."""
     weighted = array("i", formula._weights.pairs if formula._weights else ())
     numbering = Numbering(formula._clauses, formula._xors, weighted)
-    if formula._projection is None:
+    if (shown := counted_variables(formula)) is None:
         roles = bytearray([SUPPORT]) * (numbering.size + 1)
         counted = formula.num_vars
     else:
         roles = bytearray(numbering.size + 1)
-        for variable in numbering.apply(formula._projection):
+        for variable in numbering.apply(shown):
             roles[variable] = SUPPORT
-        counted = len(formula._projection)
+        counted = len(shown)
     roles[0] = HIDDEN
     xors = [_xor_of(literals) for literals in split_clauses(numbering.apply(formula._xors))]
     clauses = numbering.apply(formula._clauses)
@@ -123,19 +123,16 @@ def from_formula(formula: Formula) -> Problem:
         factor=formula.multiplier << (counted - roles.count(SUPPORT)),
         weights={},
     )
-    return _with_weights(problem, formula) if formula._weights else problem
+    return _with_weights(problem, formula._weights, shown) if formula._weights else problem
 
 
-def _with_weights(problem: Problem, formula: Formula) -> Problem:
+def _with_weights(problem: Problem, given: Weights, shown: array[int] | None) -> Problem:
     """Equal weights are a factor. A model with a weight of 0 adds nothing, so it is ruled out."""
     from fastmc._model.real import as_real
 
-    assert formula._weights
-    pairs, halved = formula._weights.pairs, formula._weights.halved
-    factor, weights, units = as_real(problem.factor), {}, array("i")
-    halves = (
-        halved if formula._projection is None else sum(v <= halved for v in formula._projection)
-    )
+    pairs, halved = given.pairs, given.halved
+    factor, weights, units = as_real(problem.factor) * given.factor, {}, array("i")
+    halves = halved if shown is None else sum(variable <= halved for variable in shown)
     for variable, name in enumerate(problem.origin):
         if name not in pairs or problem.roles[variable] != SUPPORT:
             continue

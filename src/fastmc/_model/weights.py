@@ -26,12 +26,17 @@ _DECIMAL = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]{1
 class Weights(Record):
     """A variable with no pair has a half for each literal if it is up to `halved`, and else 1.
 
-    `dialect` says, for people, how a file was read.
+    `factor` multiplies the count. `dialect` says, for people, how a file was read.
     """
 
     pairs: dict[int, Pair]
     halved: int = 0
+    factor: Decimal = ONE
     dialect: str | None = None
+
+    @property
+    def has_zero(self) -> bool:
+        return not (self.factor and all(map(all, self.pairs.values())))
 
 
 def parse_weight(text: str) -> Exact:
