@@ -63,8 +63,8 @@ def test_a_file_that_ends_inside_a_weight_gets_a_warning(end):
 @pytest.mark.parametrize(
     ("lines", "kind"),
     [
-        ("c t pmc", "mc"),
-        ("c t pwmc\nc p weight 1 0.2 0", "wmc"),
+        ("c t pwmc", "pmc"),
+        ("c t mc\nc p weight 1 0.2 0", "wmc"),
         ("c t mc\nc p show 1 0", "pmc"),
         ("c t wmc\nc p show 1 0", "pmc"),
     ],

@@ -42,7 +42,7 @@ cdef inline Py_ssize_t line_end(const unsigned char* text, Py_ssize_t at, Py_ssi
 
 
 cdef bint may_be_directive(const unsigned char* text, Py_ssize_t at, Py_ssize_t end) noexcept:
-    """Whether a comment starts with cr, or its first word as ind, p, t, must, weights or show do."""
+    """Whether a comment starts with cr, or its first word as a directive's does."""
     if text[at] | 32 == c"r":
         return True
     while at < end and blank_length(text + at, end - at):
@@ -78,7 +78,7 @@ cdef class Tokenizer:
     cdef readonly long long open_line  # of the latest literal of a clause with no 0 yet, or 0
     cdef readonly long long wraps  # how often a clause's literals went on in a later line
     cdef readonly long long first_wrap_line
-    cdef readonly long long empty_place  # how many clauses and XORs ended with the last empty clause
+    cdef readonly long long empty_place  # of the last empty clause, among clauses and XORs
     cdef readonly long long empty_line
     cdef readonly int largest
     cdef readonly long long largest_line
