@@ -36,7 +36,8 @@ def probability(network, **facts):
             other_rows = [-literal(*each) for each in zip(parents, values, strict=True)]
             clauses += [[*other_rows, -row, number[name]], [*other_rows, row, -number[name]]]
     assumptions = [literal(*fact) for fact in facts.items()]
-    return fastmc.count(clauses, weights=weights, assumptions=assumptions).count
+    # A quotient of two estimates could be far off, and even above 1.
+    return fastmc.count(clauses, weights=weights, assumptions=assumptions, engine="exact").count
 
 
 if __name__ == "__main__":
