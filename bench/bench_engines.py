@@ -60,7 +60,7 @@ def test_search(benchmark, weights):
     )
 
     def search():
-        return new_search(form, ranks, arithmetic_for(form), 1 << 30, idle).advance(AMPLE)
+        return new_search(form, ranks, arithmetic_for(form, idle), 1 << 30, idle).advance(AMPLE)
 
     assert benchmark.pedantic(search, rounds=3)
 
@@ -70,7 +70,9 @@ def test_sweep(benchmark):
     order = array("i", range(1, problem.num_vars + 1))
 
     def sweep():
-        return Sweep(problem.clauses, order, arithmetic_for(problem), 1 << 30, idle).advance(AMPLE)
+        return Sweep(problem.clauses, order, arithmetic_for(problem, idle), 1 << 30, idle).advance(
+            AMPLE
+        )
 
     assert benchmark(sweep)
 

@@ -86,7 +86,7 @@ def write_parsed(file: str, target: str, weighted: bool) -> None:
         problem = without_xors(from_formula(formula))
         num_vars, projection, clauses = problem.num_vars, problem.support(), problem.clauses
     shown = None if projection is None else list(projection)
-    Path(target).write_bytes(pickle.dumps((num_vars, shown, split_clauses(clauses), weights)))
+    Path(target).write_bytes(pickle.dumps((num_vars, shown, [*split_clauses(clauses)], weights)))
 
 
 def cap_memory() -> None:

@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 import sys
 import time
+from functools import partial
 from statistics import median
 
 import fastmc
@@ -39,7 +40,7 @@ def round_seconds(file: str) -> list[float] | None:
     for rounds, thresh in (SMALL, LARGE):
         level = math.ceil(guess - math.log2(0.85 * thresh))
         searches = [(number, log_sat_search(thresh, level)) for number in range(rounds)]
-        pool = Pool(CellWorker(problem, 1, ()), monitor)
+        pool = Pool(partial(CellWorker, problem, 1, ()), monitor)
         started = time.process_time()
         list(run_searches(problem, pool, monitor, searches))
         times.append((time.process_time() - started) / rounds)

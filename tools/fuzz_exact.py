@@ -44,7 +44,7 @@ def random_formula(rng):
 def by_ganak(problem):
     counter = pyganak.Counter()
     counter.new_vars(problem.num_vars)
-    counter.add_clauses(split_clauses(problem.clauses))
+    counter.add_clauses([*split_clauses(problem.clauses)])
     counter.set_sampling_set(list(problem.support()))
     return counter.count() * problem.factor
 

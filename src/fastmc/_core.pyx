@@ -156,9 +156,11 @@ cdef class Hash:
         cdef int i, lane
         if count <= self.drawn:
             return 0
+        if count > 2 * self.drawn + 4096:  # So a limit on memory comes before the system's refusal.
+            self.draw(count // 2)
         self.rows = resized(self.rows, count, self.words)
         while self.drawn < count:
-            if self.drawn & 255 == 255:
+            if self.drawn & 255 == 255 or self.words > 64:
                 self.checkpoint()
             row = self.rows + <size_t>self.drawn * self.words
             if self.drawn < len(self.densities):
@@ -192,7 +194,7 @@ cdef class Hash:
         self.draw(count)
         self.echelon = resized(self.echelon, count, self.words)
         for i in range(self.pivots.size, count):
-            if i & 63 == 63:
+            if i & 63 == 63 or self.words > 64:
                 self.checkpoint()
             row = self.echelon + <size_t>i * self.words
             memcpy(row, self.rows + <size_t>i * self.words, self.words * sizeof(uint64_t))
@@ -251,7 +253,7 @@ cdef class PrefixSlice:
         if level:
             memcpy(self.reduced, hash.echelon, <size_t>level * words * sizeof(uint64_t))
         for i in range(level - 1, -1, -1):
-            if i & 63 == 63:
+            if i & 63 == 63 or words > 64:
                 hash.checkpoint()
             for j in range(i + 1, level):
                 clear_pivot(self.reduced + <size_t>i * words, self.reduced + <size_t>j * words,

@@ -11,9 +11,10 @@ from __future__ import annotations
 
 from functools import partial
 
-from fastmc._engines.contract import EXACT, Answer, Answered, Engine, answer_of
+from fastmc._engines.contract import EXACT, Answer, Answered, Engine, IdleEngine, answer_of
 from fastmc._engines.exact.engine import ExactEngine
 from fastmc._engines.monitor import Monitor
+from fastmc._model.errors import OptionError
 from fastmc._model.problem import SUPPORT, Problem
 from fastmc._model.record import Record, replace
 from fastmc._parallel.children import stopping_children
@@ -28,6 +29,8 @@ if TYPE_CHECKING:
 ENGINES = ("auto", "hashing", "exact", "montecarlo")
 
 _FIRST_STEPS = 1_500_000
+_LARGE = 100_000  # literals
+_QUICK_GAIN = 0.85
 
 
 class Plan(Record):
@@ -41,6 +44,7 @@ class Plan(Record):
     simplify: bool
     exact_seconds: float | None
     executor: Any
+    cannot_hash: str | None = None  # the reason, which matters only once hashing has its turn
 
 
 def answer(problem: Problem, plan: Plan, monitor: Monitor) -> Answer:
@@ -55,6 +59,7 @@ def run_engines(
         problem = simplify(problem, monitor.checkpoint)
         monitor.publish(f"simplified to {_describe(problem)}")
     engines: list[Engine] = []
+    pollers = monitor.pollers[:]
     with stopping_children():
         try:
             found = _take_turns(problem, waiting, engines, monitor)
@@ -63,6 +68,8 @@ def run_engines(
             return next(filter(None, earlier), found)
         except Answered as early:
             return early.answer
+        finally:
+            monitor.pollers = pollers  # They and the monitor would keep each other alive.
 
 
 def _take_turns(
@@ -84,7 +91,10 @@ def _take_turns(
             if isinstance(outcome, Answer):
                 monitor.publish(f"{', '.join(costs)}, which answered")
                 return outcome
-            problem = outcome
+            problem, before = outcome, problem
+            # While the first engine settles part after part, the others' set-up would be wasted.
+            if turn == 0 and _LARGE < problem.size < _QUICK_GAIN * before.size:
+                break
         monitor.publish(f"{', '.join(costs)}; left: {_describe(problem)}")
         steps *= 2
 
@@ -121,6 +131,11 @@ def _new_engines(plan: Plan, monitor: Monitor) -> list[Callable[[], Engine]]:
     def hashing() -> Engine:
         from fastmc._engines.hashing.engine import HashingEngine, PlainHashingEngine
 
+        if plan.cannot_hash:
+            if plan.engine == "hashing":
+                raise OptionError(f"hashing cannot be used: {plan.cannot_hash}")
+            monitor.warn(f"hashing is left out, since {plan.cannot_hash}")
+            return IdleEngine()
         is_plain = not plan.simplify and plan.exact_seconds is None
         kind = PlainHashingEngine if is_plain else HashingEngine
         engine = kind(plan.parameters, plan.seed, plan.executor, monitor)
@@ -128,7 +143,9 @@ def _new_engines(plan: Plan, monitor: Monitor) -> list[Callable[[], Engine]]:
             return engine
         from fastmc._engines.hashing.chains import ChainedEngine
 
-        return ChainedEngine(engine, plan.rounding, alone=not wanted[exact])
+        return ChainedEngine(
+            engine, plan.rounding, plan.engine == "hashing" or not plan.simplify, monitor.checkpoint
+        )
 
     wanted = {
         exact: plan.engine == "exact" or (plan.engine == "auto" and plan.simplify),

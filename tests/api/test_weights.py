@@ -76,7 +76,7 @@ def test_chains_keep_the_count_within_their_share_of_epsilon():
     rounded = 0
     for seed in range(150):
         case = formulas.weighted_case(seed, ("0.3", "0.7", "0.51", "1"), 6)
-        chained = without_weights(from_formula(fastmc.Formula(**case)), 1.3, 9)
+        chained = without_weights(from_formula(fastmc.Formula(**case)), 1.3, 9, lambda: None)
         if chained and (truth := brute_force.weighted_count(case)):
             ratio = brute_force.problem_weighted_count(chained) / truth
             assert not chained.weights and 1 / 1.3 <= ratio <= 1.3, seed
@@ -126,3 +126,39 @@ def test_one_seed_gives_one_weighted_count_on_any_number_of_cores():
     clauses, weights = formulas.random_cnf(90, 130), dict.fromkeys(range(1, 91), 0.4)
     one, two = (fastmc.count(clauses, weights=weights, jobs=jobs) for jobs in (1, 2))
     assert (one.count, one.exact) == (two.count, False)
+
+
+def test_no_lower_bound_is_claimed_for_weights_of_0():
+    seen = []
+    result = fastmc.count([[1, 2]], weights={1: 0, -1: 0}, simplify=False, progress=seen.append)
+    assert (result.count, result.satisfiable) == (0, True)
+    assert {progress.at_least for progress in seen} == {0}
+
+
+@pytest.mark.parametrize("options", [{"epsilon": 1e-6}, {"epsilon": 1.2, "method": "approxmc7"}])
+def test_options_that_leave_no_room_for_rounding_stop_hashing_alone(options):
+    options = {"weights": {1: 0.2, 2: 0.3}, **options}
+    result = fastmc.count([[1, 2]], **options)
+    assert (result.count, result.warnings) == (Decimal("0.44"), ())
+    with pytest.raises(fastmc.OptionError, match="with weights"):
+        fastmc.count([[1, 2]], engine="hashing", **options)
+    with pytest.raises(fastmc.TimeLimitError) as caught:
+        fastmc.count(formulas.random_cnf(300, 900), timeout=1, **options)
+    assert "hashing is left out" in caught.value.progress.warnings[0]
+
+
+def test_a_chain_for_an_extreme_ratio_is_linear_in_its_bits():
+    problem = from_formula(fastmc.Formula([[1, 2]], weights={1: "3e-1000", -1: 1}))
+    chained = without_weights(problem, 1.01, 10**6, lambda: None)
+    assert 3300 < chained.num_vars < 3400 and chained.size < 5 * chained.num_vars
+    weights = {1: "1e-25", -1: 1}
+    result = fastmc.count([[1, 2], [1, -2]], weights=weights, engine="hashing", simplify=False)
+    assert result.lower <= Decimal("2e-25") <= result.upper
+
+
+def test_ganak_says_when_its_double_underflows():
+    weights = {1: "1e-400", -1: 1}
+    with pytest.raises(fastmc.TimeLimitError) as caught:
+        options = {"exact": 60, "engine": "exact", "simplify": False, "timeout": 3}
+        fastmc.count(formulas.random_cnf(300, 900), weights=weights, **options)
+    assert "outside the range of its doubles" in caught.value.progress.warnings[0]

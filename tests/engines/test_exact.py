@@ -10,7 +10,7 @@ import pytest
 from commands import run_json
 
 import fastmc
-from fastmc._engines.exact import counter, engine, form
+from fastmc._engines.exact import counter, engine, form, segments, sweep
 from fastmc._engines.exact.arithmetic import Arithmetic
 from fastmc._engines.exact.counter import new_search
 from fastmc._engines.exact.decomposition import Decomposition
@@ -93,6 +93,30 @@ def test_a_sweep_in_any_order_agrees_with_brute_force():
     assert swept > 300
 
 
+@pytest.mark.parametrize("length", [1, 3, 8])
+def test_a_sweep_in_segments_gives_the_same_count(length, monkeypatch):
+    def swept(problem):
+        order = array("i", range(1, problem.num_vars + 1))
+        return Sweep(problem.clauses, order, Arithmetic(), 1 << 30, idle).advance(10**9)
+
+    class Recorded(segments.Segments):
+        def true_counts(self):
+            unpackings.append(self)
+            return super().true_counts()
+
+    unpackings, problems = [], []
+    for seed in range(20):
+        rng = random.Random(seed)
+        spans = [range(v, v + (9 if v % 150 > 130 else 3)) for v in range(1, 500)]
+        clauses = [[rng.choice((v, -v)) for v in rng.sample(span, 3)] for span in spans]
+        problems.append(clausal({"clauses": clauses}))
+    expected = [swept(problem) for problem in problems]
+    monkeypatch.setattr(sweep, "SEGMENT_LENGTH", length)
+    monkeypatch.setattr(segments, "Segments", Recorded)
+    assert [swept(problem) for problem in problems] == expected
+    assert len(unpackings) > 20
+
+
 def test_an_xor_that_simplification_leaves_as_a_unit_binds_the_sweep(monkeypatch):
     monkeypatch.setattr(counter, "_SEARCH_FIRST_VARIABLES", 0)
     for seed in range(600):
@@ -107,7 +131,7 @@ def test_splitting_long_clauses_keeps_the_count(monkeypatch):
     grown = 0
     for seed in range(150):
         case = {**formulas.small_case(seed, 9), "xors": []}
-        problem = form.without_long_clauses(clausal(case))
+        problem = form.without_long_clauses(clausal(case), idle)
         assert brute_force.problem_count(problem) == brute_force.count(case), seed
         grown += 0 in problem.origin[1:]
     assert grown > 10

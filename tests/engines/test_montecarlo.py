@@ -12,6 +12,7 @@ from scipy.stats import gamma
 import fastmc
 from fastmc._core import random_words
 from fastmc._engines.exact.relaxation import relax
+from fastmc._engines.montecarlo import drawer
 from fastmc._engines.montecarlo.coins import with_weights_in_support
 from fastmc._engines.montecarlo.drawer import INSTRUCTION_SETS, SEED_BLOCKS, Drawer
 from fastmc._engines.montecarlo.program import Program
@@ -42,9 +43,9 @@ def test_the_kernels_agree_with_their_twin_in_every_lane(instruction_set):
         if problem.solved or problem.num_vars > 14:
             continue
         program, words = Program(problem, idle), random_words(seed, 0, 0, SEED_BLOCKS)
-        drawer = Drawer(program, None, idle, instruction_set)
-        drawer.seed(words)
-        found, flips = drawer.hits(500), twins.coin_flips(words, program.coins)
+        lanes = Drawer(program, None, idle, instruction_set)
+        lanes.seed(words)
+        found, flips = lanes.hits(500), twins.coin_flips(words, program.coins)
         models = brute_force.problem_models(program.problem)
         for lane in range(512):
             drawn = sum(values[lane] << variable - 1 for variable, values in flips.items())
@@ -89,10 +90,12 @@ def test_a_relaxation_has_every_model_and_is_drawn_from_uniformly(window):
 
 def test_a_tie_with_a_rounded_threshold_is_settled_by_the_exact_fraction():
     (count, circuit), _ = relax(problem_of({"clauses": [[1, 2]]}), 5, 10**6, idle)
-    root, share = len(circuit.nodes) // 16 - 1, Fraction(2**64, count) % 1
+    root, share = len(circuit.nodes) // 16 - 1, Fraction(2**64, count)
     words = (memoryview(random_words(1, 0, i, 1)).cast("Q").tolist() for i in range(3000))
-    wins = sum(circuit.wins_tie(root, each) for each in words)
-    assert wins / 3000 == pytest.approx(share, abs=0.03)
+    wins = sum(circuit.wins_tie(root, int(share), each) for each in words)
+    assert wins / 3000 == pytest.approx(share % 1, abs=0.03)
+    assert circuit.wins_tie(root, int(share) - 1, [1] * 4)
+    assert not circuit.wins_tie(root, int(share) + 1, [1] * 4)
 
 
 def test_one_seed_gives_one_count_on_any_number_of_cores(monkeypatch):
@@ -106,3 +109,15 @@ def test_one_seed_gives_one_count_on_any_number_of_cores(monkeypatch):
 def test_a_count_too_small_to_round_is_made_exactly():
     result = fastmc.count(formulas.triples(2), engine="montecarlo")
     assert (result.count, result.exact) == (49, True)
+
+
+def test_a_vector_kernel_that_disagrees_with_the_plain_one_is_not_used(monkeypatch):
+    clauses, genuine, widest = formulas.random_cnf(60, 60), drawer.fingerprint, INSTRUCTION_SETS[-1]
+    expected = fastmc.count(clauses, engine="montecarlo")
+    assert drawer.checked_instruction_set() == widest and not expected.warnings
+    monkeypatch.setattr(drawer, "fingerprint", lambda name: name == widest or genuine(name))
+    drawer.checked_instruction_set.cache_clear()
+    result = fastmc.count(clauses, engine="montecarlo")
+    assert drawer.checked_instruction_set() == INSTRUCTION_SETS[-2]
+    drawer.checked_instruction_set.cache_clear()
+    assert result.count == expected.count and widest in result.warnings[0]

@@ -1,6 +1,5 @@
 """A round's answer is what brute force gives for the same hash, however the work is divided."""
 
-import copy
 import functools
 import random
 
@@ -38,7 +37,7 @@ class ErraticPool:
 
     def __init__(self, worker, slots, sends_news, rng):
         self.slots, self.sends_news, self.cubes_seen = slots, sends_news, 0
-        self._workers = [copy.copy(worker) for _ in range(slots)]
+        self._workers = [worker(self._maybe_pause) for _ in range(slots)]
         self._orders = {}
         self._rng = rng
 
@@ -46,19 +45,19 @@ class ErraticPool:
         self._orders[slot] = order
         self.cubes_seen += bool(order[0][2])
 
-    def collect(self):
-        def maybe_pause():
-            if self.sends_news and self._rng.random() < 0.3 and (news := worker.news()):
-                raise Interrupted(news)
+    def _maybe_pause(self):
+        if self.sends_news and self._rng.random() < 0.3 and (news := self._running.news()):
+            raise Interrupted(news)
 
+    def collect(self):
         slot = self._rng.choice(sorted(self._orders))
-        worker = self._workers[slot]
+        self._running = self._workers[slot]
         try:
-            reply = worker.run(self._orders[slot], maybe_pause)
+            reply = self._running.run(self._orders[slot])
         except Interrupted as pause:
-            return pause.args
+            return [(slot, *pause.args)]
         del self._orders[slot]
-        return [reply]
+        return [(slot, reply)]
 
 
 @pytest.mark.parametrize(("slots", "shares"), [(1, True), (2, True), (9, True), (8, False)])
@@ -72,7 +71,8 @@ def test_each_round_matches_brute_force(slots, shares):
         width, points = len(problem.support()), brute_force.problem_models(problem)
         densities = [rng.choice((4000, 20000))] * width if seed % 3 == 0 else []
         thresh, numbers = rng.choice((1, 3, 8, 20)), range(rng.choice((1, 3)))
-        pool = ErraticPool(CellWorker(problem, seed, densities), slots, shares, rng)
+        worker = functools.partial(CellWorker, problem, seed, densities)
+        pool = ErraticPool(worker, slots, shares, rng)
         found = answers(problem, pool, numbers, thresh, rng.choice((0, 0, 3, 15)))
         for number in numbers:
             rows = [twins.row(width, seed, number, i, *densities[i : i + 1]) for i in range(50)]
@@ -97,7 +97,7 @@ class MockPool:
 
     def collect(self):
         ready = self._rng.sample(sorted(self._tasks), self._rng.randint(1, len(self._tasks)))
-        return [self._reply(self._tasks.pop(slot)) for slot in ready]
+        return [(slot, self._reply(self._tasks.pop(slot))) for slot in ready]
 
     def _reply(self, task):
         number, (level, sibling, limit), cube = task

@@ -57,8 +57,11 @@ def no_listing(monkeypatch):
 
 
 @pytest.mark.parametrize("name", CASES)
-@pytest.mark.parametrize("engine", ["exact", "sweep", "montecarlo", "hashing"])
+@pytest.mark.parametrize("engine", ["exact", "floats", "sweep", "montecarlo", "hashing"])
 def test_exact_samplers(engine, name, monkeypatch):
+    if engine == "floats":
+        engine = "exact"
+        monkeypatch.setattr(walking, "_MOST_INTEGER_BITS", 0)
     if engine == "sweep":
         engine = "exact"
         monkeypatch.setattr(counter, "_SEARCH_FIRST_VARIABLES", 0)

@@ -13,6 +13,7 @@ from fastmc._model.limits import MAX_JOBS, MAX_SEED
 from fastmc._model.problem import from_formula
 from fastmc._model.record import replace
 from fastmc._model.result import Progress, Result, tolerance_interval
+from fastmc._parallel.cleanup import leaving_nothing
 from fastmc._schedule import Plan, answer
 from fastmc.parameters import Vector, choose
 from fastmc.parameters._parameters import check_integer
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
 _ROUNDING_SHARE = 0.25
 
 
+@leaving_nothing
 def count(
     source: File | Formula | Clauses,
     *,
@@ -88,7 +90,7 @@ def count(
         assumptions=assumptions, weights=weights, strict=strict, ignore_weights=ignore_weights,
         ignore_projection=ignore_projection,
     )  # fmt: skip
-    problem = from_formula(formula)
+    problem = from_formula(formula, monitor.checkpoint)
     if problem.weights and engine in ("auto", "hashing"):
         plan = _leave_room_for_rounding(plan, choose_for)
         monitor.rounds = plan.parameters.rounds
@@ -119,7 +121,7 @@ def count(
         projected=monitor.projected,
         sat_calls=monitor.sat_calls,
         seconds=monitor.elapsed(),
-        warnings=formula.warnings,
+        warnings=monitor.warnings,
         weighted=monitor.weighted,
         satisfiable=satisfiable,
     )
@@ -131,12 +133,12 @@ def _leave_room_for_rounding(plan: Plan, choose_for: Callable[[float], Parameter
     try:
         return replace(plan, parameters=choose_for(epsilon), rounding=rounding)
     except OptionError as error:
-        raise OptionError(f"with weights, hashing runs at epsilon {epsilon:.3g}: {error}") from None
+        return replace(plan, cannot_hash=f"with weights it runs at epsilon {epsilon:.3g}: {error}")
 
 
 def _has_weightless_model(formula: Formula, plan: Plan, monitor: Monitor) -> bool:
     """For a formula whose count is 0."""
     if not (formula._weights and formula._weights.has_zero):
         return False
-    bare = amend(formula, projection=(), ignore_weights=True)
-    return bool(answer(from_formula(bare), plan, monitor).count)
+    bare = amend(formula, monitor.checkpoint, projection=(), ignore_weights=True)
+    return bool(answer(from_formula(bare, monitor.checkpoint), plan, monitor).count)

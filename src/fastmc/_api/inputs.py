@@ -36,13 +36,15 @@ def formula_of(source: Any, monitor: Monitor, **changes: Any) -> Formula:
     if isinstance(source, (str, os.PathLike)) or hasattr(source, "read"):
         drops_weights = changes["ignore_weights"] or changes["weights"] is not None
         source = read_watched(source, changes["strict"], drops_weights, monitor.checkpoint)
-    formula = amend(source if isinstance(source, Formula) else Formula(source), **changes)
+    elif not isinstance(source, Formula):
+        source = Formula(source, _checkpoint=monitor.checkpoint)
+    formula = amend(source, monitor.checkpoint, **changes)
     announce(formula, monitor)
     return formula
 
 
 def announce(formula: Formula, monitor: Monitor) -> None:
-    monitor.projected = formula._projection is not None
+    monitor.projected = formula._projected
     monitor.weighted = formula._weights is not None
     monitor.warnings = formula.warnings
     if formula._weights and formula._weights.dialect:

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from fastmc._api.inputs import check_engine, check_limits, formula_of
 from fastmc._engines.monitor import Monitor
-from fastmc._model.errors import LimitError
+from fastmc._model.errors import LimitError, OptionError
 from fastmc._model.formula import Formula
 from fastmc._model.limits import MAX_JOBS, MAX_SAMPLES, MAX_SEED
+from fastmc._parallel.cleanup import leaving_nothing
+from fastmc._parallel.resources import megabytes_installed
 from fastmc.parameters._parameters import check_delta, check_epsilon, check_integer
 
 TYPE_CHECKING = False
@@ -22,6 +24,7 @@ EPSILON = 0.3
 DELTA = 0.01
 
 
+@leaving_nothing
 def sample(
     source: File | Formula | Clauses,
     n: int = 1,
@@ -63,19 +66,28 @@ def sample(
         ignore_projection=ignore_projection,
     )  # fmt: skip
     sampler = Sampler(formula, full, seed, monitor)
-    values, sizes = bytearray(), []
+    if (megabytes := n * max(len(sampler.variables), 1) >> 20) > megabytes_installed():
+        if timeout is None and memory is None:
+            raise OptionError(
+                f"{n:,} samples take {megabytes:,} MB, which is more than this machine has; "
+                "the command fastmc sample writes any number to a file"
+            )
+        # The caller wants as many as the limits allow.
+        monitor.memory = min(memory or megabytes, megabytes_installed() / 2)
+    values, drawn = bytearray(), 0
 
     def collect(table: bytearray, size: int) -> None:
+        nonlocal drawn
         values.extend(table)
-        sizes.append(size)
+        drawn += size
 
     try:
         if sampler.prepare(engine, epsilon, delta):
             sampler.draw(n, collect)
     except LimitError as error:
-        error.samples = samples_of(values, sum(sizes), sampler, formula.warnings)
+        error.samples = samples_of(values, drawn, sampler, monitor.warnings)
         raise
-    return samples_of(values, sum(sizes), sampler, formula.warnings)
+    return samples_of(values, drawn, sampler, monitor.warnings)
 
 
 def check_options(

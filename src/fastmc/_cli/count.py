@@ -82,7 +82,7 @@ class _Command:
         self._parameters: Parameters | None = None
         self._progress: Progress | None = None
         self._dialects: list[str] = []
-        self._guard = Guard(self._report_stop)
+        self._guard = Guard(self._report_stop, awaits_output=True)
 
     def run(self) -> int:
         try:

@@ -37,17 +37,16 @@ class Display:
         self._logs = verbosity >= 2
         self._draws = verbosity == 1 and on_terminal()
         self._bar: Any = None
-        self._warned = False
+        self._warned = 0
         self._next_samples_log = 0.0
         self._phases: set[str] = set()
         self._logged: Progress | None = None
 
     def show(self, progress: Progress) -> None:
-        if progress.warnings and not self._warned:
-            self._warned = True
+        for warning in progress.warnings[self._warned :]:
+            self._warned += 1
             self.close()
-            for warning in progress.warnings:
-                complain(f"warning: {warning}")
+            complain(f"warning: {warning}")
         level = "" if progress.level is None else f", level {progress.level}"
         if progress.phase == "counting exactly":
             level = f", {progress.searched:.1%}"

@@ -13,7 +13,7 @@ from fastmc._cli import options as shared
 from fastmc._cli.options import add
 from fastmc._cli.progress import Display
 from fastmc._cli.sample_lines import csv_lines, literal_lines
-from fastmc._cli.streams import OutputError, complain, say, write
+from fastmc._cli.streams import OutputError, complain, say, whole_pieces, write
 from fastmc._dimacs.reader import read_watched
 from fastmc._engines.monitor import Monitor
 from fastmc._model.errors import LimitError, OptionError
@@ -70,7 +70,7 @@ class _Command:
     def __init__(self, options: argparse.Namespace) -> None:
         self._options = options
         self._display = Display(options.verb)
-        self._guard = Guard(self._report_stop)
+        self._guard = Guard(self._report_stop, awaits_output=False)
         self._output: IO[bytes] | None = None
         self._written = 0
 
@@ -96,7 +96,7 @@ class _Command:
         formula = read_watched(
             source, options.strict, options.ignore_weights, monitor.checkpoint, names
         )
-        formula = amend(formula, ignore_projection=bool(options.ignore))
+        formula = amend(formula, monitor.checkpoint, ignore_projection=bool(options.ignore))
         announce(formula, monitor)
         self._open_output(source)
         sampler = Sampler(formula, options.full, options.seed, monitor)
@@ -131,9 +131,10 @@ class _Command:
     def _write(self, text: bytes | bytearray, samples: int) -> None:
         if self._output is None and sys.stdout and sys.stdout.isatty():
             self._display.close()  # The samples would run into the bar.
-        with self._guard.writing():
-            write(text, self._output)
-            self._written += samples
+        for piece in whole_pieces(text, self._output):
+            with self._guard.writing():
+                write(piece, self._output)
+                self._written += min(samples, piece.count(b"\n"))
 
     def _guarantee(self, sources: Sources, weighted: bool) -> str:
         ideal = "in proportion to weight" if weighted else "uniform"

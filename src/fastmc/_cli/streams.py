@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+import os
+import stat
 import sys
 
 from fastmc._model.errors import Error
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Iterator
     from typing import IO
+
+_ATOMIC_BYTES = 4096  # Linux writes this much to a pipe at once or not at all.
 
 
 class OutputError(Error):
@@ -32,6 +37,20 @@ def write(data: bytes | bytearray, stream: IO[bytes] | None = None) -> None:
         stream.flush()
     except OSError as error:
         raise OutputError(f"cannot write the output: {error.strerror}") from error
+
+
+def whole_pieces(lines: bytes | bytearray, stream: IO[bytes] | None) -> Iterator[bytes | bytearray]:
+    """Runs of lines, such that an exit while a pipe is full cuts no line that fits a piece."""
+    try:
+        is_pipe = stat.S_ISFIFO(os.fstat((stream or sys.stdout).fileno()).st_mode)
+    except (OSError, AttributeError):  # The write will say what is wrong.
+        is_pipe = False
+    start = 0
+    while is_pipe and len(lines) - start > _ATOMIC_BYTES:
+        end = lines.rfind(b"\n", start, start + _ATOMIC_BYTES) + 1 or lines.index(b"\n", start) + 1
+        yield lines[start:end]
+        start = end
+    yield lines[start:]
 
 
 def flush() -> None:

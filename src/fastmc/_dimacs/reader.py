@@ -11,6 +11,7 @@ from fastmc._dimacs.tokenizer import Tokenizer
 from fastmc._model.errors import InputError
 from fastmc._model.formula import IDLE_WEIGHTS, Formula, changed, without_effect
 from fastmc._model.literals import Numbering
+from fastmc._parallel.cleanup import leaving_nothing
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 _DIRECTIVE_BYTES = 150
 
 
+@leaving_nothing
 def read(file: File, *, strict: bool = False, ignore_weights: bool = False) -> Formula:
     """Read a DIMACS file, plain or compressed, from a path or an open file.
 
@@ -96,6 +98,7 @@ def _formula_of(tokens: Tokenizer, declared: Directives, checkpoint: Callable[[]
         _clauses=tokens.clauses,
         _xors=tokens.xors,
         _projection=shown,
+        _projected=shown is not None or any(b"p" in kind for kind in declared.types),
         _defined=Numbering(declared.defined).variables(),
         _has_header=declared.header is not None,
         _weights=given and given.weights(num_vars, declared.needs_weights, checkpoint),

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 
 from fastmc._model.errors import InputError
+from fastmc._model.loops import watched
 from fastmc._model.real import ONE, WIDE
 from fastmc._model.weights import Weights, check_range, check_sign, pair_of, parse_weight, rounded
 
@@ -60,8 +61,7 @@ class WeightLines:
         dialect = self._dialect(num_vars, is_wcnf)
         missing = ONE if dialect == _OLD_COMPETITION else None
         pairs: dict[int, Pair] = {}
-        for literal, weight in self._given.items():
-            checkpoint()
+        for literal, weight in watched(self._given.items(), checkpoint):
             try:
                 if abs(literal) > num_vars:
                     raise InputError(f"a weight is for a variable above the file's {num_vars}")

@@ -27,6 +27,7 @@ cdef class Circuit:
     cdef readonly bytes nodes
     cdef readonly object variables
     cdef readonly dict weights
+    cdef uint64_t margin
     cdef Vector stack
 
     cdef int draw_lane(self, uint64_t* state, uint64_t* rows, int lane) except -1

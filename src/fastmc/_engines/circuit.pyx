@@ -1,8 +1,9 @@
 """A finished exact search, which can be walked again to draw models.
 
 Each choice goes to a branch in proportion to its count, so each model comes out in proportion to
-its weight. A choice compares one random word with a threshold that was rounded down. On a tie it
-works out the exact fraction and draws more words, so integer counts give exactly uniform draws.
+its weight. A choice compares one random word with a threshold that was rounded down. A word within
+the threshold's rounding error is a tie, which more digits and more words settle. So without weights
+the draws are exactly uniform.
 """
 
 cimport cython
@@ -16,16 +17,17 @@ from fastmc._model.vector cimport pop, push, release
 cdef class Circuit:
     """The last of `nodes` is the root. A draw gives values to `variables`."""
 
-    def __cinit__(self, bytes nodes, variables, dict weights):
+    def __cinit__(self, bytes nodes, variables, dict weights, uint64_t margin):
         self.nodes = nodes
         self.variables = variables
         self.weights = weights
+        self.margin = margin
 
     def __dealloc__(self):
         release(&self.stack)
 
     def __reduce__(self):
-        return Circuit, (self.nodes, self.variables, self.weights)
+        return Circuit, (self.nodes, self.variables, self.weights, self.margin)
 
     def draw(self, bytes seed, bytearray rows, int lanes):
         """Set the true variables of the first `lanes` lanes. `seed` has 32 random bytes."""
@@ -51,29 +53,33 @@ cdef class Circuit:
                 push(&self.stack, item)
             value = (kind == LITERAL) & ~item | (kind == FREE) & word >> 63
             rows[ROW_WORDS * (item >> (kind == LITERAL) & -value)] |= value << (lane & 63)
-            if word == node.threshold and kind == CHOICE:
+            if word - node.threshold + self.margin <= 2 * self.margin and kind == CHOICE:
                 words = [next_word(state) for _ in range(4)]
-                at = item if self.wins_tie(at, words) else node.rest
+                at = item if self.wins_tie(at, word, words) else node.rest
             else:
                 at = node.rest ^ (node.rest ^ item) & -(word < node.threshold)
         return visited
 
-    def wins_tie(self, int choice, list words):
-        """Whether a choice whose first word tied goes to its `item`. `words` seed further ones."""
+    def wins_tie(self, int choice, drawn, list words):
+        """Whether a choice goes to its `item`, given the first word. `words` seed further ones."""
+        from decimal import MAX_EMAX, MIN_EMIN, Context
         from fractions import Fraction
         cdef const Node* nodes = <Node*><char*>self.nodes
         cdef uint64_t state[4]
-        cdef int at, item, kind
+        cdef int at, item = 0, kind
         state[:] = words
-        counts, scale = [1], (<object>1) << 64
-        for at in range(1, choice + 1):
-            item, kind, rest = nodes[at].head >> 2, nodes[at].head & 3, counts[nodes[at].rest]
-            if kind == LITERAL:
-                counts.append(Fraction(self.weights.get(item >> 1, (1, 1))[item & 1]) * rest)
-            else:
-                counts.append(2 * rest if kind == FREE else
-                              counts[item] + rest if kind == CHOICE else counts[item] * rest)
-        excess = Fraction(counts[item] * scale, counts[choice]) - nodes[choice].threshold
-        while 0 < excess < 1:
-            excess = excess * scale - next_word(state)
-        return excess >= 1
+        scale, digits = (<object>1) << 64, 60
+        while True:
+            context, counts = Context(digits, Emin=MIN_EMIN, Emax=MAX_EMAX, traps=[]), [1]
+            for at in range(1, choice + 1):
+                item, kind, rest = nodes[at].head >> 2, nodes[at].head & 3, counts[nodes[at].rest]
+                if kind == LITERAL:
+                    other = self.weights.get(item >> 1, (1, 1))[item & 1]
+                else:
+                    other = 2 if kind == FREE else counts[item]
+                counts.append((context.add if kind == CHOICE else context.multiply)(other, rest))
+            share = Fraction(context.divide(counts[item], counts[choice]))
+            error = Fraction(30LL * choice, (<object>10) ** digits)  # of the share, by its nodes
+            if drawn + 1 <= (share - error) * scale or drawn >= (share + error) * scale:
+                return drawn < share * scale
+            drawn, scale, digits = drawn << 64 | next_word(state), scale << 64, digits + 20

@@ -51,3 +51,10 @@ class Engine:
 
     def report(self) -> None:
         """Bring the monitor up to date. It is called from checkpoints, also during `advance`."""
+
+
+class IdleEngine(Engine):
+    name = "nothing"
+
+    def advance(self, problem: Problem, steps: int) -> Problem:
+        return problem

@@ -12,7 +12,7 @@ from fastmc._engines.contract import Answer, Answered, Engine
 from fastmc._engines.monitor import Monitor
 from fastmc._model.literals import split_clauses
 from fastmc._model.problem import SUPPORT, Problem
-from fastmc._parallel.children import Child
+from fastmc._parallel.children import Child, describe_exit
 from fastmc._parallel.limits import POLL_SECONDS
 from fastmc._simplify.parity import without_xors
 
@@ -47,7 +47,7 @@ class GanakEngine(Engine):
         turn = max(time.monotonic() - self._last_look, steps * _SECONDS_PER_STEP)
         takes_turns = self._monitor.jobs == 1
         if self._child is None:
-            self._child = Child(_count, without_xors(problem))
+            self._child = Child(_count, without_xors(problem, self._monitor.checkpoint))
             self._last_look = time.monotonic()
             if not takes_turns:
                 self._monitor.busy_cores += 1
@@ -65,8 +65,11 @@ class GanakEngine(Engine):
     def _look(self, patience: float = 0) -> None:
         assert self._child
         has_ended = self._child.connection.poll(patience)
-        if has_ended and isinstance(answer := self._child.receive(), Answer):
-            raise Answered(answer)
+        if has_ended:
+            if isinstance(reply := self._child.receive(), Answer):
+                raise Answered(reply)
+            reason = reply or f"its process {describe_exit(self._child.stop())}"
+            self._monitor.warn(f"Ganak gave no count: {reason}")
         self._seconds_left -= time.monotonic() - self._last_look
         self._last_look = time.monotonic()
         if has_ended or self._seconds_left <= 0:
@@ -87,16 +90,15 @@ def _count(connection: Connection, problem: Problem) -> None:
         sys.set_int_max_str_digits(0)  # pyganak builds its result from decimal text.
     counter = pyganak.WeightedCounter() if problem.weights else pyganak.Counter()
     counter.new_vars(problem.num_vars)
-    counter.add_clauses(split_clauses(problem.clauses))
+    counter.add_clauses(list(split_clauses(problem.clauses)))
     shown = sorted({*problem.support(), *problem.weights})
     counter.set_sampling_set(shown)
     count = _weighted_count(counter, problem, shown) if problem.weights else counter.count()
-    if count is not None:
-        connection.send(Answer(count=count * problem.factor, by=GanakEngine.name))
+    connection.send(Answer(count=count * problem.factor, by=GanakEngine.name))
 
 
-def _weighted_count(counter: Any, problem: Problem, shown: list[int]) -> Count | None:
-    """pyganak takes and returns doubles. None where they may have underflowed."""
+def _weighted_count(counter: Any, problem: Problem, shown: list[int]) -> Count:
+    """pyganak takes and returns doubles. Scaled to sum to 1, weights cannot overflow one."""
     from fastmc._model.real import ONE, WIDE, Real
 
     scale = Real(ONE)
@@ -105,8 +107,10 @@ def _weighted_count(counter: Any, problem: Problem, shown: list[int]) -> Count |
         scale *= (both := WIDE.add(*pair))
         for literal, weight in zip((variable, -variable), pair, strict=True):
             if (share := float(WIDE.divide(weight, both))) < _LEAST_DOUBLE:
-                return None
+                raise ArithmeticError("a weight is outside the range of its doubles")
             counter.set_lit_weight(literal, share)
     count = float(counter.count())
+    if not count > _LEAST_DOUBLE:
+        raise ArithmeticError("it found 0, or a number outside the range of its doubles")
     error = _ERROR_PER_VARIABLE * len(shown)
-    return scale * Real(ONE.from_float(count), error) if count > _LEAST_DOUBLE else None
+    return scale * Real(ONE.from_float(count), error)

@@ -24,7 +24,6 @@ class Monitor(Limits):
     ) -> None:
         super().__init__(jobs, timeout, memory)
         self._report = report
-        self.pollers.append(self.publish)
         self.phase = "reading"
         self.rounds = rounds
         self.rounds_done = self.at_least = self.sat_calls = 0
@@ -35,13 +34,22 @@ class Monitor(Limits):
         self.projected = self.weighted = self.is_satisfiable = False
         self.warnings: tuple[str, ...] = ()
 
+    def poll(self) -> None:
+        super().poll()
+        self.publish()
+
+    def warn(self, text: str) -> None:
+        if text not in self.warnings:
+            self.warnings += (text,)
+            self.publish()
+
     def enter(self, phase: str) -> None:
         self.phase = phase
         self.publish()
 
     def proved_at_least(self, count: Count) -> None:
         """A weighted count has no such bound: its models do not all count alike."""
-        if isinstance(count, int):
+        if isinstance(count, int) and not self.weighted:
             self.at_least = max(self.at_least, count)
 
     def publish(self, note: str | None = None) -> None:

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import sys
 from array import array
+from itertools import chain, islice
 
 from fastmc._model.errors import InputError
 from fastmc._model.limits import MAX_LITERALS, MAX_MULTIPLIER_BITS, MAX_VARIABLES
 from fastmc._model.literals import Numbering, largest_variable
+from fastmc._model.loops import no_limit, watched
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable, Mapping
+    from collections.abc import Callable, Iterable, Mapping
     from typing import Any, TypeAlias
 
     from fastmc._model.weights import Weight, Weights
@@ -41,11 +43,12 @@ class Formula:
         num_vars: int | None = None,
         multiplier: int = 1,
         weights: Mapping[int, Weight] | None = None,
+        _checkpoint: Callable[[], None] = no_limit,
     ) -> None:
         if getattr(clauses, "atmosts", None) or hasattr(clauses, "soft"):
             raise InputError("cardinality constraints and soft clauses cannot be counted")
-        self._clauses = flatten(getattr(clauses, "clauses", clauses), "clause")
-        self._xors = flatten(xors, "XOR clause")
+        self._clauses = flatten(getattr(clauses, "clauses", clauses), "clause", _checkpoint)
+        self._xors = flatten(xors, "XOR clause", _checkpoint)
         self._projection = None if projection is None else _variable_set(projection)
         self._multiplier = _natural(multiplier, "the multiplier")
         self._warnings: tuple[str, ...] = ()
@@ -53,8 +56,9 @@ class Formula:
         if weights is not None:
             from fastmc._model.weights import from_mapping
 
-            self._weights = from_mapping(weights)
+            self._weights = from_mapping(weights, _checkpoint)
         self._defined = array("i")  # Variables that the projection fixes: their weights count.
+        self._projected = projection is not None  # A file may say so and yet name no projection.
         self._has_header = num_vars is not None
         if without_effect(self):
             self._warnings = (IDLE_WEIGHTS,)
@@ -106,6 +110,7 @@ def changed(formula: Formula, **fields: object) -> Formula:
 
 def amend(
     formula: Formula,
+    checkpoint: Callable[[], None],
     *,
     xors: Clauses = (),
     projection: Iterable[int] | None = None,
@@ -118,7 +123,14 @@ def amend(
 ) -> Formula:
     """`formula` with more XORs and unit clauses, and perhaps a new projection, size or weights."""
     units = [[literal] for literal in literals_of(assumptions, "the assumptions")]
-    extra = Formula(units, xors=xors, projection=projection, num_vars=num_vars, weights=weights)
+    extra = Formula(
+        units,
+        xors=xors,
+        projection=projection,
+        num_vars=num_vars,
+        weights=weights,
+        _checkpoint=checkpoint,
+    )
     if num_vars is not None and num_vars < formula.num_vars:
         raise InputError(f"num_vars is {num_vars}, but the formula has {formula.num_vars}")
     warnings = formula.warnings
@@ -134,6 +146,7 @@ def amend(
         _xors=formula._xors + extra._xors,
         _projection=shown._projection,
         _defined=shown._defined,
+        _projected=shown._projected,
         _num_vars=max(formula.num_vars, extra.num_vars),
         _weights=extra._weights or (None if ignore_weights else formula._weights),
     )
@@ -162,7 +175,7 @@ def without_effect(formula: Formula) -> int:
     return min((v for v in pairs.keys() - set(counted) if set(pairs[v]) != {1}), default=0)
 
 
-def flatten(clauses: Any, kind: str) -> array[int]:
+def flatten(clauses: Any, kind: str, checkpoint: Callable[[], None] = no_limit) -> array[int]:
     """Clauses in any accepted form as one buffer with a 0 after each."""
     numpy = sys.modules.get("numpy")  # A caller who has an array has imported it.
     if numpy is not None and isinstance(clauses, numpy.ndarray) and clauses.dtype != object:
@@ -171,8 +184,10 @@ def flatten(clauses: Any, kind: str) -> array[int]:
         return _terminated(_integers(clauses, f"the {kind} buffer"), kind)
     if isinstance(clauses, (str, bytes)) or not hasattr(clauses, "__iter__"):
         raise InputError(f"expected a list of {kind}s, not {type(clauses).__name__}")
-    items = list(clauses)
-    if items and not hasattr(items[0], "__iter__"):
+    rest = watched(clauses, checkpoint)
+    first = list(islice(rest, 1))
+    items = chain(first, rest)
+    if first and not hasattr(first[0], "__iter__"):
         return _terminated(_integers(items, f"the {kind} buffer"), kind)
     flat = array("i")
     for number, clause in enumerate(items, 1):

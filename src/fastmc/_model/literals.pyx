@@ -30,16 +30,15 @@ def has_empty_clause(array.array literals):
 
 
 def split_clauses(array.array literals):
-    """The 0-terminated clauses of a buffer, as lists."""
-    cdef list clauses = [], clause = []
+    """Yields the 0-terminated clauses of a buffer, as lists."""
+    cdef list clause = []
     cdef Py_ssize_t i
     for i in range(len(literals)):
         if literals.data.as_ints[i]:
             clause.append(literals.data.as_ints[i])
         else:
-            clauses.append(clause)
+            yield clause
             clause = []
-    return clauses
 
 
 def shift_variables(array.array literals, int offset):

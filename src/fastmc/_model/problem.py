@@ -6,6 +6,7 @@ from array import array
 
 from fastmc._model.formula import Formula, counted_variables
 from fastmc._model.literals import Numbering, has_empty_clause, split_clauses
+from fastmc._model.loops import no_limit, watched
 from fastmc._model.record import Record, replace
 
 # A variable's role. Every step keeps this true: in each model, the SUPPORT variables fix the
@@ -14,7 +15,7 @@ HIDDEN, DEFINED, SUPPORT = 0, 1, 2
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    from collections.abc import Callable, Sequence
     from typing import TypeAlias
 
     from fastmc._model.real import Real
@@ -98,7 +99,7 @@ def with_new_variables(
     return replace(problem, clauses=clauses, roles=bytes(roles), origin=origin, **changes)
 
 
-def from_formula(formula: Formula) -> Problem:
+def from_formula(formula: Formula, checkpoint: Callable[[], None] = no_limit) -> Problem:
     """The formula over the variables that occur in it. Each other counted one doubles it."""
     weighted = array("i", formula._weights.pairs if formula._weights else ())
     numbering = Numbering(formula._clauses, formula._xors, weighted)
@@ -107,11 +108,13 @@ def from_formula(formula: Formula) -> Problem:
         counted = formula.num_vars
     else:
         roles = bytearray(numbering.size + 1)
-        for variable in numbering.apply(shown):
+        for variable in watched(numbering.apply(shown), checkpoint):
             roles[variable] = SUPPORT
         counted = len(shown)
     roles[0] = HIDDEN
-    xors = [_xor_of(literals) for literals in split_clauses(numbering.apply(formula._xors))]
+    xors = [
+        _xor_of(xor) for xor in watched(split_clauses(numbering.apply(formula._xors)), checkpoint)
+    ]
     clauses = numbering.apply(formula._clauses)
     if formula.multiplier == 0 or ([], True) in xors or has_empty_clause(clauses):
         return NO_MODELS
@@ -123,17 +126,20 @@ def from_formula(formula: Formula) -> Problem:
         factor=formula.multiplier << (counted - roles.count(SUPPORT)),
         weights={},
     )
-    return _with_weights(problem, formula._weights, shown) if formula._weights else problem
+    weights = formula._weights
+    return _with_weights(problem, weights, shown, checkpoint) if weights else problem
 
 
-def _with_weights(problem: Problem, given: Weights, shown: array[int] | None) -> Problem:
+def _with_weights(
+    problem: Problem, given: Weights, shown: array[int] | None, checkpoint: Callable[[], None]
+) -> Problem:
     """Equal weights are a factor. A model with a weight of 0 adds nothing, so it is ruled out."""
     from fastmc._model.real import as_real
 
     pairs, halved = given.pairs, given.halved
     factor, weights, units = as_real(problem.factor) * given.factor, {}, array("i")
     halves = halved if shown is None else sum(variable <= halved for variable in shown)
-    for variable, name in enumerate(problem.origin):
+    for variable, name in watched(enumerate(problem.origin), checkpoint):
         if name not in pairs or problem.roles[variable] != SUPPORT:
             continue
         halves -= name <= halved

@@ -7,12 +7,13 @@ from decimal import Decimal
 
 from fastmc._model.errors import InputError
 from fastmc._model.limits import MAX_VARIABLES, MAX_WEIGHT_DIGITS, MAX_WEIGHT_ORDERS
+from fastmc._model.loops import watched
 from fastmc._model.real import ONE, WIDE
 from fastmc._model.record import Record
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Mapping
+    from collections.abc import Callable, Mapping
     from fractions import Fraction
     from typing import Any, TypeAlias
 
@@ -88,18 +89,21 @@ def check_range(pairs: dict[int, Pair]) -> dict[int, Pair]:
     return pairs
 
 
-def from_mapping(weights: Mapping[int, Weight]) -> Weights:
+def from_mapping(weights: Mapping[int, Weight], checkpoint: Callable[[], None]) -> Weights:
     if not hasattr(weights, "items"):
         raise InputError("weights must be a dict from literals to their weights")
     exact = {}
-    for literal, weight in weights.items():
+    for literal, weight in watched(weights.items(), checkpoint):
         if not hasattr(literal, "__index__") or not 0 < abs(literal) <= MAX_VARIABLES:
             raise InputError(f"weights: {literal!r} is not a literal")
         try:
             exact[int(literal)] = check_sign(_exact(weight))
         except InputError as error:
             raise InputError(f"weights, literal {literal}: {error.cause}") from None
-    pairs = {abs(x): pair_of(x, weight, exact.get(-x)) for x, weight in exact.items()}
+    pairs = {
+        abs(x): pair_of(x, weight, exact.get(-x))
+        for x, weight in watched(exact.items(), checkpoint)
+    }
     return Weights(pairs=check_range(pairs))
 
 

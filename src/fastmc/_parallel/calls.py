@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from contextlib import closing
+from functools import partial
 
 from fastmc._parallel.limits import Limits
 from fastmc._parallel.pool import Pool, Worker
@@ -12,31 +13,33 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Generator, Iterable
     from typing import Any, TypeVar
 
+    from fastmc._parallel.pool import NewWorker
+
     T = TypeVar("T")
 
 
 def run_each(
-    worker: Worker, tasks: Iterable[Any], limits: Limits, most_ahead: int = 4
+    new_worker: NewWorker, tasks: Iterable[Any], limits: Limits, most_ahead: int = 4
 ) -> Generator[Any, None, None]:
-    """Yield `worker.run(task)` for each task. The tasks may be endless; close this to stop.
+    """Yield a worker's reply for each task. The tasks may be endless; close this to stop.
 
-    For each slot, `most_ahead` results may wait behind a slow task.
+    For each slot, `most_ahead` results may wait behind a slow task. No task is replaced, so a
+    worker is never used again once it has been interrupted.
     """
     waiting = enumerate(tasks)
-    busy: dict[int, int] = {}  # slots, by the task's number
+    busy: dict[int, int] = {}  # the tasks' numbers, by slot
     finished: dict[int, Any] = {}
     wanted = 0
-    with closing(Pool(_Numbered(worker), limits)) as pool:
+    with closing(Pool(new_worker, limits)) as pool:
         while True:
-            for slot in set(range(pool.slots)) - set(busy.values()):
+            for slot in set(range(pool.slots)) - set(busy):
                 if len(finished) < most_ahead * pool.slots and (task := next(waiting, None)):
-                    busy[task[0]] = slot
-                    pool.submit(slot, task)
+                    busy[slot] = task[0]
+                    pool.submit(slot, task[1])
             if not busy:
                 return
-            for number, result in pool.collect():
-                del busy[number]
-                finished[number] = result
+            for slot, result in pool.collect():
+                finished[busy.pop(slot)] = result
             while wanted in finished:
                 yield finished.pop(wanted)
                 wanted += 1
@@ -48,21 +51,12 @@ def call_each(
     """`function(shared, *arguments, checkpoint)` for each tuple of arguments."""
     if len(calls) == 1:
         return [function(shared, *calls[0], limits.checkpoint)]
-    return list(run_each(_Caller(function, shared), calls, limits))
-
-
-class _Numbered(Worker):
-    def __init__(self, worker: Worker) -> None:
-        self._worker = worker
-
-    def run(self, task: tuple[int, Any], checkpoint: Callable[[], None]) -> tuple[int, Any]:
-        return task[0], self._worker.run(task[1], checkpoint)
+    return list(run_each(partial(_Caller, function, shared), calls, limits))
 
 
 class _Caller(Worker):
-    def __init__(self, function: Callable[..., Any], shared: object) -> None:
-        self._function = function
-        self._shared = shared
+    def __init__(self, function: Callable[..., Any], shared: object, checkpoint: object) -> None:
+        self._call = partial(function, shared, checkpoint=checkpoint)
 
-    def run(self, task: tuple[Any, ...], checkpoint: Callable[[], None]) -> Any:
-        return self._function(self._shared, *task, checkpoint)
+    def run(self, task: tuple[Any, ...]) -> Any:
+        return self._call(*task)

@@ -59,6 +59,7 @@ class Child:
             self.pid: int = self._process.pid
             _running[self] = _thread.get_ident()
         except OSError as error:
+            self.connection.close()
             raise WorkerError(f"a worker could not be started: {error}") from None
         finally:
             signal.pthread_sigmask(signal.SIG_SETMASK, mask)
@@ -79,11 +80,16 @@ class Child:
     def stop(self) -> int:
         """Kill the child if it still runs, and return its exit code."""
         _running.pop(self, None)
-        self._process.kill()
-        self.connection.close()
-        if self._is_forked:
-            self._process.join()
-        return int(self._process.exitcode or 0) if self._is_forked else int(self._process.wait())
+        if self._process is not None:
+            self._process.kill()
+            self.connection.close()
+            if self._is_forked:
+                self._process.join()
+            self._exit_code = self._process.exitcode if self._is_forked else self._process.wait()
+            if self._is_forked and self._exit_code is not None:
+                self._process.close()  # Its sentinel is a descriptor too.
+            self._process = None
+        return int(self._exit_code or 0)
 
 
 def _may_fork() -> bool:

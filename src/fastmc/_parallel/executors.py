@@ -7,13 +7,16 @@ import copy
 import queue
 import time
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from fastmc._model.errors import WorkerError
 from fastmc._parallel.children import stopping_children
 from fastmc._parallel.limits import POLL_SECONDS, Limits
-from fastmc._parallel.pool import Interrupted, Worker
+from fastmc._parallel.pool import Interrupted
 from fastmc._version import __version__
+
+if TYPE_CHECKING:
+    from fastmc._parallel.pool import NewWorker
 
 
 class _Lease:
@@ -28,18 +31,19 @@ class _Lease:
 
 class ExecutorPool:
     sends_news = False
+    local = None
 
-    def __init__(self, worker: Worker, limits: Limits, executor: Any, slots: int) -> None:
+    def __init__(self, new_worker: NewWorker, limits: Limits, executor: Any, slots: int) -> None:
         self.slots = slots
         self._executor = executor
         self._limits = limits
         self._on_dask = hasattr(executor, "nthreads")
-        self._worker = worker
+        self._new_worker = new_worker
         self._running: dict[int, tuple[Any, _Lease]] = {}
         self._wake: queue.SimpleQueue[object] = queue.SimpleQueue()
         if self._on_dask:
             try:  # As a task's result, the worker reaches each node once and outlives any of them.
-                self._worker = executor.submit(copy.copy, worker, pure=False)
+                self._new_worker = executor.submit(copy.copy, new_worker, pure=False)
             except Exception as error:
                 raise WorkerError("the Dask client is closed, or its scheduler is gone") from error
 
@@ -49,13 +53,13 @@ class ExecutorPool:
         lease = _Lease(timeout and timeout - self._limits.elapsed(), self._on_dask)
         options = {"pure": False} if self._on_dask else {}
         try:
-            future = self._executor.submit(_run, self._worker, task, lease, **options)
+            future = self._executor.submit(_run, self._new_worker, task, lease, **options)
         except Exception as error:
             raise WorkerError(f"the executor refused a task: {error!r}") from error
         future.add_done_callback(self._wake.put)
         self._running[slot] = future, lease
 
-    def collect(self) -> list[Any]:
+    def collect(self) -> list[tuple[int, Any]]:
         self._limits.checkpoint()
         with contextlib.suppress(queue.Empty):
             self._wake.get(timeout=POLL_SECONDS)
@@ -68,7 +72,7 @@ class ExecutorPool:
                 except Exception as error:
                     raise WorkerError(f"the executor lost a task: {error!r}") from error
                 if reply is not None:  # Otherwise the time is up, which the limits report.
-                    replies.append(reply)
+                    replies.append((slot, reply))
         return replies
 
     def close(self) -> None:
@@ -98,7 +102,7 @@ def cancellation_check() -> Callable[[], bool]:
     return lambda: getattr(worker.state.tasks.get(key), "state", "cancelled") == "cancelled"
 
 
-def _run(worker: Worker, task: Any, lease: _Lease) -> Any:
+def _run(new_worker: NewWorker, task: Any, lease: _Lease) -> Any:
     check_version(lease.version)
     started = time.monotonic()
     is_cancelled = cancellation_check() if lease.on_dask else lambda: lease.revoked
@@ -109,5 +113,5 @@ def _run(worker: Worker, task: Any, lease: _Lease) -> Any:
             raise Interrupted
 
     with contextlib.suppress(Interrupted), stopping_children():
-        return copy.copy(worker).run(task, checkpoint)
+        return new_worker(checkpoint).run(task)
     return None

@@ -38,8 +38,7 @@ class Limits:
         now = time.monotonic()
         if now < self._next_poll:
             return
-        for poll in self.pollers[:]:
-            poll()
+        self.poll()
         if self.timeout is not None and self.elapsed() > self.timeout:
             raise self.error("time")
         if self.memory is not None and now >= self._next_memory_poll:
@@ -47,6 +46,15 @@ class Limits:
             if megabytes_in_use(None, [child.pid for child in own_children()]) > self.memory:
                 raise self.error("memory")
         self._next_poll = time.monotonic() + POLL_SECONDS
+
+    def poll(self) -> None:
+        for poll in self.pollers[:]:
+            poll()
+
+    def reserve(self, size: int) -> None:
+        """Before one step takes so many bytes, which no checkpoint would see in time."""
+        if self.memory is not None and size > self.memory * 2**20:
+            raise self.error("memory")
 
     def error(self, limit: str) -> Exception:
         return TimeoutError() if limit == "time" else MemoryError()

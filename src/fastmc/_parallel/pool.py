@@ -17,7 +17,10 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
     from multiprocessing.connection import Connection
-    from typing import Any
+    from typing import Any, TypeAlias
+
+    # It takes the checkpoint that its tasks are to call. It must pickle, as a partial does.
+    NewWorker: TypeAlias = Callable[[Callable[[], None]], "Worker"]
 
 # Starting workers takes about a third of this, so shorter work is better off without.
 POOL_AFTER_SECONDS = 0.15
@@ -30,9 +33,9 @@ class Interrupted(Exception):
 
 
 class Worker:
-    """Each process gets a copy of one."""
+    """Each process builds its own, which keeps its state from task to task."""
 
-    def run(self, task: Any, checkpoint: Callable[[], None]) -> Any:
+    def run(self, task: Any) -> Any:
         raise NotImplementedError
 
     def news(self) -> Any:
@@ -47,14 +50,22 @@ class Pool:
 
     sends_news = True
 
-    def __init__(self, worker: Worker, limits: Limits) -> None:
-        self._worker = worker
+    def __init__(self, new_worker: NewWorker, limits: Limits) -> None:
+        self._new_worker = new_worker
         self._limits = limits
         self._children: dict[int, Child] = {}
         self._tasks: dict[int, tuple[int, Any]] = {}
         self._tickets = itertools.count()
         self._deaths: dict[int, int] = {}
-        self._start_at = max(POOL_AFTER_SECONDS, limits.elapsed() + POOL_AFTER_SECONDS / 5)
+        start_at = max(POOL_AFTER_SECONDS, limits.elapsed() + POOL_AFTER_SECONDS / 5)
+
+        def checkpoint() -> None:  # Not a method: the worker must not keep the pool alive.
+            limits.checkpoint()
+            if limits.free_cores > 1 and limits.elapsed() > start_at:
+                raise Interrupted
+
+        self._checkpoint = checkpoint
+        self.local: Any = None  # the worker in this process
 
     @property
     def slots(self) -> int:
@@ -65,15 +76,17 @@ class Pool:
         if self._children:
             self._send(slot)
 
-    def collect(self) -> list[Any]:
-        """The replies that have come, after a short wait if there are none."""
+    def collect(self) -> list[tuple[int, Any]]:
+        """The replies that have come, with their slots, after a short wait if there are none."""
         if not self._children:
             try:
                 self._checkpoint()
-                return [self._worker.run(self._tasks[0][1], self._checkpoint)]
+                self.local = self.local or self._new_worker(self._checkpoint)
+                return [(0, self.local.run(self._tasks[0][1]))]
             except Interrupted:
-                self._send(0)
-                return []
+                self.local = None
+            self._send(0)
+            return []
         from multiprocessing.connection import wait
 
         self._limits.checkpoint()
@@ -87,24 +100,20 @@ class Pool:
             elif isinstance(message, Exception):
                 raise message
             else:
-                replies.append(message[1])
+                replies.append((slot, message[1]))
                 if slot in self._tasks and self._tasks[slot][0] == message[0]:
                     del self._tasks[slot]
                     self._deaths.pop(slot, None)
         return replies
 
     def close(self) -> None:
+        self.local = None
         while self._children:
             self._children.popitem()[1].stop()
 
-    def _checkpoint(self) -> None:
-        self._limits.checkpoint()
-        if self._limits.free_cores > 1 and self._limits.elapsed() > self._start_at:
-            raise Interrupted
-
     def _send(self, slot: int) -> None:
         if slot not in self._children:
-            self._children[slot] = Child(_serve, self._worker)
+            self._children[slot] = Child(_serve, self._new_worker)
         if slot in self._tasks:
             self._children[slot].send(self._tasks[slot])
 
@@ -116,8 +125,8 @@ class Pool:
         self._send(slot)
 
 
-def _serve(connection: Connection, worker: Worker) -> None:
-    next_poll = 0.0
+def _serve(connection: Connection, new_worker: NewWorker) -> None:
+    next_poll, worker = 0.0, None
 
     def checkpoint() -> None:
         nonlocal next_poll
@@ -125,13 +134,14 @@ def _serve(connection: Connection, worker: Worker) -> None:
             next_poll = time.monotonic() + _WAIT_SECONDS
             if connection.poll():
                 raise Interrupted
-            if (news := worker.news()) is not None:
+            if worker and (news := worker.news()) is not None:
                 connection.send((None, news))
 
     while True:
         ticket, task = connection.recv()
         try:
-            reply = worker.run(task, checkpoint)
+            worker = worker or new_worker(checkpoint)
+            reply = worker.run(task)
         except Interrupted:
             continue
         connection.send((ticket, reply))

@@ -29,6 +29,10 @@ def megabytes_in_use(pid: int | None, children: Iterable[int]) -> float:
     return total / 2**20
 
 
+def megabytes_installed() -> float:
+    return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / 2**20
+
+
 def available_cpus() -> int:
     """The CPUs that this process may use, given its affinity and its cgroup's quota."""
     cpus = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()

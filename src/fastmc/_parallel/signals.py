@@ -32,11 +32,13 @@ class Guard:
     """Takes the signals in a thread of its own, out of reach of the solver's SIGINT handler.
 
     The count then stops at its next `check`. If none comes, as in a read from a silent pipe, the
-    thread calls `report` itself and exits with the status that this returns.
+    thread calls `report` itself and exits with the status that this returns. If
+    `awaits_output` is set, a deadline lets the main thread finish printing, and loses no count.
     """
 
-    def __init__(self, report: Callable[[Stopped], int]) -> None:
+    def __init__(self, report: Callable[[Stopped], int], awaits_output: bool) -> None:
         self._report = report
+        self._awaits_output = awaits_output
         self._stop: Stopped | None = None
         self._output = _thread.allocate_lock()
 
@@ -62,11 +64,17 @@ class Guard:
         while True:
             stop = self._stop = Stopped(signal.sigwait(_REASONS))
             time.sleep(_GRACE_SECONDS)
-            if self._output.acquire(blocking=False):
+            if not self._awaits_output:  # Standard error may be as full as standard output.
+                _thread.start_new_thread(_exit_after_grace, (stop.exit_status,))
+            if self._output.acquire(timeout=_GRACE_SECONDS / 4) or not self._awaits_output:
                 try:
                     self._report(stop)
                 finally:
                     os._exit(stop.exit_status)
-            # The main thread is printing. A deadline lets it finish, so that no count is lost.
             if stop.status != "timeout":
                 os._exit(stop.exit_status)
+
+
+def _exit_after_grace(status: int) -> None:
+    time.sleep(_GRACE_SECONDS / 2)
+    os._exit(status)

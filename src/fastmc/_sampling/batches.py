@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from array import array
 from contextlib import closing
+from functools import partial
 
 from fastmc._core import random_words
 from fastmc._engines.monitor import Monitor
 from fastmc._model.formula import Formula
+from fastmc._model.literals import Numbering
 from fastmc._model.problem import Problem, from_formula
 from fastmc._model.record import replace
 from fastmc._parallel.calls import run_each
@@ -25,6 +27,7 @@ _FIRST_STREAM = 2**62
 # A batch covers about this many variables and literals, which bounds its memory and its time.
 _BATCH_VARIABLES = 1_000_000
 _BATCH_LITERALS = 20_000_000
+_COLUMN_BYTES = 16  # at the least
 
 
 class Sampler:
@@ -36,20 +39,14 @@ class Sampler:
         self.variables = everything if full else counted
         self.sources: Sources | None = None
         self._seed, self._monitor = seed, monitor
-        problem = from_formula(formula)
-        # A counted variable in no constraint is a fair coin: any with weights is in the problem.
-        numbers = array("i", [COIN]) * (formula.num_vars + 1)
-        if self.variables is not counted:
-            numbers = array("i", [0]) * len(numbers)
-            for variable in counted:
-                numbers[variable] = COIN
-        for number, variable in enumerate(problem.origin):
-            numbers[variable] = number
-        self._columns = array("i", map(numbers.__getitem__, self.variables))
+        monitor.reserve(_COLUMN_BYTES * len(self.variables))
+        problem = from_formula(formula, monitor.checkpoint)
+        self._columns = _columns_of(formula, problem.origin, full)
         self._has_choices = self.variables is not counted
         self._problem = replace(problem, origin=array("i", range(len(problem.origin))))
+        width = max(len(self.variables), problem.num_vars) + 1
         self._most_lanes = min(
-            LANES, _BATCH_VARIABLES // len(numbers) + 1, _BATCH_LITERALS // (problem.size + 1) + 1
+            LANES, _BATCH_VARIABLES // width + 1, _BATCH_LITERALS // (problem.size + 1) + 1
         )
 
     def prepare(self, engine: str, epsilon: float, delta: float) -> Sources | None:
@@ -64,11 +61,25 @@ class Sampler:
         parts = self.sources.parts
         size = min([self._most_lanes, *(part.batch_size for part in parts)])
         tasks = enumerate(min(size, left) for left in range(number, 0, -size))
-        worker = _BatchWorker(self._problem, parts, self._columns, self._has_choices, self._seed)
+        job = self._problem, parts, self._columns, self._has_choices, self._seed
+        worker = partial(_BatchWorker, *job)
         self._monitor.enter("sampling")
         with stopping_children(), closing(run_each(worker, tasks, self._monitor)) as batches:
             for table, lanes in batches:
                 deliver(table, lanes)
+
+
+def _columns_of(formula: Formula, origin: array[int], full: bool) -> array[int]:
+    """A counted variable in no constraint is a fair coin: any with weights is in the problem."""
+    shown = formula._projection
+    if shown is not None and not full:
+        return array("i", [number or COIN for number in Numbering(origin).apply(shown)])
+    columns = array("i", [COIN if shown is None else 0]) * formula.num_vars
+    for variable in shown or ():
+        columns[variable - 1] = COIN
+    for number, variable in enumerate(origin[1:], 1):
+        columns[variable - 1] = number
+    return columns
 
 
 class _BatchWorker(Worker):
@@ -81,25 +92,19 @@ class _BatchWorker(Worker):
         columns: array[int],
         have_choices: bool,
         seed: int,
+        checkpoint: Callable[[], None],
     ) -> None:
-        self._job = problem, parts, columns, have_choices, seed
+        self._job = problem, parts, columns, have_choices, seed, checkpoint
         self._completer: Completer | None = None
 
-    def __reduce__(self) -> tuple[object, ...]:
-        return _BatchWorker, self._job
-
-    def run(self, task: tuple[int, int], checkpoint: Callable[[], None]) -> tuple[bytearray, int]:
-        self._checkpoint = checkpoint
-        problem, parts, columns, have_choices, seed = self._job
+    def run(self, task: tuple[int, int]) -> tuple[bytearray, int]:
+        problem, parts, columns, have_choices, seed, checkpoint = self._job
         batch, lanes = task
         rows = bytearray(ROW_BYTES * len(problem.roles))
         for stream, part in enumerate(parts, _FIRST_STREAM + 1):
             part.draw(random_words(seed, stream, batch, 1), rows, lanes, checkpoint)
-        # An interrupted completer is in no state to go on.
-        completer, self._completer = self._completer, None
-        if completer is None or have_choices:
+        if self._completer is None or have_choices:
             drawn = [variable for part in parts for variable in part.variables]
-            completer = Completer(problem, drawn, columns, lambda: self._checkpoint())
-        table = completer.table(random_words(seed, _FIRST_STREAM, batch, 1), rows, lanes)
-        self._completer = completer
-        return table, lanes
+            self._completer = Completer(problem, drawn, columns, checkpoint)
+        coins = random_words(seed, _FIRST_STREAM, batch, 1)
+        return self._completer.table(coins, rows, lanes), lanes

@@ -62,7 +62,7 @@ cdef class Completer:
         self.missing = array.array("i", sorted(set(columns) - known))
         self.values = bytearray(len(problem.roles))
         if self.missing:
-            clausal = without_xors(problem)
+            clausal = without_xors(problem, checkpoint)
             self.variables = array.array("i", range(1, len(clausal.roles)))
             self.solver = Cdcl(clausal.num_vars, clausal.clauses, checkpoint)
             self.most_steps = LEAST_STEPS + STEPS_PER_LITERAL * clausal.size

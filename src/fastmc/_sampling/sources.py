@@ -51,7 +51,7 @@ def find_sources(
         # Rounding moves a model's weight and the total each by this factor. Cells get its square.
         rounding = (1 + epsilon) ** 0.25
         cells = CellEngine(rounding**2 - 1, parameters, seed, monitor)
-        return ChainedEngine(cells, rounding, alone=engine == "hashing")
+        return ChainedEngine(cells, rounding, engine == "hashing", monitor.checkpoint)
 
     def simplifier() -> Engine:
         from fastmc._engines.simplifier import SimplifyingEngine

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from array import array
+from functools import partial
 
 from fastmc._engines.circuit import Circuit
 from fastmc._engines.exact.arithmetic import Arithmetic
 from fastmc._engines.exact.counter import PartCounter, arithmetic_for, new_search
 from fastmc._engines.exact.engine import ExactEngine
+from fastmc._engines.exact.floats import Floats
 from fastmc._engines.exact.recorder import CircuitTooLarge, Recorder
 from fastmc._engines.monitor import Monitor
 from fastmc._model.problem import HIDDEN, SUPPORT, Freed, Problem
@@ -20,6 +22,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 _NO_LIMIT = 2**60
+_MOST_INTEGER_BITS = 2000
 
 
 class Walk(Source):
@@ -39,9 +42,7 @@ class RecordingEngine(ExactEngine):
     def __init__(self, monitor: Monitor, alone: bool) -> None:
         super().__init__(monitor, alone)
         self._given_up: list[PartCounter] = []
-
-    def _arithmetic(self, form: Problem) -> Arithmetic:
-        return Recorder(form, arithmetic_for(form), self._cache_bytes // 2)
+        self._arithmetic = partial(_recorder_for, self._cache_bytes // 2)
 
     def _count(self, counter: PartCounter, steps: int) -> Any:
         try:
@@ -55,7 +56,15 @@ class RecordingEngine(ExactEngine):
             return None
         count, circuit = outcome
         self._counted = replace(self._counted, settled=(*self._counted.settled, Walk(circuit)))
-        return count
+        if counter.part.weights or isinstance(count, int):
+            return count
+        return bool(count) << max(count.bit_length() - 2, 0)  # A lower bound does for a sampler.
+
+
+def _recorder_for(most_bytes: int, form: Problem, checkpoint: Callable[[], None]) -> Arithmetic:
+    """Long integers would take quadratic time. With floats, a draw near a threshold is a tie."""
+    is_long = form.roles.count(SUPPORT) > _MOST_INTEGER_BITS
+    return Recorder(form, (Floats if is_long else arithmetic_for)(form, checkpoint), most_bytes)
 
 
 def walk_of(freed: list[Freed], checkpoint: Callable[[], None]) -> Walk:
@@ -70,6 +79,6 @@ def walk_of(freed: list[Freed], checkpoint: Callable[[], None]) -> Walk:
         factor=1,
         weights={v: pairs[name] for v, name in enumerate(origin) if name in pairs},
     )
-    recorder = Recorder(form, arithmetic_for(form), _NO_LIMIT)
+    recorder = Recorder(form, arithmetic_for(form, checkpoint), _NO_LIMIT)
     search = new_search(form, array("f", [0]) * len(origin), recorder, _NO_LIMIT, checkpoint)
     return Walk(search.advance(_NO_LIMIT)[1])

@@ -2,7 +2,8 @@
 
 For the length of each call, pycryptosat replaces the process's SIGINT handler by one that prints.
 Another thread could then lose a Ctrl-C, or a handler that it set meanwhile. So there each count
-has a helper process that holds its solvers.
+has a helper process that holds its solvers. So has a count of a large formula, on which one call
+can overrun its time limit by minutes.
 """
 
 from __future__ import annotations
@@ -11,10 +12,12 @@ import itertools
 
 from fastmc._model.errors import WorkerError
 from fastmc._parallel.children import Child, describe_exit, own_children
+from fastmc._parallel.limits import POLL_SECONDS
 from fastmc._sat.backend import new_backend
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from multiprocessing.connection import Connection
     from typing import Any, TypeAlias
 
@@ -27,11 +30,19 @@ class _Helper(Child):
     def __init__(self) -> None:
         super().__init__(_serve)
         self.unsent: list[Call] = []
+        self._is_busy = False
 
-    def flush(self) -> Any:
-        calls, self.unsent = self.unsent, []
+    def flush(self, checkpoint: Callable[[], None]) -> Any:
+        if self._is_busy:  # A checkpoint ended the wait for its last reply.
+            self._reply(checkpoint)
+        calls, self.unsent, self._is_busy = self.unsent, [], True
         self.send(calls)
-        reply = self.receive()
+        return self._reply(checkpoint)
+
+    def _reply(self, checkpoint: Callable[[], None]) -> Any:
+        while not self.connection.poll(POLL_SECONDS):
+            checkpoint()
+        reply, self._is_busy = self.receive(), False
         if reply is None:
             raise WorkerError(f"the SAT solver's process {describe_exit(self.stop())}")
         if isinstance(reply, Exception):
@@ -42,7 +53,8 @@ class _Helper(Child):
 class RemoteBackend:
     """The methods of pycryptosat's Solver that fastmc uses."""
 
-    def __init__(self, options: dict[str, str]) -> None:
+    def __init__(self, options: dict[str, str], checkpoint: Callable[[], None]) -> None:
+        self._checkpoint = checkpoint
         helpers = [child for child in own_children() if isinstance(child, _Helper)]
         self._number = next(_numbers)
         self._helper = helpers[0] if helpers else _Helper()
@@ -60,11 +72,11 @@ class RemoteBackend:
 
     def add_clauses(self, clauses: object) -> None:
         self._call("add_clauses", clauses)
-        self._helper.flush()
+        self._helper.flush(self._checkpoint)
 
     def solve(self, assumptions: list[int], **limit: float) -> Any:
         self._call("solve", assumptions, limit)
-        return self._helper.flush()
+        return self._helper.flush(self._checkpoint)
 
     def _call(self, method: str, *arguments: object) -> None:
         self._helper.unsent.append((self._number, method, arguments))

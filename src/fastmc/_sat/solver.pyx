@@ -25,6 +25,7 @@ cdef extern from "<signal.h>":
 cdef double SLICE_SECONDS = 0.25
 cdef long SLICE_CONFLICTS = 2500
 cdef Py_ssize_t LOAD_CHUNK = 1 << 18
+MOST_LOCAL_VARIABLES = 50_000
 
 # Many short calls are quicker with one mode of search, and without local search or distillation.
 OPTIONS = {
@@ -46,8 +47,8 @@ cdef class Solver:
         options = dict(OPTIONS)
         if not gauss:
             options["maxnummatrices"] = "0"
-        self.is_local = can_hold_interrupts()
-        self.backend = new_backend(options) if self.is_local else RemoteBackend(options)
+        self.is_local = num_vars <= MOST_LOCAL_VARIABLES and can_hold_interrupts()
+        self.backend = new_backend(options) if self.is_local else RemoteBackend(options, checkpoint)
         self.checkpoint = checkpoint
         if num_vars:  # A variable that the solver has not seen would be missing from models.
             self.backend.add_clause([num_vars, -num_vars])

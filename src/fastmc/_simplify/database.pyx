@@ -12,6 +12,7 @@ from fastmc._model.vector cimport (
     Vector, new_ints, push, release, release_all, reserve, to_array, zeroed,
 )
 
+from fastmc._model.loops import watched
 from fastmc._model.problem import NO_MODELS, Freed, Problem
 
 
@@ -249,14 +250,14 @@ cdef class Database:
         from fastmc._model.real import WIDE, as_real
         cdef int variable, literal
         cdef dict merged = {}, kept = {}
-        for variable, pair in self.weights.items():
+        for variable, pair in watched(self.weights.items(), self.checkpoint):
             literal = self.final_literal(variable)
             pair = pair[::-1] if literal & 1 else pair
             if (other := merged.get(literal >> 1)) is not None:
                 pair = WIDE.multiply(pair[0], other[0]), WIDE.multiply(pair[1], other[1])
             merged[literal >> 1] = pair
         scale = 1
-        for variable, pair in merged.items():
+        for variable, pair in watched(merged.items(), self.checkpoint):
             if self.values[2 * variable]:
                 scale = WIDE.multiply(scale, pair[self.values[2 * variable] < 0])
             elif not numbers[variable]:  # It is free, and `export` doubles this.
@@ -278,7 +279,7 @@ cdef class Database:
         cdef dict freed_weights = {}
         cdef set xor_variables = set()
         self.settle()
-        for variables, parity in self.xors:
+        for variables, parity in watched(self.xors, self.checkpoint):
             remaining = set()
             for variable in variables:
                 literal = self.final_literal(variable)
@@ -319,7 +320,8 @@ cdef class Database:
             settled += (Freed(variables=unconstrained, weights=freed_weights),)
         return Problem(
             clauses=to_array(&self.buffer),
-            xors=[([numbers[old] for old in variables], parity) for variables, parity in xors],
+            xors=[([numbers[old] for old in variables], parity)
+                  for variables, parity in watched(xors, self.checkpoint)],
             roles=bytes(roles),
             origin=origin,
             factor=factor << len(unconstrained),

@@ -12,6 +12,7 @@ from cpython cimport array
 from fastmc._sat.cdcl cimport SATISFIABLE, UNSATISFIABLE, Cdcl
 
 from fastmc._model.literals import shift_variables
+from fastmc._model.loops import watched
 from fastmc._simplify.database import Database
 from fastmc._simplify.gates import gate_definitions
 
@@ -54,7 +55,7 @@ cdef class Tester:
         self.variables = array.array("i", range(1, 2 * offset + 1))
         self.needed, self.fixed = [], {}
         clauses = problem.clauses + shift_variables(problem.clauses, offset)
-        for variable in [*problem.support(), *gates]:
+        for variable in watched([*problem.support(), *gates], checkpoint):
             switch = variable + 2 * offset
             clauses.extend((-switch, variable, -variable - offset, 0))
             clauses.extend((-switch, -variable, variable + offset, 0))

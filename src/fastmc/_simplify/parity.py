@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from array import array
 
+from fastmc._model.loops import no_limit, watched
 from fastmc._model.problem import DEFINED, HIDDEN, NO_MODELS, SUPPORT, Problem, with_new_variables
 from fastmc._model.record import replace
 
@@ -29,7 +30,10 @@ class _Matrix:
         self.rows: dict[int, int] = {}
         for variables, parity in xors:
             checkpoint()
-            row = sum(1 << bit_of[variable] for variable in variables) | parity
+            bits = bytearray(len(self.columns) // 8 + 1)
+            for bit in map(bit_of.__getitem__, variables):
+                bits[bit >> 3] |= 1 << (bit & 7)
+            row = int.from_bytes(bits, "little") | parity
             while row and (pivot := row.bit_length() - 1) in self.rows:
                 row ^= self.rows[pivot]
             if row:
@@ -58,7 +62,7 @@ def reduce_xors(problem: Problem, checkpoint: Callable[[], None]) -> Problem:
     xors, roles = problem.xors, bytearray(problem.roles)
     clauses = problem.clauses[:]
     if len(xors) * problem.num_vars <= _MAX_MATRIX_BITS:
-        in_clauses = {abs(literal) for literal in clauses}
+        in_clauses = set(watched(map(abs, clauses), checkpoint))
         matrix = _Matrix(
             xors, lambda v: 2 * (roles[v] != SUPPORT) + (v not in in_clauses), checkpoint
         )
@@ -85,21 +89,23 @@ def reduce_xors(problem: Problem, checkpoint: Callable[[], None]) -> Problem:
             for variable in filter(is_loose, matrix.columns):
                 roles[variable] = HIDDEN  # Its rows are gone, so nothing fixes it now.
         xors = xors + [xor for xor in implied if not any(map(is_loose, xor[0]))]
-    for variables, parity in xors:
+    for variables, parity in watched(xors, checkpoint):
         if len(variables) <= 2:
             _encode(variables, parity, clauses)
     xors = [xor for xor in xors if len(xor[0]) > 2]
     return replace(problem, clauses=clauses, xors=xors, roles=bytes(roles))
 
 
-def without_xors(problem: Problem) -> Problem:
+def without_xors(problem: Problem, checkpoint: Callable[[], None] = no_limit) -> Problem:
     """The same count with clauses alone. Each new variable is the parity of three others."""
     if not problem.xors:
         return problem
     clauses, roles = problem.clauses[:], bytearray(problem.roles)
     for variables, parity in problem.xors:
+        checkpoint()
         rest = list(variables)
         while len(rest) > _CHUNK:
+            checkpoint()
             inputs = [rest.pop() for _ in range(_CHUNK - 1)]
             rest.append(len(roles))
             roles.append(HIDDEN if any(roles[v] == HIDDEN for v in inputs) else DEFINED)

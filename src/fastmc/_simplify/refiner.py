@@ -91,8 +91,10 @@ class Refiner:
 
     def _go_on_searching(self, problem: Problem, steps: int) -> tuple[array[int], list[Findings]]:
         if self._search is None:
-            clausal, checkpoint = without_xors(problem), self._limits.checkpoint
-            search = BackboneSearch(clausal, self._candidates(problem), checkpoint)
+            checkpoint = self._limits.checkpoint
+            search = BackboneSearch(
+                without_xors(problem, checkpoint), self._candidates(problem), checkpoint
+            )
             self._search = search, problem.origin
         search, origin = self._search
         found = search.advance([] if search.model_steps else _literals(self._model, origin), steps)
@@ -106,7 +108,9 @@ class Refiner:
             return []
         hint, chunks = _literals(self._model, problem.origin), _chunks(candidates, steps)
         calls = [(hint, chunk, steps // len(chunks)) for chunk in chunks]
-        return call_each(find_backbone, without_xors(problem), calls, self._limits)
+        return call_each(
+            find_backbone, without_xors(problem, self._limits.checkpoint), calls, self._limits
+        )
 
     def _candidates(self, problem: Problem) -> list[int]:
         unknown = [v for v, name in enumerate(problem.origin) if v and name not in self._varying]
@@ -126,7 +130,7 @@ class Refiner:
         ]
         roles = bytearray(problem.roles)
         for needed, fixed in call_each(
-            find_definitions, without_xors(problem), calls, self._limits
+            find_definitions, without_xors(problem, self._limits.checkpoint), calls, self._limits
         ):
             self._needed.update(origin[variable] for variable in needed)
             # A variable leaves only if all that its proof used is still in the support.

@@ -37,7 +37,7 @@ class PartCounter:
     def __init__(
         self,
         part: Problem,
-        arithmetic_of: Callable[[Problem], Arithmetic],
+        arithmetic_of: Callable[[Problem, Callable[[], None]], Arithmetic],
         cache_bytes: int,
         checkpoint: Callable[[], None],
     ) -> None:
@@ -45,7 +45,7 @@ class PartCounter:
         self._arithmetic_of = arithmetic_of
         self._cache_bytes = cache_bytes
         self._checkpoint = checkpoint
-        self._clausal = without_xors(part)
+        self._clausal = without_xors(part, checkpoint)
         self._tree: Decomposition | None = None
         self._variant = 0
         self._done = [0.0]  # the share of the search, after each of the latest turns
@@ -103,14 +103,15 @@ class PartCounter:
 
         form, most_bytes = self._clausal, self._cache_bytes // 8
         orders = array("i", range(1, form.num_vars + 1)), outward_order(form.num_vars, form.clauses)
+        check = self._checkpoint
         return [
-            Sweep(form.clauses, order, self._arithmetic_of(form), most_bytes, self._checkpoint)
+            Sweep(form.clauses, order, self._arithmetic_of(form, check), most_bytes, check)
             for order in orders
         ]
 
     def _improve_search(self, steps: int) -> Search:
         """Try more decompositions, and start again if one is much better."""
-        form = without_long_clauses(self._clausal)
+        form = without_long_clauses(self._clausal, self._checkpoint)
         old = best = self._tree
         end = self.steps + steps
         while best is None or (
@@ -126,18 +127,18 @@ class PartCounter:
             self.search = None  # Frees its cache first.
             self._tree = best
             form, ranks = self.searched = arranged(form, best)
-            self.search = new_search(form, ranks, self._arithmetic_of(form), self._cache_bytes,
-                                     self._checkpoint)  # fmt: skip
+            arithmetic = self._arithmetic_of(form, self._checkpoint)
+            self.search = new_search(form, ranks, arithmetic, self._cache_bytes, self._checkpoint)
             self.steps += 100 * form.num_vars
         return self.search
 
 
-def arithmetic_for(form: Problem) -> Arithmetic:
+def arithmetic_for(form: Problem, checkpoint: Callable[[], None]) -> Arithmetic:
     if not form.weights:
         return Arithmetic()
     from fastmc._engines.exact.floats import Floats
 
-    return Floats(form)
+    return Floats(form, checkpoint)
 
 
 def new_search(

@@ -6,6 +6,7 @@ The cubes come from branching on counted variables, so each counted assignment l
 from __future__ import annotations
 
 from collections import deque
+from functools import partial
 
 from fastmc._engines.exact.arithmetic import Arithmetic
 from fastmc._engines.exact.counter import new_search
@@ -36,27 +37,16 @@ def counts_of_cubes(
             splittable += [(*cube, variable), (*cube, -variable)]
         else:
             cubes.append(cube)
-    worker = _CubeWorker(form, ranks, cache_bytes // monitor.jobs)
+    worker = partial(_CubeWorker, form, ranks, cache_bytes // monitor.jobs)
     return run_each(worker, [*cubes, *splittable], monitor, most_ahead=len(cubes) + len(splittable))
 
 
 class _CubeWorker(Worker):
-    def __init__(self, form: Problem, ranks: array[float], cache_bytes: int) -> None:
-        self._job = form, ranks, cache_bytes
-        self._search: Search | None = None
+    def __init__(
+        self, form: Problem, ranks: array[float], cache_bytes: int, checkpoint: Callable[[], None]
+    ) -> None:
+        self._search = new_search(form, ranks, Arithmetic(), cache_bytes, checkpoint)
 
-    def __reduce__(self) -> tuple[object, ...]:
-        return _CubeWorker, self._job
-
-    def run(self, task: tuple[int, ...], checkpoint: Callable[[], None]) -> int:
-        self._checkpoint = checkpoint
-        form, ranks, cache_bytes = self._job
-        # An interrupted search is in no state to go on.
-        search, self._search = self._search, None
-        search = search or new_search(
-            form, ranks, Arithmetic(), cache_bytes, lambda: self._checkpoint()
-        )
-        search.restart(task)
-        count = int(search.advance(2**62))
-        self._search = search
-        return count
+    def run(self, task: tuple[int, ...]) -> int:
+        self._search.restart(task)
+        return int(self._search.advance(2**62))

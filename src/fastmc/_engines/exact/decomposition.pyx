@@ -52,7 +52,7 @@ cdef class Decomposition:
         self.positions = <int*>zeroed(num_vars + 1, sizeof(int))
         self.is_hub = <unsigned char*>zeroed(num_vars + 1, 1)
         open_heap(&self.heap, num_vars + 1)
-        self.connect(clauses)
+        self.connect(clauses, checkpoint)
         for variable in range(1, num_vars + 1):
             if not self.is_hub[variable] and self.steps < steps:
                 self.count_missing_edges(variable)
@@ -84,7 +84,7 @@ cdef class Decomposition:
         free(self.positions)
         free(self.is_hub)
 
-    cdef int connect(self, array.array clauses) except -1:
+    cdef int connect(self, array.array clauses, checkpoint) except -1:
         """Join the variables that share a clause. Those with very many neighbours stay out."""
         cdef int* flat = clauses.data.as_ints
         cdef int start = 0, variable, other, kept, end, i, j, stage
@@ -96,9 +96,13 @@ cdef class Decomposition:
                     for j in range(start, end):
                         push(around, abs(flat[j]))
                 self.steps += (end - start) * (end - start)
+                if start >> 14 != end >> 14:
+                    checkpoint()
                 start = end + 1
         for stage in range(2):
             for variable in range(1, self.num_vars + 1):
+                if variable & 1023 == 0:
+                    checkpoint()
                 around = &self.neighbours[variable]
                 self.stamp += 1
                 self.stamps[variable] = self.stamp

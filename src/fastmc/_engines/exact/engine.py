@@ -14,6 +14,7 @@ from fastmc._simplify.database import Database
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any
 
 _DEFAULT_CACHE_MB = 2048
@@ -40,6 +41,7 @@ class ExactEngine(Engine):
         self._alone = alone
         megabytes = min(_CACHE_SHARE_OF_LIMIT * (monitor.memory or 0), 2**20) or _DEFAULT_CACHE_MB
         self._cache_bytes = int(megabytes * 2**20)
+        self._arithmetic: Callable[[Problem, Callable[[], None]], Arithmetic] = arithmetic_for
         self._given = self._counted = NO_MODELS  # the latest problem, and the form being counted
         self._counters: list[PartCounter] = []
 
@@ -96,9 +98,6 @@ class ExactEngine(Engine):
             if counter is None or counter.part != part:
                 counter = PartCounter(part, self._arithmetic, cache_bytes, self._monitor.checkpoint)
             self._counters.append(counter)
-
-    def _arithmetic(self, form: Problem) -> Arithmetic:
-        return arithmetic_for(form)
 
     def _count(self, counter: PartCounter, steps: int) -> Any:
         count = counter.advance(steps)

@@ -13,6 +13,7 @@ from libc.stdlib cimport free
 from fastmc._engines.exact.arithmetic cimport Arithmetic, Number
 from fastmc._model.vector cimport zeroed
 
+from fastmc._model.loops import watched
 from fastmc._model.real import Real, WIDE, in_binary
 
 cdef extern from *:
@@ -24,11 +25,11 @@ cdef class Floats(Arithmetic):
     cdef Number* weights  # by literal; 0 stands for no weight
     cdef long long operations
 
-    def __cinit__(self, problem):
+    def __cinit__(self, problem, checkpoint):
         cdef int variable, sign
         self.reads_literals = True
         self.weights = <Number*>zeroed(2 * len(problem.roles), sizeof(Number))
-        for variable, pair in problem.weights.items():
+        for variable, pair in watched(problem.weights.items(), checkpoint):
             for sign in range(2):
                 word, exponent = in_binary(pair[sign])
                 self.weights[2 * variable + sign] = Number(word, exponent, 0)

@@ -7,7 +7,12 @@ from array import array
 
 from fastmc._engines.exact.decomposition import Decomposition
 from fastmc._model.literals import longest_clause, rename_variables, sort_clauses, split_clauses
+from fastmc._model.loops import watched
 from fastmc._model.problem import DEFINED, HIDDEN, Problem, with_new_variables
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
 
 _LONGEST_CLAUSE = 100
 _FAN_IN = 8
@@ -17,13 +22,14 @@ _LEAST_RANK_SPAN = 30
 _MOST_RANK_STEP = 200
 
 
-def without_long_clauses(problem: Problem) -> Problem:
+def without_long_clauses(problem: Problem, checkpoint: Callable[[], None]) -> Problem:
     """The same count. A long clause, which is a clique to the search, becomes a tree of ORs."""
     if longest_clause(problem.clauses) <= _LONGEST_CLAUSE:
         return problem
     clauses, roles = array("i"), bytearray(problem.roles)
 
     def disjunction(inputs: list[int]) -> int:
+        checkpoint()
         output = len(roles)
         roles.append(HIDDEN if any(roles[abs(x)] == HIDDEN for x in inputs) else DEFINED)
         clauses.extend([-output, *inputs, 0])
@@ -31,7 +37,7 @@ def without_long_clauses(problem: Problem) -> Problem:
             clauses.extend((output, -literal, 0))
         return output
 
-    for clause in split_clauses(problem.clauses):
+    for clause in watched(split_clauses(problem.clauses), checkpoint):
         if len(clause) > _LONGEST_CLAUSE:
             clause.sort(key=abs)
             while len(clause) > _FAN_IN:

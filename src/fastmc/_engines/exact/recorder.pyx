@@ -154,4 +154,26 @@ cdef class Recorder(Arithmetic):
                 renamed[at], size = size, size + 1
         variables = [self.origin[variable] for variable in self.problem.support()]
         weights = {self.origin[variable]: pair for variable, pair in self.problem.weights.items()}
-        return self.inner.value(number), Circuit(bytes(kept), variables, weights)
+        is_rounded = self.inner.reads_literals and not weights
+        margin = rounding_margin(<Node*><char*>kept, size) if is_rounded else 0
+        return self.inner.value(number), Circuit(bytes(kept), variables, weights, margin)
+
+
+cdef uint64_t rounding_margin(const Node* nodes, int size) except? 0:
+    """How far floats can have moved a threshold.
+
+    A node's number is off by a relative 2**-62 for each operation that one of its terms has been
+    through. A threshold is 2**64 times the quotient of two of them, rounded down.
+    """
+    cdef array.array work = new_ints(size)
+    cdef int* operations = work.data.as_ints
+    cdef int at, kind, item
+    for at in range(1, size):
+        kind, item = nodes[at].head & 3, nodes[at].head >> 2
+        operations[at] = operations[nodes[at].rest]
+        if kind == PRODUCT:
+            operations[at] += operations[item]
+        elif kind == CHOICE:
+            operations[at] = max(operations[at], operations[item])
+        operations[at] += 1
+    return 9ULL * operations[size - 1] + 2

@@ -14,6 +14,7 @@ from fastmc._engines.exact.counter import arithmetic_for
 from fastmc._engines.exact.recorder import CircuitTooLarge, Recorder
 from fastmc._engines.exact.sweep import Sweep
 from fastmc._model.literals import rename_variables, split_clauses
+from fastmc._model.loops import watched
 from fastmc._model.problem import SUPPORT, Problem
 from fastmc._model.record import replace
 
@@ -39,7 +40,7 @@ def relax(
         names[variable] = name
     flat = rename_variables(array("i", [x for clause in clauses for x in (*clause, 0)]), names)
     form = replace(problem.restricted_to(order, flat, []), origin=array("i", [0, *order]))
-    recorder = Recorder(form, arithmetic_for(form), _MOST_BYTES)
+    recorder = Recorder(form, arithmetic_for(form, checkpoint), _MOST_BYTES)
     sweep = Sweep(flat, array("i", range(1, len(order) + 1)), recorder, _MOST_BYTES, checkpoint)
     try:
         outcome = sweep.advance(steps)
@@ -58,11 +59,11 @@ def _slide_window(
     """
     clauses = [
         clause
-        for clause in split_clauses(problem.clauses)
+        for clause in watched(split_clauses(problem.clauses), checkpoint)
         if len(clause) <= size and all(problem.roles[abs(x)] == SUPPORT for x in clause)
     ]
     holders: dict[int, list[int]] = {variable: [] for variable in problem.support()}
-    for number, clause in enumerate(clauses):
+    for number, clause in watched(enumerate(clauses), checkpoint):
         for literal in clause:
             holders[abs(literal)].append(number)
     missing = [len(clause) for clause in clauses]  # 0 once a clause is complete, or lost
@@ -79,7 +80,7 @@ def _slide_window(
                 heapq.heappush(queue, (-worth[variable], variable))
 
     queue += [(0.0, variable) for variable in holders]
-    for number, clause in enumerate(clauses):
+    for number, clause in watched(enumerate(clauses), checkpoint):
         missing[number] = 0
         set_missing(number, len(clause))
     window: list[int] = []

@@ -4,6 +4,8 @@ from typing import Any, Final
 
 from fastmc._engines.exact.arithmetic import Arithmetic
 
+SEGMENT_LENGTH: int
+
 class Sweep:
     is_viable: Final[bool]
     steps: Final[int]

@@ -15,8 +15,11 @@ from fastmc._engines.exact.cache cimport Cache, Entry, key_of, length_of
 from fastmc._model.vector cimport Vector, new_ints, pop, push, release, release_all, zeroed
 from fastmc._sat.cdcl cimport coded
 
+SEGMENT_LENGTH = 1000
+
 cdef enum:
     MAX_WORDS = 32
+    MOST_PACKED_STATES = 24
     NONE = -1
     # An effect of a literal on a state is a triple: one of these, and two slots.
     CLEAR = 0
@@ -38,6 +41,8 @@ cdef class Sweep:
     cdef int words
     cdef int position
     cdef Cache states
+    cdef object segments  # while the counts are packed
+    cdef int segment_length
     cdef long long most_bytes
     cdef readonly bint is_viable
     cdef readonly long long steps
@@ -50,6 +55,7 @@ cdef class Sweep:
         self.order = order
         self.num_vars = len(order)
         self.most_bytes = most_bytes
+        self.segment_length = SEGMENT_LENGTH
         self.effects = <Vector*>zeroed(2 * self.num_vars + 2, sizeof(Vector))
         self.is_ruled_out = bytearray(2 * self.num_vars + 2)
         self.words = self.plan(clauses) // 32 + 1
@@ -140,9 +146,38 @@ cdef class Sweep:
                 return None
             self.step(self.order.data.as_ints[self.position])
             self.position += 1
+            if self.position % self.segment_length == 0 or self.position == self.num_vars:
+                self.end_segment()
         if not self.states.entries:
             return self.arithmetic.value(Number(0, 0, 0))
         return self.arithmetic.value((<Entry*>self.states.arena).count)
+
+    cdef int end_segment(self) except -1:
+        """Pack the integers once that makes them shorter, and unpack them at the end."""
+        cdef Cache states = self.states
+        cdef size_t length = length_of(self.words), i
+        cdef Number* count
+        cdef bint may_pack = self.position < self.num_vars and states.entries <= MOST_PACKED_STATES
+        cdef double packed_bytes = (<double>states.entries) ** 3 * self.segment_length / 4
+        if self.arithmetic.reads_literals or (
+            self.segments is None and not (may_pack and states.number_bytes > packed_bytes)
+        ):
+            return 0
+        counts = [self.arithmetic.value((<Entry*>(states.arena + i * length)).count)
+                  for i in range(states.entries)]
+        if self.segments is None:
+            from fastmc._engines.exact.segments import Segments
+
+            self.segments = Segments(counts, self.segment_length + 1, self.checkpoint)
+        else:
+            self.segments.add(counts)
+        counts = self.segments.packed_counts() if may_pack else self.segments.true_counts()
+        self.segments, states.number_bytes = self.segments if may_pack else None, 0
+        for i in range(states.entries):
+            count = &(<Entry*>(states.arena + i * length)).count
+            self.arithmetic.set_integer(count, counts[i])
+            states.number_bytes += self.arithmetic.size_of(count[0])
+        return 0
 
     cdef int step(self, int variable) except -1:
         cdef Arithmetic arithmetic = self.arithmetic

@@ -11,19 +11,29 @@ from array import array
 from fractions import Fraction
 
 from fastmc._engines.contract import EXACT, Answer, Engine
+from fastmc._model.loops import watched
 from fastmc._model.problem import SUPPORT, Problem, with_new_variables
-from fastmc._model.real import WIDE, Real
+from fastmc._model.real import WIDE, Real, in_binary
 from fastmc._model.record import replace
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
 
 # Beside other engines, hashing more new bits than this is a waste of their time.
 _MOST_BITS = 1200
 _MARGIN = 1e-12  # for the logarithms' own rounding
+# A ratio's further bits are zeros, which keeps its clauses' size linear in their number.
+_LEADING_BITS = 60
 
 
 class ChainedEngine(Engine):
     """Gives `inner` the problem without weights, at a cost of at most a factor `rounding`."""
 
-    def __init__(self, inner: Engine, rounding: float, alone: bool) -> None:
+    def __init__(
+        self, inner: Engine, rounding: float, alone: bool, checkpoint: Callable[[], None]
+    ) -> None:
+        self._checkpoint = checkpoint
         self.name = inner.name
         self._inner = inner
         self._rounding = rounding
@@ -34,7 +44,7 @@ class ChainedEngine(Engine):
     def advance(self, problem: Problem, steps: int) -> Answer | Problem:
         if problem != self._given:
             self._given = problem
-            self._form = without_weights(problem, self._rounding, self._most_bits)
+            self._form = without_weights(problem, self._rounding, self._most_bits, self._checkpoint)
         outcome = self._form and self._inner.advance(self._form, steps)
         if not isinstance(outcome, Answer):
             return problem
@@ -42,24 +52,32 @@ class ChainedEngine(Engine):
         return replace(outcome, by=self.name) if is_rounded else outcome
 
 
-def without_weights(problem: Problem, rounding: float, most_bits: float) -> Problem | None:
+def without_weights(
+    problem: Problem, rounding: float, most_bits: float, checkpoint: Callable[[], None]
+) -> Problem | None:
     """Each model's weight is kept within a factor `rounding`. None if that needs too many bits."""
     clauses, roles, factor = problem.clauses[:], bytearray(problem.roles), problem.factor
     left = 2 * math.log(rounding) * (1 - 1e-6)
-    for done, (variable, (positive, negative)) in enumerate(problem.weights.items()):
-        if len(roles) - len(problem.roles) + len(problem.weights) - done > most_bits:
+    for done, (variable, pair) in enumerate(problem.weights.items()):
+        checkpoint()
+        light, heavy = sorted(pair)
+        literal, quotient = variable if heavy == pair[0] else -variable, WIDE.divide(heavy, light)
+        shift = max(0, in_binary(quotient)[1] + 64 - _LEADING_BITS)
+        if len(roles) - len(problem.roles) + len(problem.weights) - done + shift > most_bits:
             return None
-        ratio = Fraction(WIDE.divide(positive, negative))
+        ratio = Fraction(WIDE.divide(quotient, WIDE.power(2, shift)))
         slack = 1 + Fraction(min(max(left / (len(problem.weights) - done) - _MARGIN, 0), 1))
         simple = _simplest(ratio / slack, ratio * slack)
         left -= math.log1p(max(simple / ratio, ratio / simple) - 1)
         a, b = simple.numerator, simple.denominator
-        bits = range(len(roles), len(roles) + (max(a, b) - 1).bit_length())
+        bits = range(len(roles), len(roles) + (max(a, b) - 1).bit_length() + shift)
+        bounds = {literal: (bits[shift:], a), -literal: (bits, b)}
+        for sign in (variable, -variable):
+            _add_bound(clauses, sign, *bounds[sign], checkpoint)
         roles += bytes([SUPPORT]) * len(bits)
-        _add_bound(clauses, variable, bits, a)
-        _add_bound(clauses, -variable, bits, b)
         # The geometric mean puts half of the error on each literal.
-        unit = WIDE.sqrt(WIDE.divide(WIDE.multiply(positive, negative), a * b))
+        models = WIDE.multiply(a * b, WIDE.power(2, shift))
+        unit = WIDE.sqrt(WIDE.divide(WIDE.multiply(*pair), models))
         factor = factor * Real(unit)
     return with_new_variables(problem, clauses, roles, factor=factor, weights={})
 
@@ -74,10 +92,12 @@ def _simplest(low: Fraction, high: Fraction) -> Fraction:
     return Fraction(math.ceil(low) * a + previous_a, math.ceil(low) * b + previous_b)
 
 
-def _add_bound(clauses: array[int], literal: int, bits: range, bound: int) -> None:
+def _add_bound(
+    clauses: array[int], literal: int, bits: range, bound: int, checkpoint: Callable[[], None]
+) -> None:
     """Where `literal` holds, the value of `bits` is below `bound`."""
     higher_ones = [-literal]
-    for place in reversed(range(len(bits))):
+    for place in watched(reversed(range(len(bits))), checkpoint):
         if bound - 1 >> place & 1:
             higher_ones.append(-bits[place])
         else:

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
     from fastmc._model.problem import Count
     from fastmc._parallel.executors import ExecutorPool
+    from fastmc._parallel.pool import NewWorker
 
 _ENUMERATION_ROUND = 2**63
 # The rounds start once they look like costing at most this many times a turn's budget.
@@ -43,7 +44,7 @@ class HashingEngine(Engine):
         self._monitor = monitor
         self._given: Problem | None = None
         self._trial: Trial | None = None
-        self._worker: CellWorker | None = None
+        self._pool: Pool | ExecutorPool | None = None
         self._factor: Count = 0
 
     def advance(self, problem: Problem, steps: int) -> Answer | Problem:
@@ -67,16 +68,18 @@ class HashingEngine(Engine):
         return Answer(count=number * problem.factor, by=EXACT if is_exact else self.name)
 
     def report(self) -> None:
-        if self._worker:
-            self._monitor.proved_at_least(self._worker.models_seen * self._factor)
+        if self._pool and self._pool.local:
+            self._monitor.proved_at_least(self._pool.local.models_seen * self._factor)
 
     def _cost(self, trial: Trial) -> int:
         return self._parameters.rounds * trial.round_steps(self._parameters.thresh)
 
     def _count_on_a_pool(self, problem: Problem, log2_guess: float | None) -> tuple[int, bool]:
-        self._worker = CellWorker(problem, self._seed, self._densities(problem))
+        self._pool = self._new_pool(
+            partial(CellWorker, problem, self._seed, self._densities(problem))
+        )
         self._factor = problem.factor
-        with closing(self._pool(self._worker)) as pool:
+        with closing(self._pool) as pool:
             return self._count(problem, log2_guess, pool)
 
     def _count(
@@ -113,7 +116,7 @@ class HashingEngine(Engine):
             return fewer, True
         return number, is_exact
 
-    def _pool(self, worker: CellWorker) -> Pool | ExecutorPool:
+    def _new_pool(self, worker: NewWorker) -> Pool | ExecutorPool:
         if self._executor is None:
             return Pool(worker, self._monitor)
         from fastmc._parallel.executors import ExecutorPool

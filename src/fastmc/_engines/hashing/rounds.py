@@ -49,7 +49,7 @@ def run_searches(
                 break
         if not running:
             return
-        for reply in pool.collect():
+        for _, reply in pool.collect():
             monitor.sat_calls += reply.sat_calls
             monitor.proved_at_least(reply.models_seen * problem.factor)
             number = reply.task[0]

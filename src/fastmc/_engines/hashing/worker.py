@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import os
-
 from fastmc._engines.hashing.cells import CellCounter
 from fastmc._model.problem import Problem
 from fastmc._model.record import Record
@@ -38,29 +36,25 @@ class Reply(Record):
 class CellWorker(Worker):
     """Keeps the solver and the models of the round that it served last."""
 
-    def __init__(self, problem: Problem, seed: int, densities: Sequence[int]) -> None:
-        self._job = problem, seed, densities
-        self._owner = 0, 0  # the process and the round that the counter belongs to
+    def __init__(
+        self, problem: Problem, seed: int, densities: Sequence[int], checkpoint: Callable[[], None]
+    ) -> None:
+        self._job = problem, seed, densities, checkpoint
         self._counter: CellCounter | None = None
-
-    def __reduce__(self) -> tuple[object, ...]:
-        return CellWorker, self._job
+        self._round = 0  # that the counter belongs to
 
     @property
     def models_seen(self) -> int:
         return self._counter.models_seen if self._counter else 0
 
-    def run(self, order: tuple[Task, Sequence[int]], checkpoint: Callable[[], None]) -> Reply:
+    def run(self, order: tuple[Task, Sequence[int]]) -> Reply:
         """`order` is a task, and the models that other workers found in its round."""
         self._task, known = order
-        self._checkpoint = checkpoint
         number, query, cube = self._task
-        if self._counter is None or self._owner != (os.getpid(), number):
-            problem, seed, densities = self._job
-            self._counter = CellCounter(
-                problem, seed, number, densities, lambda: self._checkpoint()
-            )
-            self._owner = os.getpid(), number
+        if self._counter is None or self._round != number:
+            problem, seed, densities, checkpoint = self._job
+            self._counter = CellCounter(problem, seed, number, densities, checkpoint)
+            self._round = number
             self._calls_reported = self._models_reported = 0
         self._counter.learn(known)
         return self._reply(self._counter, self._counter.count(*query, cube=cube))

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 from array import array
 
+from fastmc._model.loops import no_limit, watched
 from fastmc._model.problem import SUPPORT, Problem, with_new_variables
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from fastmc._model.problem import Count
 
 
-def with_weights_in_support(problem: Problem) -> Problem:
+def with_weights_in_support(problem: Problem, checkpoint: Callable[[], None] = no_limit) -> Problem:
     """The same count. A defined variable cannot be drawn, so its lighter value needs a new coin.
 
     With weights h > l, the coin has l and h - l, and must be true unless the heavier value holds.
@@ -22,7 +25,7 @@ def with_weights_in_support(problem: Problem) -> Problem:
     from fastmc._model.real import WIDE
 
     clauses, roles, weights = problem.clauses[:], bytearray(problem.roles), dict(problem.weights)
-    for variable in defined:
+    for variable in watched(defined, checkpoint):
         light, heavy = sorted(pair := weights.pop(variable))
         weights[len(roles)] = light, WIDE.subtract(heavy, light)
         clauses.extend((variable if pair[0] == heavy else -variable, len(roles), 0))
@@ -30,17 +33,17 @@ def with_weights_in_support(problem: Problem) -> Problem:
     return with_new_variables(problem, clauses, roles, weights=weights)
 
 
-def coins_of(problem: Problem) -> tuple[array[int], Count]:
+def coins_of(problem: Problem, checkpoint: Callable[[], None]) -> tuple[array[int], Count]:
     """The coins as lanes.h takes them, and the weight of all the support's assignments."""
     coins = array("Q")
-    for variable in problem.support():
+    for variable in watched(problem.support(), checkpoint):
         if variable not in problem.weights:
             coins.extend((2 * variable, 0, 1 << 63))
     total: Count = 1 << len(coins) // 3
     if problem.weights:
         from fastmc._model.real import WIDE, Real, in_binary
 
-        for variable, (positive, negative) in problem.weights.items():
+        for variable, (positive, negative) in watched(problem.weights.items(), checkpoint):
             both = WIDE.add(positive, negative)
             digits, exponent = in_binary(WIDE.divide(min(positive, negative), both))
             coins.extend((2 * variable + (negative < positive), -64 - exponent, digits))

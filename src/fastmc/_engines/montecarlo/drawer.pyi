@@ -8,6 +8,9 @@ from fastmc._engines.montecarlo.program import Program
 INSTRUCTION_SETS: tuple[str, ...]
 SEED_BLOCKS: int
 
+def checked_instruction_set() -> str: ...
+def fingerprint(instruction_set: str) -> object: ...
+
 class Drawer:
     steps: Final[int]
     def __init__(

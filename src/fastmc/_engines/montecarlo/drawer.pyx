@@ -3,6 +3,8 @@
 Unit propagation settles nearly all lanes, gates included. The solver settles the rest.
 """
 
+from functools import cache
+
 cimport cython
 from cpython cimport array
 from libc.stdint cimport uint64_t
@@ -11,6 +13,8 @@ from libc.string cimport memcpy, memset
 from fastmc._engines.circuit cimport LANES, ROW_WORDS, Circuit
 from fastmc._sat.cdcl cimport SATISFIABLE, UNDECIDED
 from fastmc._sat.extender cimport Extender
+
+from fastmc._core import random_words
 
 cdef extern from "fastmc/_engines/montecarlo/lanes.h":
     ctypedef struct Kernels:
@@ -24,6 +28,33 @@ cdef extern from "fastmc/_engines/montecarlo/lanes.h":
 cdef Kernels[4] AVAILABLE
 INSTRUCTION_SETS = tuple([AVAILABLE[i].name.decode() for i in range(list_kernels(AVAILABLE))])
 SEED_BLOCKS = 8
+
+
+@cache
+def checked_instruction_set():
+    """The widest whose kernels give the plain ones' bits. A compiler may have broken the others."""
+    plain = fingerprint(INSTRUCTION_SETS[0])
+    return next(name for name in reversed(INSTRUCTION_SETS) if fingerprint(name) == plain)
+
+
+def fingerprint(str instruction_set):
+    """All that the kernels make of one block with every kind of coin and of clause."""
+    cdef Kernels kernels = AVAILABLE[INSTRUCTION_SETS.index(instruction_set)]
+    cdef bytearray state = bytearray(random_words(0, 0, 0, SEED_BLOCKS))
+    cdef bytearray falsity = bytearray(16 * ROW_WORDS * 21), verdicts = bytearray(16 * ROW_WORDS)
+    cdef array.array coins = array.array("Q"), clauses = array.array("i")
+    for variable in range(1, 13):
+        coins.extend((2 * variable + variable % 2, variable // 10, 1 << 63 | variable % 3 << 61))
+    for i in range(40):
+        implied = [26 + (5 * i + 2 * k) % 16 for k in range(i % 3)]
+        given = [2 + (7 * i + 4 * k + i * k % 2) % 24 for k in range(4 - i % 3)]
+        clauses.extend((4, len(implied), *implied, *given))
+    cdef const int* first = clauses.data.as_ints
+    steps = kernels.draw(<uint64_t*><char*>state, <uint64_t*><char*>falsity,
+                         <uint64_t*>coins.data.as_voidptr, 12)
+    steps += kernels.test(<uint64_t*><char*>falsity, first, first + 60, first + len(clauses),
+                          <uint64_t*><char*>verdicts)
+    return verdicts, falsity, state, steps
 
 
 @cython.final
@@ -47,8 +78,8 @@ cdef class Drawer:
     cdef readonly long long steps
 
     def __cinit__(self, program, Circuit circuit, checkpoint, str instruction_set=None):
-        self.kernels = AVAILABLE[INSTRUCTION_SETS.index(instruction_set) if instruction_set
-                                 else len(INSTRUCTION_SETS) - 1]
+        instruction_set = instruction_set or checked_instruction_set()
+        self.kernels = AVAILABLE[INSTRUCTION_SETS.index(instruction_set)]
         self.program = program
         self.checkpoint = checkpoint
         self.coins, self.clauses = program.coins, program.clauses

@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from contextlib import closing
+from functools import partial
 
 from fastmc._core import random_words
 from fastmc._engines.contract import Answer
@@ -86,7 +87,7 @@ class MonteCarloEngine(PilotedEngine):
         """Each block of draws has a stream of its own, and the blocks are read in order."""
         likely = hits * pilot.draws / pilot.hits
         draws = math.ceil(min(_BLOCK_STEPS / pilot.steps_per_draw, likely / 8))
-        worker = _BlockWorker(pilot.program, pilot.circuit, self._seed, draws)
+        worker = partial(_BlockWorker, pilot.program, pilot.circuit, self._seed, draws)
         self._monitor.proved_at_least(pilot.program.problem.factor)
         with closing(run_each(worker, itertools.count(), self._monitor)) as blocks:
             for block, found in enumerate(blocks):
@@ -98,20 +99,13 @@ class MonteCarloEngine(PilotedEngine):
 
 
 class _BlockWorker(Worker):
-    def __init__(self, program: Program, circuit: Circuit | None, seed: int, draws: int) -> None:
-        self._job = program, circuit, seed, draws
-        self._drawer: Drawer | None = None
+    def __init__(
+        self, program: Program, circuit: Circuit | None, seed: int, draws: int,
+        checkpoint: Callable[[], None],
+    ) -> None:  # fmt: skip
+        self._drawer = Drawer(program, circuit, checkpoint)
+        self._seed, self._draws = seed, draws
 
-    def __reduce__(self) -> tuple[object, ...]:
-        return _BlockWorker, self._job
-
-    def run(self, task: int, checkpoint: Callable[[], None]) -> int | None:
-        self._checkpoint = checkpoint
-        program, circuit, seed, draws = self._job
-        # An interrupted draw leaves the drawer in no state to go on.
-        drawer, self._drawer = self._drawer, None
-        drawer = drawer or Drawer(program, circuit, lambda: self._checkpoint())
-        drawer.seed(random_words(seed, _DRAWS_STREAM, task, SEED_BLOCKS))
-        found = drawer.hits(draws)
-        self._drawer = drawer
-        return found
+    def run(self, task: int) -> int | None:
+        self._drawer.seed(random_words(self._seed, _DRAWS_STREAM, task, SEED_BLOCKS))
+        return self._drawer.hits(self._draws)

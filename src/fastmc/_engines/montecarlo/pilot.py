@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 _STREAM = 2**64 - 2
 _LANES = 512
+_MOST_DRAWS = 1 << 24  # at a time: each takes a bit of memory
 _FEWEST_HITS = 3
 _ENOUGH_HITS = 10
 _STEPS_PER_LITERAL = 300  # to choose a relaxation
@@ -65,7 +66,9 @@ class Pilot:
             self._widen_window()
         while self._credit > 0 and (self.hits < _ENOUGH_HITS or not self._own_draws):
             before = self._drawer.steps
-            draws = max(min(2 * self._own_draws + 8, _LANES), self._own_draws // 8)
+            draws = max(
+                min(2 * self._own_draws + 8, _LANES), min(self._own_draws // 8, _MOST_DRAWS)
+            )
             hits = self._drawer.hits(draws, self._credit + before // 4)
             self._credit -= self._drawer.steps - before
             if hits is None:

@@ -31,7 +31,7 @@ class Program:
         form = problem.restricted_to(order, clauses, [])
         self.problem = replace(problem, clauses=clauses, roles=form.roles, origin=form.origin,
                                weights=form.weights)
-        self.coins, self.total = coins_of(form)
+        self.coins, self.total = coins_of(form, checkpoint)
         drawn = len(form.support())
         self.clauses, self.first_open = encode(clauses, drawn, settled)
 

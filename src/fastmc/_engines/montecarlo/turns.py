@@ -5,8 +5,10 @@ from __future__ import annotations
 from fastmc._engines.contract import Answer, Engine
 from fastmc._engines.monitor import Monitor
 from fastmc._engines.montecarlo.coins import with_weights_in_support
+from fastmc._engines.montecarlo.drawer import INSTRUCTION_SETS, checked_instruction_set
 from fastmc._engines.montecarlo.pilot import Pilot
-from fastmc._model.problem import Problem
+from fastmc._model.problem import NO_MODELS, Problem
+from fastmc._simplify.backbone import find_backbone
 from fastmc._simplify.database import Database
 from fastmc._simplify.parity import without_xors
 
@@ -30,6 +32,11 @@ class PilotedEngine(Engine):
         self._alone = alone
         self._given: Problem | None = None
         self._pilot: Pilot | None = None
+        if (chosen := checked_instruction_set()) != INSTRUCTION_SETS[-1]:
+            monitor.warn(
+                f"the {INSTRUCTION_SETS[-1]} Monte Carlo kernel disagrees with the plain one, so "
+                f"the slower {chosen} one is used"
+            )
 
     def advance(self, problem: Problem, steps: int) -> Answer | Problem:
         checkpoint = self._monitor.checkpoint
@@ -38,7 +45,8 @@ class PilotedEngine(Engine):
             patience = 1 if self._alone or self._pilot is None else 32
             if steps < patience * _STEPS_TO_START * problem.size:
                 return problem
-            form = with_weights_in_support(Database(without_xors(problem), checkpoint).export())
+            form = Database(without_xors(problem, checkpoint), checkpoint).export()
+            form = with_weights_in_support(form, checkpoint)
             if form.solved:
                 return form
             self._given, self._pilot = problem, Pilot(form, self._relax, checkpoint)
@@ -47,9 +55,15 @@ class PilotedEngine(Engine):
         if pilot.steps_per_draw * pilot.draws < pilot.hits * steps / 2:  # A few turns from the end.
             share = _SHARE
         pilot.advance(steps if self._alone else int(share * steps))
+        if self._alone and not pilot.hits and self._is_refuted(pilot.program.problem, steps):
+            return NO_MODELS
         if not pilot.hits or self._hits_needed() * pilot.steps_per_hit > _TURNS_WORTH * steps:
             return problem
         return self._finish(pilot, steps) if self._alone or self._suits(pilot) else problem
+
+    def _is_refuted(self, form: Problem, steps: int) -> bool:
+        """No number of draws shows that there is no model."""
+        return find_backbone(form, [], [], steps // 4, self._monitor.checkpoint) is None
 
     def _suits(self, pilot: Pilot) -> bool:
         return True

@@ -1,0 +1,25 @@
+"""Keeps a loop whose length the input decides within the limits."""
+
+from __future__ import annotations
+
+from itertools import islice
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Iterable, Iterator
+    from typing import TypeVar
+
+    T = TypeVar("T")
+
+_ITEMS = 1000  # between checkpoints
+
+
+def watched(items: Iterable[T], checkpoint: Callable[[], None]) -> Iterator[T]:
+    rest = iter(items)
+    while run := list(islice(rest, _ITEMS)):
+        yield from run
+        checkpoint()
+
+
+def no_limit() -> None:
+    """The checkpoint of work that has none."""
