@@ -8,7 +8,7 @@ SOURCE = Path(__file__).parents[1] / "src/fastmc"
 LAYERS = [
     "__init__", "__main__", "_cli", "_report", "_batch", "_api", "_sampling", "_schedule",
     "_engines", "_simplify", "parameters", "_dimacs", "_sat", "_parallel", "_core", "_model",
-    "_version",
+    "_streams", "_tuning", "_version",
 ]  # fmt: skip
 IMPORT = re.compile(r"^\s*(?:from|c?import) fastmc\.?([\w.]*)(?: c?import (\([^)]*|.*))?", re.M)
 
@@ -47,7 +47,7 @@ def test_no_engine_imports_another():
 
 def test_the_process_package_knows_nothing_about_counting():
     used = {".".join(b) for a, b in EDGES if a[0] == "_parallel" != b[0]}
-    assert used <= {"_model.errors", "_model.record", "_version"}
+    assert used <= {"_model.errors", "_model.record", "_tuning", "_version"}
 
 
 def test_there_is_no_cycle():

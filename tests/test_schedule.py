@@ -10,8 +10,8 @@ import pytest
 from commands import records, run
 
 import fastmc
+from fastmc import _tuning as tuned
 from fastmc._engines import background
-from fastmc._parallel import pool
 
 
 def test_each_engine_can_be_chosen():
@@ -66,7 +66,7 @@ def test_running_the_exact_engine_on_a_spare_core_changes_nothing(clauses, monke
         result = fastmc.count(clauses, jobs=jobs)
         return result.count, result.answered_by
 
-    monkeypatch.setattr(pool, "POOL_AFTER_SECONDS", 0)
+    monkeypatch.setattr(tuned, "POOL_AFTER_SECONDS", 0)
     assert outcome(2) == outcome(1)
 
 
@@ -78,7 +78,7 @@ def test_nor_does_the_death_of_that_process(monkeypatch):
 
     clauses, deaths = formulas.random_cnf(55, 110), []
     alone = fastmc.count(clauses)
-    monkeypatch.setattr(pool, "POOL_AFTER_SECONDS", 0)
+    monkeypatch.setattr(tuned, "POOL_AFTER_SECONDS", 0)
     monkeypatch.setattr(background, "Child", Doomed)
     assert fastmc.count(clauses, jobs=2).count == alone.count
     assert deaths

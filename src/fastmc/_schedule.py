@@ -11,6 +11,7 @@ from __future__ import annotations
 
 from functools import partial
 
+from fastmc import _tuning as tuned
 from fastmc._engines.contract import EXACT, Answer, Answered, Engine, IdleEngine, answer_of
 from fastmc._engines.exact.engine import ExactEngine
 from fastmc._engines.monitor import Monitor
@@ -27,10 +28,6 @@ if TYPE_CHECKING:
     from typing import Any
 
 ENGINES = ("auto", "hashing", "exact", "montecarlo")
-
-_FIRST_STEPS = 1_500_000
-_LARGE = 100_000  # literals
-_QUICK_GAIN = 0.85
 
 
 class Plan(Record):
@@ -75,7 +72,7 @@ def run_engines(
 def _take_turns(
     problem: Problem, waiting: list[Callable[[], Engine]], engines: list[Engine], monitor: Monitor
 ) -> Answer:
-    steps = _FIRST_STEPS
+    steps = tuned.FIRST_STEPS
     while True:
         costs = []
         for turn, new_engine in enumerate(waiting):
@@ -93,7 +90,7 @@ def _take_turns(
                 return outcome
             problem, before = outcome, problem
             # While the first engine settles part after part, the others' set-up would be wasted.
-            if turn == 0 and _LARGE < problem.size < _QUICK_GAIN * before.size:
+            if turn == 0 and tuned.LARGE_PROBLEM < problem.size < tuned.SETTLING_GAIN * before.size:
                 break
         monitor.publish(f"{', '.join(costs)}; left: {_describe(problem)}")
         steps *= 2

@@ -9,7 +9,7 @@ import formulas
 import psutil
 
 import fastmc
-from fastmc._parallel import pool
+from fastmc import _tuning as tuned
 
 LARGE = Path(__file__).parents[1] / "inputs/large"
 SMALL, HARD = formulas.random_cnf(24, 40), formulas.random_cnf(300, 900)
@@ -55,7 +55,7 @@ def held():
 
 
 if __name__ == "__main__":
-    pool.POOL_AFTER_SECONDS = 0
+    tuned.POOL_AFTER_SECONDS = 0
     one_pass()
     gc.collect()
     gc.disable()

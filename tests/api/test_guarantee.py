@@ -6,8 +6,8 @@ import formulas
 import pytest
 
 import fastmc
+from fastmc import _tuning as tuned
 from fastmc._engines.exact.engine import ExactEngine
-from fastmc._engines.montecarlo import engine as montecarlo
 
 KNOWN = {
     "fibonacci": ({"source": formulas.no_adjacent_zeros(16)[0]}, 2584),
@@ -40,8 +40,8 @@ def test_coverage(name, options):
 @pytest.mark.parametrize("engine", ["exact", "hashing", "montecarlo", "auto"])
 def test_coverage_of_each_engine_over_2000_seeds(engine, monkeypatch):
     """Without its extra hits Monte Carlo has no slack, and without the exact engine auto draws."""
-    monkeypatch.setattr(montecarlo, "_FEWEST_HITS", 1)
-    monkeypatch.setattr(montecarlo, "_HITS_IF_CHEAP", 1)
+    monkeypatch.setattr(tuned, "FEWEST_HITS", 1)
+    monkeypatch.setattr(tuned, "HITS_IF_CHEAP", 1)
     if engine == "auto":
         monkeypatch.setattr(ExactEngine, "advance", lambda engine, problem, steps: problem)
     cases = [KNOWN["fibonacci"], KNOWN["projected xor"]]

@@ -10,7 +10,7 @@ import numpy
 import pytest
 
 import fastmc
-from fastmc._engines.exact import counter
+from fastmc import _tuning as tuned
 from fastmc._engines.hashing.chains import without_weights
 from fastmc._engines.hashing.engine import HashingEngine
 from fastmc._model.problem import from_formula
@@ -24,7 +24,7 @@ def holds(result, truth):
 @pytest.mark.parametrize("sweeps_first", [True, False])
 def test_the_exact_engine(simplify, sweeps_first, monkeypatch):
     if sweeps_first:
-        monkeypatch.setattr(counter, "_SEARCH_FIRST_VARIABLES", 0)
+        monkeypatch.setattr(tuned, "SEARCH_FIRST_VARIABLES", 0)
     weightless = 0
     for seed in range(300):
         case = formulas.weighted_case(seed)

@@ -10,13 +10,13 @@ import pytest
 from commands import run_json
 
 import fastmc
-from fastmc._engines.exact import counter, engine, form, segments, sweep
+from fastmc import _tuning as tuned
+from fastmc._engines.exact import form, segments
 from fastmc._engines.exact.arithmetic import Arithmetic
 from fastmc._engines.exact.counter import new_search
 from fastmc._engines.exact.decomposition import Decomposition
 from fastmc._engines.exact.sweep import Sweep, outward_order
 from fastmc._model.problem import HIDDEN, from_formula
-from fastmc._parallel import pool
 from fastmc._simplify.database import Database
 from fastmc._simplify.parity import without_xors
 from fastmc._simplify.pipeline import simplify
@@ -111,14 +111,14 @@ def test_a_sweep_in_segments_gives_the_same_count(length, monkeypatch):
         clauses = [[rng.choice((v, -v)) for v in rng.sample(span, 3)] for span in spans]
         problems.append(clausal({"clauses": clauses}))
     expected = [swept(problem) for problem in problems]
-    monkeypatch.setattr(sweep, "SEGMENT_LENGTH", length)
+    monkeypatch.setattr(tuned, "SEGMENT_LENGTH", length)
     monkeypatch.setattr(segments, "Segments", Recorded)
     assert [swept(problem) for problem in problems] == expected
     assert len(unpackings) > 20
 
 
 def test_an_xor_that_simplification_leaves_as_a_unit_binds_the_sweep(monkeypatch):
-    monkeypatch.setattr(counter, "_SEARCH_FIRST_VARIABLES", 0)
+    monkeypatch.setattr(tuned, "SEARCH_FIRST_VARIABLES", 0)
     for seed in range(600):
         case = formulas.small_case(seed)
         found = fastmc.count(fastmc.Formula(**case), engine="exact", simplify=seed % 2).count
@@ -126,8 +126,8 @@ def test_an_xor_that_simplification_leaves_as_a_unit_binds_the_sweep(monkeypatch
 
 
 def test_splitting_long_clauses_keeps_the_count(monkeypatch):
-    monkeypatch.setattr(form, "_LONGEST_CLAUSE", 3)
-    monkeypatch.setattr(form, "_FAN_IN", 2)
+    monkeypatch.setattr(tuned, "LONGEST_CLAUSE", 3)
+    monkeypatch.setattr(tuned, "FAN_IN", 2)
     grown = 0
     for seed in range(150):
         case = {**formulas.small_case(seed, 9), "xors": []}
@@ -166,8 +166,8 @@ def test_the_search_has_no_depth_limit():
 def test_a_split_search_gives_the_same_count(monkeypatch):
     clauses = formulas.random_cnf(62, 120)
     alone = fastmc.count(clauses, engine="exact").count
-    monkeypatch.setattr(engine, "_SPLIT_AT_STEPS", 0)
-    monkeypatch.setattr(pool, "POOL_AFTER_SECONDS", 0)
+    monkeypatch.setattr(tuned, "SPLIT_AT_STEPS", 0)
+    monkeypatch.setattr(tuned, "POOL_AFTER_SECONDS", 0)
     notes = []
     result = fastmc.count(clauses, engine="exact", jobs=3, progress=lambda p: notes.append(p.note))
     assert result.count == alone

@@ -10,6 +10,7 @@ import twins
 from scipy.stats import gamma
 
 import fastmc
+from fastmc import _tuning as tuned
 from fastmc._core import random_words
 from fastmc._engines.exact.relaxation import relax
 from fastmc._engines.montecarlo import drawer
@@ -18,7 +19,6 @@ from fastmc._engines.montecarlo.drawer import INSTRUCTION_SETS, SEED_BLOCKS, Dra
 from fastmc._engines.montecarlo.program import Program
 from fastmc._engines.montecarlo.stopping import fewest_hits, numerator
 from fastmc._model.problem import from_formula
-from fastmc._parallel import pool
 from fastmc._simplify.database import Database
 from fastmc._simplify.gates import choose_support
 from fastmc._simplify.parity import without_xors
@@ -99,7 +99,7 @@ def test_a_tie_with_a_rounded_threshold_is_settled_by_the_exact_fraction():
 
 
 def test_one_seed_gives_one_count_on_any_number_of_cores(monkeypatch):
-    monkeypatch.setattr(pool, "POOL_AFTER_SECONDS", 0)
+    monkeypatch.setattr(tuned, "POOL_AFTER_SECONDS", 0)
     clauses = formulas.random_cnf(150, 120)
     results = [fastmc.count(clauses, engine="montecarlo", epsilon=0.1, jobs=j) for j in (1, 3)]
     assert results[0].count == results[1].count

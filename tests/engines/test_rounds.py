@@ -9,8 +9,8 @@ import pytest
 import twins
 
 import fastmc
+from fastmc import _tuning as tuned
 from fastmc._core import log_sat_search
-from fastmc._engines.hashing import sharing
 from fastmc._engines.hashing.estimates import Estimates
 from fastmc._engines.hashing.rounds import run_searches
 from fastmc._engines.hashing.worker import CellWorker, Reply
@@ -22,7 +22,7 @@ from fastmc.parameters import choose
 
 @pytest.fixture(autouse=True)
 def eager_sharing(monkeypatch):
-    monkeypatch.setattr(sharing, "SHARE_AFTER_SECONDS", 0)
+    monkeypatch.setattr(tuned, "SHARE_AFTER_SECONDS", 0)
 
 
 def answers(problem, pool, numbers, thresh, level):

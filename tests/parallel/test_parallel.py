@@ -10,6 +10,7 @@ import psutil
 import pytest
 
 import fastmc
+from fastmc import _tuning as tuned
 from fastmc._parallel import pool
 from fastmc._parallel.children import Child
 from fastmc._parallel.resources import _cgroup_quotas
@@ -19,7 +20,7 @@ CLAUSES = formulas.random_cnf(52, 112, 3)
 
 @pytest.fixture(autouse=True)
 def eager_pool(monkeypatch):
-    monkeypatch.setattr(pool, "POOL_AFTER_SECONDS", 0)
+    monkeypatch.setattr(tuned, "POOL_AFTER_SECONDS", 0)
 
 
 @pytest.fixture(autouse=True)
@@ -63,8 +64,8 @@ def test_a_daemonic_worker_can_count():
 @pytest.mark.parametrize("method", ["spawn", "forkserver"])
 def test_other_start_methods(method):
     code = (
-        "import fastmc, multiprocessing as m; from fastmc._parallel import pool;"
-        f"m.set_start_method('{method}'); pool.POOL_AFTER_SECONDS = 0;"
+        "import fastmc, multiprocessing as m; from fastmc import _tuning;"
+        f"m.set_start_method('{method}'); _tuning.POOL_AFTER_SECONDS = 0;"
         f"print(fastmc.count({CLAUSES}, simplify=False, delta=0.01, jobs=2).count)"
     )
     assert int(subprocess.check_output([sys.executable, "-c", code], timeout=100)) == count()

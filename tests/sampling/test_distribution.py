@@ -10,7 +10,7 @@ import pytest
 from scipy.stats import chisquare
 
 import fastmc
-from fastmc._engines.exact import counter
+from fastmc import _tuning as tuned
 from fastmc._sampling import hashing, walking
 
 LEVEL = 1e-4
@@ -53,7 +53,7 @@ def p_values(drawn, case):
 
 @pytest.fixture
 def no_listing(monkeypatch):
-    monkeypatch.setattr(hashing, "_LOG2_LISTED", -1)
+    monkeypatch.setattr(tuned, "LOG2_LISTED", -1)
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -61,10 +61,10 @@ def no_listing(monkeypatch):
 def test_exact_samplers(engine, name, monkeypatch):
     if engine == "floats":
         engine = "exact"
-        monkeypatch.setattr(walking, "_MOST_INTEGER_BITS", 0)
+        monkeypatch.setattr(tuned, "MOST_INTEGER_BITS", 0)
     if engine == "sweep":
         engine = "exact"
-        monkeypatch.setattr(counter, "_SEARCH_FIRST_VARIABLES", 0)
+        monkeypatch.setattr(tuned, "SEARCH_FIRST_VARIABLES", 0)
     samples = fastmc.sample(fastmc.Formula(**CASES[name]), 40_000, engine=engine, epsilon=0.01)
     assert samples.exact == ((engine, name) != ("hashing", "weighted"))
     assert (samples.drawn_by == "montecarlo") == (engine == "montecarlo")

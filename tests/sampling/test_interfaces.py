@@ -13,8 +13,7 @@ import pytest
 from commands import run, started
 
 import fastmc
-from fastmc._parallel import pool
-from fastmc._sampling import hashing
+from fastmc import _tuning as tuned
 
 ENDLESS = 10**12
 
@@ -26,8 +25,8 @@ def literals_of(text):
 @pytest.mark.parametrize("full", [False, True])
 @pytest.mark.parametrize(("engine", "n"), [("exact", 1500), ("montecarlo", 1500), ("hashing", 12)])
 def test_one_seed_gives_one_sequence(engine, n, full, monkeypatch):
-    monkeypatch.setattr(hashing, "_LOG2_LISTED", -1)
-    monkeypatch.setattr(pool, "POOL_AFTER_SECONDS", 0)
+    monkeypatch.setattr(tuned, "LOG2_LISTED", -1)
+    monkeypatch.setattr(tuned, "POOL_AFTER_SECONDS", 0)
     formula = fastmc.Formula(formulas.random_cnf(30, 70), projection=[*range(1, 21), 33])
     options = {"engine": engine, "full": full}
     samples = fastmc.sample(formula, n, **options)

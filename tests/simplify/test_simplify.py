@@ -7,6 +7,7 @@ import formulas
 import pytest
 
 import fastmc
+from fastmc import _tuning as tuned
 from fastmc._model.problem import from_formula
 from fastmc._parallel.limits import Limits
 from fastmc._simplify import refiner
@@ -86,7 +87,7 @@ def test_a_step_keeps_the_weighted_count(name):
 
 
 def test_chunks_that_prove_each_other_redundant_keep_the_count(monkeypatch):
-    monkeypatch.setattr(refiner, "_CHUNK_STEPS", 1)
+    monkeypatch.setattr(tuned, "CHUNK_STEPS", 1)
     test_a_step_keeps_the_count("padoa")
     test_a_step_keeps_the_count("both")
 

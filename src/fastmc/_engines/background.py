@@ -8,10 +8,10 @@ from __future__ import annotations
 
 import itertools
 
+from fastmc import _tuning as tuned
 from fastmc._engines.contract import Answer, Answered, Engine
 from fastmc._engines.monitor import Monitor
 from fastmc._model.problem import Problem
-from fastmc._parallel import pool
 from fastmc._parallel.children import Child
 from fastmc._parallel.limits import POLL_SECONDS
 from fastmc._simplify.components import split
@@ -20,8 +20,6 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
     from multiprocessing.connection import Connection
-
-_MOST_TURNS_AHEAD = 16
 
 
 class Background(Engine):
@@ -38,14 +36,14 @@ class Background(Engine):
 
     def advance(self, problem: Problem, steps: int) -> Answer | Problem:
         self._turns.append((problem, steps))
-        if self._may_start and self._monitor.elapsed() > pool.POOL_AFTER_SECONDS:
+        if self._may_start and self._monitor.elapsed() > tuned.POOL_AFTER_SECONDS:
             self._may_start, self._local, self._finished = False, None, 0
             self._child = Child(_serve, self._new_engine, self._monitor.memory)
             self._monitor.pollers.append(self._exchange)
         if self._child:
             self._exchange()
             is_connected = len(split(problem)) == 1
-            self._wait(_MOST_TURNS_AHEAD if is_connected else 0)
+            self._wait(tuned.MOST_TURNS_BEHIND if is_connected else 0)
             if self._child:
                 return problem if is_connected else self._outcome or problem
         return self._catch_up() or problem

@@ -8,6 +8,7 @@ import sys
 import time
 from multiprocessing.connection import Connection
 
+from fastmc import _tuning as tuned
 from fastmc._engines.contract import Answer, Answered, Engine
 from fastmc._engines.monitor import Monitor
 from fastmc._model.literals import split_clauses
@@ -22,7 +23,6 @@ if TYPE_CHECKING:
 
     from fastmc._model.problem import Count
 
-_SECONDS_PER_STEP = 5e-9
 _LEAST_DOUBLE = 1e-280
 _ERROR_PER_VARIABLE = 2**-50
 
@@ -44,7 +44,7 @@ class GanakEngine(Engine):
         # Ganak would take an empty projection for none at all.
         if self._seconds_left <= 0 or SUPPORT not in problem.roles:
             return problem
-        turn = max(time.monotonic() - self._last_look, steps * _SECONDS_PER_STEP)
+        turn = max(time.monotonic() - self._last_look, steps * tuned.SECONDS_PER_STEP)
         takes_turns = self._monitor.jobs == 1
         if self._child is None:
             self._child = Child(_count, without_xors(problem, self._monitor.checkpoint))

@@ -2,17 +2,11 @@
 
 from __future__ import annotations
 
+from fastmc import _tuning as tuned
 from fastmc._engines.contract import Engine
 from fastmc._engines.monitor import Monitor
 from fastmc._model.problem import SUPPORT, Problem
 from fastmc._simplify.refiner import Refiner
-
-_STEPS_TO_START = 25  # for each literal
-_SHARE = 0.5
-_SHARE_AFTER_NO_GAIN = 0.15
-_MOST_ATTEMPTS = 4
-_QUICK_GAIN = 0.96
-_SLOW_GAIN = 0.995
 
 
 class SimplifyingEngine(Engine):
@@ -24,21 +18,25 @@ class SimplifyingEngine(Engine):
         self._gained = True
 
     def advance(self, problem: Problem, steps: int) -> Problem:
-        if _SHARE * steps < _STEPS_TO_START * problem.size:
+        if tuned.SIMPLIFIER_SHARE * steps < tuned.SIMPLIFIER_START * problem.size:
             return problem
         given = problem
         self._gained |= self._refiner.adopt_model(self._monitor.model)
-        share = _SHARE if self._gained or self._refiner.is_in_first_search else _SHARE_AFTER_NO_GAIN
-        for attempt in range(_MOST_ATTEMPTS):
+        share = (
+            tuned.SIMPLIFIER_SHARE
+            if self._gained or self._refiner.is_in_first_search
+            else tuned.SIMPLIFIER_SHARE_STALLED
+        )
+        for attempt in range(tuned.SIMPLIFIER_ATTEMPTS):
             before = problem
             problem = self._refiner.refine(problem, int(share * steps * 1.5**attempt))
             # While it shrinks quickly, the other engines' turns would be wasted on it.
-            if _measure(problem) > _QUICK_GAIN * _measure(before):
+            if _measure(problem) > tuned.SIMPLIFIER_QUICK_GAIN * _measure(before):
                 break
         if self._refiner.has_model:
             self._monitor.is_satisfiable = True
             self._monitor.proved_at_least(problem.factor)
-        self._gained = _measure(problem) < _SLOW_GAIN * _measure(given)
+        self._gained = _measure(problem) < tuned.SIMPLIFIER_SLOW_GAIN * _measure(given)
         return problem
 
 

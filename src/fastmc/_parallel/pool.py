@@ -9,6 +9,7 @@ from __future__ import annotations
 import itertools
 import time
 
+from fastmc import _tuning as tuned
 from fastmc._model.errors import WorkerError
 from fastmc._parallel.children import Child, describe_exit
 from fastmc._parallel.limits import Limits
@@ -22,8 +23,6 @@ if TYPE_CHECKING:
     # It takes the checkpoint that its tasks are to call. It must pickle, as a partial does.
     NewWorker: TypeAlias = Callable[[Callable[[], None]], "Worker"]
 
-# Starting workers takes about a third of this, so shorter work is better off without.
-POOL_AFTER_SECONDS = 0.15
 _MAX_DEATHS = 3  # of one slot's workers, with no task finished in between
 _WAIT_SECONDS = 0.01
 
@@ -57,7 +56,7 @@ class Pool:
         self._tasks: dict[int, tuple[int, Any]] = {}
         self._tickets = itertools.count()
         self._deaths: dict[int, int] = {}
-        start_at = max(POOL_AFTER_SECONDS, limits.elapsed() + POOL_AFTER_SECONDS / 5)
+        start_at = max(tuned.POOL_AFTER_SECONDS, limits.elapsed() + tuned.POOL_AFTER_SECONDS / 5)
 
         def checkpoint() -> None:  # Not a method: the worker must not keep the pool alive.
             limits.checkpoint()

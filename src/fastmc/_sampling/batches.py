@@ -6,6 +6,8 @@ from array import array
 from contextlib import closing
 from functools import partial
 
+from fastmc import _streams as streams
+from fastmc import _tuning as tuned
 from fastmc._core import random_words
 from fastmc._engines.monitor import Monitor
 from fastmc._model.formula import Formula
@@ -23,10 +25,6 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
 
-_FIRST_STREAM = 2**62
-# A batch covers about this many variables and literals, which bounds its memory and its time.
-_BATCH_VARIABLES = 1_000_000
-_BATCH_LITERALS = 20_000_000
 _COLUMN_BYTES = 16  # at the least
 
 
@@ -46,7 +44,7 @@ class Sampler:
         self._problem = replace(problem, origin=array("i", range(len(problem.origin))))
         width = max(len(self.variables), problem.num_vars) + 1
         self._most_lanes = min(
-            LANES, _BATCH_VARIABLES // width + 1, _BATCH_LITERALS // (problem.size + 1) + 1
+            LANES, tuned.BATCH_VALUES // width + 1, tuned.BATCH_LITERALS // (problem.size + 1) + 1
         )
 
     def prepare(self, engine: str, epsilon: float, delta: float) -> Sources | None:
@@ -101,10 +99,10 @@ class _BatchWorker(Worker):
         problem, parts, columns, have_choices, seed, checkpoint = self._job
         batch, lanes = task
         rows = bytearray(ROW_BYTES * len(problem.roles))
-        for stream, part in enumerate(parts, _FIRST_STREAM + 1):
+        for stream, part in enumerate(parts, streams.FIRST_SOURCE):
             part.draw(random_words(seed, stream, batch, 1), rows, lanes, checkpoint)
         if self._completer is None or have_choices:
             drawn = [variable for part in parts for variable in part.variables]
             self._completer = Completer(problem, drawn, columns, checkpoint)
-        coins = random_words(seed, _FIRST_STREAM, batch, 1)
+        coins = random_words(seed, streams.COLUMN_COINS, batch, 1)
         return self._completer.table(coins, rows, lanes), lanes

@@ -10,6 +10,7 @@ import math
 import random
 from array import array
 
+from fastmc import _tuning as tuned
 from fastmc._engines.contract import EXACT, Answer
 from fastmc._engines.hashing.cells import CellCounter
 from fastmc._engines.hashing.engine import HashingEngine
@@ -18,15 +19,13 @@ from fastmc._engines.monitor import Monitor
 from fastmc._model.problem import Problem
 from fastmc._model.result import tolerance_interval
 from fastmc._sampling.completion import set_lane
-from fastmc._sampling.source import PLANNED_SAMPLES, Source
+from fastmc._sampling.source import Source
 from fastmc.parameters import Parameters
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-_LOG2_LISTED = 12
-_CELL_OVERHEAD = 3  # Building a solver, and the call that finds no more, in calls that find one.
 _NO_LIMIT = 2**62
 
 
@@ -38,14 +37,14 @@ class CellEngine(HashingEngine):
         self._epsilon = epsilon
 
     def _cost(self, trial: Trial) -> int:
-        if (log2_guess := trial.log2_guess or 0) <= _LOG2_LISTED:
+        if (log2_guess := trial.log2_guess or 0) <= tuned.LOG2_LISTED:
             return trial.round_steps(int(2**log2_guess))
-        return PLANNED_SAMPLES * trial.round_steps(2)
+        return tuned.PLANNED_SAMPLES * trial.round_steps(2)
 
     def run(self, problem: Problem, log2_guess: float | None) -> Answer:
-        if (log2_guess or 0) <= _LOG2_LISTED:
+        if (log2_guess or 0) <= tuned.LOG2_LISTED:
             counter = CellCounter(problem, 0, 0, (), self._monitor.checkpoint)
-            if (models := counter.list_cell(0, 4 << _LOG2_LISTED)) is not None:
+            if (models := counter.list_cell(0, 4 << tuned.LOG2_LISTED)) is not None:
                 settled = (*problem.settled, Listed(problem, models))
                 return Answer(count=len(models), by=EXACT, settled=settled)
         number, is_exact = self._count_on_a_pool(problem, log2_guess)
@@ -68,7 +67,7 @@ def level_and_slots(estimate: int, upper: int, epsilon: float) -> tuple[int, int
         # The margin is for the rounding in `unevenness`.
         slots = next(s for s in itertools.count(1) if unevenness(most, s) <= 0.9999 * epsilon)
         success = min(likely / slots, 1 - math.exp(-likely))
-        choices.append(((_CELL_OVERHEAD + likely) / success, level, slots))
+        choices.append(((tuned.CELL_OVERHEAD + likely) / success, level, slots))
     return min(choices)[1:]
 
 

@@ -2,23 +2,22 @@
 
 from __future__ import annotations
 
+from fastmc import _tuning as tuned
 from fastmc._core import random_words
 from fastmc._engines.contract import Answer
 from fastmc._engines.montecarlo.drawer import SEED_BLOCKS, Drawer
 from fastmc._engines.montecarlo.pilot import Pilot
 from fastmc._engines.montecarlo.turns import PilotedEngine
-from fastmc._sampling.source import LANES, PLANNED_SAMPLES, Source, key_of
+from fastmc._sampling.source import LANES, Source, key_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-_BATCH_STEPS = 20_000_000
-
 
 class RejectionEngine(PilotedEngine):
     def _hits_needed(self) -> int:
-        return PLANNED_SAMPLES
+        return tuned.PLANNED_SAMPLES
 
     def _finish(self, pilot: Pilot, steps: int) -> Answer:
         settled = (*pilot.program.problem.settled, Rejection(pilot))
@@ -30,7 +29,7 @@ class Rejection(Source):
         self._program, self._circuit = pilot.program, pilot.circuit
         form = pilot.program.problem
         self.variables = [form.origin[variable] for variable in form.support()]
-        self.batch_size = max(1, min(LANES, int(_BATCH_STEPS / pilot.steps_per_hit)))
+        self.batch_size = max(1, min(LANES, int(tuned.REJECTION_BATCH_STEPS / pilot.steps_per_hit)))
         # Draws that the batch will not need may each cost a call of the solver.
         self._draws = min(LANES, 1 + int(self.batch_size * pilot.draws / pilot.hits / 4))
 

@@ -8,8 +8,6 @@ if TYPE_CHECKING:
 
 LANES = 512
 ROW_BYTES = LANES // 8
-# The engine is chosen as if this many samples were wanted, so that a larger n only extends them.
-PLANNED_SAMPLES = 1000
 
 
 class Source:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from fastmc import _tuning as tuned
 from fastmc._engines.contract import Engine
 from fastmc._engines.monitor import Monitor
 from fastmc._model.problem import Freed, Problem
@@ -10,8 +11,6 @@ from fastmc._sampling.source import Source
 from fastmc._sampling.walking import RecordingEngine, walk_of
 from fastmc._schedule import run_engines
 from fastmc.parameters import choose
-
-_COUNTING_EPSILON = 0.8
 
 
 class Sources(Record):
@@ -42,7 +41,7 @@ def find_sources(
     def hashing() -> Engine:
         from fastmc._sampling.hashing import CellEngine
 
-        parameters = choose(_COUNTING_EPSILON, delta)
+        parameters = choose(tuned.SAMPLING_COUNT_EPSILON, delta)
         monitor.rounds = parameters.rounds
         if not problem.weights:
             return CellEngine(epsilon, parameters, seed, monitor)

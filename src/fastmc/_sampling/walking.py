@@ -5,6 +5,7 @@ from __future__ import annotations
 from array import array
 from functools import partial
 
+from fastmc import _tuning as tuned
 from fastmc._engines.circuit import Circuit
 from fastmc._engines.exact.arithmetic import Arithmetic
 from fastmc._engines.exact.counter import PartCounter, arithmetic_for, new_search
@@ -22,7 +23,6 @@ if TYPE_CHECKING:
     from typing import Any
 
 _NO_LIMIT = 2**60
-_MOST_INTEGER_BITS = 2000
 
 
 class Walk(Source):
@@ -63,7 +63,7 @@ class RecordingEngine(ExactEngine):
 
 def _recorder_for(most_bytes: int, form: Problem, checkpoint: Callable[[], None]) -> Arithmetic:
     """Long integers would take quadratic time. With floats, a draw near a threshold is a tie."""
-    is_long = form.roles.count(SUPPORT) > _MOST_INTEGER_BITS
+    is_long = form.roles.count(SUPPORT) > tuned.MOST_INTEGER_BITS
     return Recorder(form, (Floats if is_long else arithmetic_for)(form, checkpoint), most_bytes)
 
 

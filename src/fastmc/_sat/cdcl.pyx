@@ -13,6 +13,8 @@ from libc.string cimport memmove, memset
 from fastmc._model.heap cimport close_heap, empty, insert, open_heap, sift_up, take_best
 from fastmc._model.vector cimport Vector, push, release, release_all, reserve, zeroed
 
+from fastmc import _tuning as tuned
+
 # A clause is its offset in the arena, where these fields stand before its literals.
 cdef enum:
     SIZE = 0
@@ -23,12 +25,13 @@ cdef enum:
 
 cdef enum:
     FALSE = 1  # the literal
-    RESTART_CONFLICTS = 10
-    FIRST_REDUCTION = 2000
     MAX_GLUE = 63
     IN_CLAUSE = 1
     REDUNDANT = 2
     NEEDED = 3
+
+cdef int RESTART_CONFLICTS = tuned.RESTART_CONFLICTS
+cdef int FIRST_REDUCTION = tuned.FIRST_REDUCTION
 
 
 @cython.final

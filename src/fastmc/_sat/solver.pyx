@@ -3,6 +3,7 @@
 cimport cython
 from cpython cimport array
 
+from fastmc import _tuning as tuned
 from fastmc._sat.backend import new_backend
 from fastmc._parallel.children import can_hold_interrupts
 from fastmc._sat.remote import RemoteBackend
@@ -25,7 +26,6 @@ cdef extern from "<signal.h>":
 cdef double SLICE_SECONDS = 0.25
 cdef long SLICE_CONFLICTS = 2500
 cdef Py_ssize_t LOAD_CHUNK = 1 << 18
-MOST_LOCAL_VARIABLES = 50_000
 
 # Many short calls are quicker with one mode of search, and without local search or distillation.
 OPTIONS = {
@@ -47,7 +47,7 @@ cdef class Solver:
         options = dict(OPTIONS)
         if not gauss:
             options["maxnummatrices"] = "0"
-        self.is_local = num_vars <= MOST_LOCAL_VARIABLES and can_hold_interrupts()
+        self.is_local = num_vars <= tuned.MOST_LOCAL_VARIABLES and can_hold_interrupts()
         self.backend = new_backend(options) if self.is_local else RemoteBackend(options, checkpoint)
         self.checkpoint = checkpoint
         if num_vars:  # A variable that the solver has not seen would be missing from models.

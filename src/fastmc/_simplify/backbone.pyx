@@ -8,10 +8,9 @@ from cpython cimport array
 
 from fastmc._sat.cdcl cimport SATISFIABLE, UNDECIDED, UNSATISFIABLE, Cdcl, coded, decoded
 
-cdef enum:
-    REWARD = 3  # A refutation earns back this many times its cost, up to as many times the budget.
-    TESTS_IN_BUDGET = 3
-    EASY_CONFLICTS = 10
+from fastmc import _tuning as tuned
+
+cdef int BACKBONE_EASY_CONFLICTS = tuned.BACKBONE_EASY_CONFLICTS
 
 
 @cython.final
@@ -84,7 +83,7 @@ cdef class BackboneSearch:
         cdef char* varies = self.varies
         cdef int* waiting = self.waiting.data.as_ints
         cdef int left = len(self.waiting), variable, literal, verdict, i
-        cdef long long rewards_left = REWARD * steps, before, reward
+        cdef long long rewards_left = tuned.BACKBONE_REWARD * steps, before, reward
         cdef list undecided = []
         while left and solver.steps < deadline:
             left -= 1
@@ -93,14 +92,14 @@ cdef class BackboneSearch:
                 continue
             literal, before = 2 * variable + first[variable], solver.steps
             # After an easy test, a distant model comes cheaply.
-            if solver.conflicts - self.conflicts < EASY_CONFLICTS:
+            if solver.conflicts - self.conflicts < BACKBONE_EASY_CONFLICTS:
                 for i in range(left):
                     solver.phases[waiting[i]] = not first[waiting[i]]
                 solver.steps += left >> 2
             self.conflicts, verdict = solver.conflicts, UNSATISFIABLE
             if solver.decide(literal ^ 1):
                 verdict = solver.solve(self.variables.data.as_ints, solver.num_vars,
-                                       before + steps // TESTS_IN_BUDGET)
+                                       before + steps // tuned.BACKBONE_TESTS_IN_BUDGET)
             solver.backtrack(0)
             solver.tick()
             if verdict == SATISFIABLE:
@@ -108,7 +107,7 @@ cdef class BackboneSearch:
                     varies[i] |= solver.model[i] != first[i]
             elif verdict == UNSATISFIABLE:
                 solver.add_unit(literal)
-                reward = min(REWARD * (solver.steps - before), rewards_left)
+                reward = min(tuned.BACKBONE_REWARD * (solver.steps - before), rewards_left)
                 rewards_left -= reward
                 deadline += reward
             else:

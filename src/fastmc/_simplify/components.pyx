@@ -4,18 +4,17 @@ from cpython cimport array
 
 from fastmc._model.vector cimport new_ints
 
+from fastmc import _tuning as tuned
 from fastmc._model.literals import rename_variables, shift_variables
 from fastmc._model.problem import Problem
 
-cdef enum:
-    # Components this small are all quick to count, so many of them share one part.
-    TINY = 24
-    GROUP_SIZE = 4096
+cdef int TINY_COMPONENT = tuned.TINY_COMPONENT
+cdef int TINY_GROUP = tuned.TINY_GROUP
 
 
 def split(problem):
     """The parts, smallest first, each with the factor 1."""
-    cdef int num_vars = problem.num_vars, group = -1, group_size = GROUP_SIZE, start = 0
+    cdef int num_vars = problem.num_vars, group = -1, group_size = TINY_GROUP, start = 0
     cdef int variable, root, i
     cdef array.array clauses = problem.clauses, work = new_ints(3LL * num_vars + 3)
     cdef array.array numbers = new_ints(num_vars + 1)
@@ -38,8 +37,8 @@ def split(problem):
         root = find(leaders, variable)
         if root == variable:
             part_of[root] = len(members)
-            if sizes[root] <= TINY:
-                if group_size >= GROUP_SIZE:
+            if sizes[root] <= TINY_COMPONENT:
+                if group_size >= TINY_GROUP:
                     group, group_size = len(members), 0
                 part_of[root] = group
                 group_size += sizes[root]

@@ -10,9 +10,10 @@ from fastmc._simplify.database cimport DEFINED, Database, literals_of, size_of
 from fastmc._simplify.subsumption cimport subsume_with
 from fastmc._model.vector cimport Vector, push, release
 
-cdef enum:
-    MAX_OCCURRENCES = 400
-    MAX_TERNARY_SEARCH = 24
+from fastmc import _tuning as tuned
+
+cdef int MOST_OCCURRENCES = tuned.ELIMINATION_OCCURRENCES
+cdef int ELIMINATION_TERNARIES = tuned.ELIMINATION_TERNARIES
 
 
 def eliminate(Database db, int growth, int longest, long long budget):
@@ -63,7 +64,7 @@ cdef class Eliminator:
         cdef Database db = self.db
         cdef int first_new = db.clauses.size, at = 0, i
         if (db.counts[2 * variable] and db.counts[2 * variable + 1]
-                and db.counts[2 * variable] + db.counts[2 * variable + 1] > MAX_OCCURRENCES):
+                and db.counts[2 * variable] + db.counts[2 * variable + 1] > MOST_OCCURRENCES):
             return False
         if db.weighted[variable] or not self.resolve_all(variable):
             return False
@@ -181,7 +182,7 @@ cdef class Eliminator:
         cdef Vector* listed = &db.occurrences[output]
         cdef int first, second, third, fourth, condition, then, other, i, j, k
         self.gate_size[:] = [0, 0]
-        for i in range(min(listed.size, MAX_TERNARY_SEARCH)):
+        for i in range(min(listed.size, ELIMINATION_TERNARIES)):
             first = listed.data[i]
             for k in range(3 if size_of(db, first) == 3 else 0):
                 condition = literals_of(db, first)[k]

@@ -13,10 +13,11 @@ from fastmc._simplify.database cimport (
 )
 from fastmc._model.vector cimport Vector, pop, push, release, release_all, zeroed
 
-cdef enum:
-    MAX_GATE_CLAUSES = 2000
-    MAX_PAIRS_TO_PEEL = 4000
-    MAX_BRANCHES = 70
+from fastmc import _tuning as tuned
+
+cdef int GATE_CLAUSES = tuned.GATE_CLAUSES
+cdef int GATE_PAIRS_TO_PEEL = tuned.GATE_PAIRS_TO_PEEL
+cdef int GATE_BRANCHES = tuned.GATE_BRANCHES
 
 
 @cython.final
@@ -150,7 +151,7 @@ cdef class Closure:
             for i in range(listed.size):
                 if self.unknowns[listed.data[i] >> 2] == unknowns:
                     push(&self.gate, listed.data[i])
-                    if self.gate.size - before == MAX_GATE_CLAUSES:
+                    if self.gate.size - before == GATE_CLAUSES:
                         break
             if self.gate.size == before:
                 return False
@@ -205,7 +206,7 @@ cdef class Closure:
                         push(&self.gate, clause)
                         if branch == 0 or unset < shortest:
                             branch, shortest = chosen, unset
-        if not refuted and branch and self.branches < MAX_BRANCHES:
+        if not refuted and branch and self.branches < GATE_BRANCHES:
             self.branches += 1
             i = self.assumed.size
             self.assume(branch)
@@ -326,7 +327,7 @@ cdef bint all_tautologies(Database db, int variable) noexcept:
     cdef int* second
     cdef bint clash = True
     cdef int i, j, k
-    if <long long>db.counts[2 * variable] * db.counts[2 * variable + 1] > MAX_PAIRS_TO_PEEL:
+    if <long long>db.counts[2 * variable] * db.counts[2 * variable + 1] > GATE_PAIRS_TO_PEEL:
         return False
     positive, negative = db.live(2 * variable), db.live(2 * variable + 1)
     for i in range(positive.size if negative.size else 0):

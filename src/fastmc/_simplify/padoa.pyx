@@ -11,15 +11,11 @@ from cpython cimport array
 
 from fastmc._sat.cdcl cimport SATISFIABLE, UNSATISFIABLE, Cdcl
 
+from fastmc import _tuning as tuned
 from fastmc._model.literals import shift_variables
 from fastmc._model.loops import watched
 from fastmc._simplify.database import Database
 from fastmc._simplify.gates import gate_definitions
-
-cdef enum:
-    REWARD = 3  # A proof earns back this many times its cost, up to as many times the budget.
-    TESTS_IN_BUDGET = 8
-    SHARES_FOR_A_TEST = 4
 
 
 def find_definitions(problem, candidates, others, long long steps, checkpoint):
@@ -65,8 +61,9 @@ cdef class Tester:
         self.solver = Cdcl(3 * offset, clauses, checkpoint)
         self.solver.finds_culprits = True
         self.deadline = steps
-        self.steps = min(steps // TESTS_IN_BUDGET, SHARES_FOR_A_TEST * steps // len(candidates))
-        self.rewards_left = REWARD * steps
+        self.steps = min(steps // tuned.PADOA_TESTS_IN_BUDGET,
+                         tuned.PADOA_SHARES_FOR_A_TEST * steps // len(candidates))
+        self.rewards_left = tuned.PADOA_REWARD * steps
 
     cdef bint switch_on(self, int variable) except -1:
         """False only if the formula has no model: two equal copies of one would agree."""
@@ -115,7 +112,7 @@ cdef class Tester:
                 culprit - 2 * self.offset for culprit in solver.culprits.data[:solver.culprits.size]
                 if culprit > 2 * self.offset
             ]
-            reward = min(REWARD * (solver.steps - before), self.rewards_left)
+            reward = min(tuned.PADOA_REWARD * (solver.steps - before), self.rewards_left)
             self.rewards_left -= reward
             self.deadline += reward
         return 0

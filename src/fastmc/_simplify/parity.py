@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from array import array
 
+from fastmc import _tuning as tuned
 from fastmc._model.loops import no_limit, watched
 from fastmc._model.problem import DEFINED, HIDDEN, NO_MODELS, SUPPORT, Problem, with_new_variables
 from fastmc._model.record import replace
@@ -13,9 +14,6 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterable
 
     from fastmc._model.problem import Xor
-
-_MAX_MATRIX_BITS = 1 << 26
-_CHUNK = 4
 
 
 class _Matrix:
@@ -61,7 +59,7 @@ def reduce_xors(problem: Problem, checkpoint: Callable[[], None]) -> Problem:
         return problem
     xors, roles = problem.xors, bytearray(problem.roles)
     clauses = problem.clauses[:]
-    if len(xors) * problem.num_vars <= _MAX_MATRIX_BITS:
+    if len(xors) * problem.num_vars <= tuned.XOR_MATRIX_BITS:
         in_clauses = set(watched(map(abs, clauses), checkpoint))
         matrix = _Matrix(
             xors, lambda v: 2 * (roles[v] != SUPPORT) + (v not in in_clauses), checkpoint
@@ -104,9 +102,9 @@ def without_xors(problem: Problem, checkpoint: Callable[[], None] = no_limit) ->
     for variables, parity in problem.xors:
         checkpoint()
         rest = list(variables)
-        while len(rest) > _CHUNK:
+        while len(rest) > tuned.XOR_PIECE:
             checkpoint()
-            inputs = [rest.pop() for _ in range(_CHUNK - 1)]
+            inputs = [rest.pop() for _ in range(tuned.XOR_PIECE - 1)]
             rest.append(len(roles))
             roles.append(HIDDEN if any(roles[v] == HIDDEN for v in inputs) else DEFINED)
             _encode([*inputs, rest[-1]], False, clauses)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from fastmc import _tuning as tuned
 from fastmc._model.problem import Problem
 from fastmc._simplify.database import Database
 from fastmc._simplify.elimination import eliminate
@@ -14,10 +15,6 @@ from fastmc._simplify.subsumption import subsume
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
-
-# The longest clause that elimination may add.
-_SHORT = 5
-_LONG = 20
 
 
 def simplify(problem: Problem, checkpoint: Callable[[], None]) -> Problem:
@@ -34,12 +31,12 @@ def simplify(problem: Problem, checkpoint: Callable[[], None]) -> Problem:
 
 def tidy(problem: Problem, checkpoint: Callable[[], None]) -> Problem:
     """Shrink the clauses around a given support, but keep them short, and so the width low."""
-    return _shrink(problem, (0, 0), _SHORT, checkpoint)
+    return _shrink(problem, (0, 0), tuned.SHORT_RESOLVENT, checkpoint)
 
 
 def compress(problem: Problem, checkpoint: Callable[[], None]) -> Problem:
     """Eliminate all that can be. That suits a SAT solver, but not an exact counter."""
-    return _shrink(problem, (0, 4), _LONG, checkpoint)
+    return _shrink(problem, (0, 4), tuned.LONG_RESOLVENT, checkpoint)
 
 
 def _shrink(

@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from array import array
 
+from fastmc import _tuning as tuned
 from fastmc._model.literals import occurrence_counts
 from fastmc._model.problem import DEFINED, NO_MODELS, SUPPORT, Problem
 from fastmc._model.record import replace
@@ -24,15 +25,6 @@ if TYPE_CHECKING:
     from collections.abc import Iterable
 
     from fastmc._simplify.backbone import Findings
-
-# A chunk costs a solver's set-up and shares no learnt clause. So their number grows only with the
-# root of the budget.
-_CHUNK_STEPS = 20_000_000
-# The backbone comes first, with one solver, for this many steps and this many times its first
-# model's. Every engine needs that model, and a hard one suggests a large backbone.
-_FIRST_SEARCH_STEPS = 40_000_000
-_MODELS_WORTH = 12
-_FIRST_SEARCH_SHARE = 3
 
 
 class Refiner:
@@ -59,7 +51,7 @@ class Refiner:
 
     def refine(self, problem: Problem, steps: int) -> Problem:
         checkpoint = self._limits.checkpoint
-        share = _FIRST_SEARCH_SHARE if self.is_in_first_search else 1 / 3
+        share = tuned.BACKBONE_FIRST_SHARE if self.is_in_first_search else 1 / 3
         smaller = self.add_backbone(problem, int(share * steps))
         if smaller is not problem:
             problem = simplify(smaller, checkpoint)
@@ -98,7 +90,9 @@ class Refiner:
             self._search = search, problem.origin
         search, origin = self._search
         found = search.advance([] if search.model_steps else _literals(self._model, origin), steps)
-        allowed = _FIRST_SEARCH_STEPS + _MODELS_WORTH * (search.model_steps or search.steps)
+        allowed = tuned.BACKBONE_FIRST_STEPS + tuned.BACKBONE_MODELS_WORTH * (
+            search.model_steps or search.steps
+        )
         if search.is_done or search.steps > allowed:
             self._search, self.is_in_first_search = None, False
         return origin, [found]
@@ -145,5 +139,5 @@ def _literals(values: dict[int, bool], origin: array[int]) -> list[int]:
 
 
 def _chunks(items: list[int], steps: int) -> list[list[int]]:
-    number = min(1 << (max(1, math.isqrt(steps // _CHUNK_STEPS)).bit_length() - 1), len(items))
+    number = min(1 << (max(1, math.isqrt(steps // tuned.CHUNK_STEPS)).bit_length() - 1), len(items))
     return [items[len(items) * i // number : len(items) * (i + 1) // number] for i in range(number)]

@@ -3,8 +3,9 @@
 from fastmc._simplify.database cimport Database, literals_of, size_of
 from fastmc._model.vector cimport Vector
 
-cdef enum:
-    MAX_CANDIDATES = 1000
+from fastmc import _tuning as tuned
+
+cdef int SUBSUMPTION_CANDIDATES = tuned.SUBSUMPTION_CANDIDATES
 
 
 def subsume(Database db, long long budget):
@@ -19,7 +20,7 @@ def subsume(Database db, long long budget):
 
 cdef int subsume_with(Database db, int clause) except -1:
     """Remove the clauses that `clause` subsumes, and shorten those it would but for one sign."""
-    cdef int size = size_of(db, clause), fewest = MAX_CANDIDATES, rarest = 0
+    cdef int size = size_of(db, clause), fewest = SUBSUMPTION_CANDIDATES, rarest = 0
     cdef int signature = db.arena.data[clause + 1]
     cdef int* literals = literals_of(db, clause)
     cdef int* others

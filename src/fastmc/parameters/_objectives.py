@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
+from fastmc import _tuning as tuned
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import TypeAlias
 
     Cost: TypeAlias = Callable[[int, int], float]
-
-# What a round costs before its first model, in models. bench/round_cost.py measures it.
-ROUND_OVERHEAD = 40
 
 
 def calls(rounds: int, thresh: int) -> float:
@@ -20,4 +19,4 @@ def calls(rounds: int, thresh: int) -> float:
 
 def wall_time(cores: int) -> Cost:
     """Rounds run `cores` at a time, and each has a fixed cost beside that of its models."""
-    return lambda rounds, thresh: -(-rounds // cores) * (ROUND_OVERHEAD + thresh)
+    return lambda rounds, thresh: -(-rounds // cores) * (tuned.ROUND_OVERHEAD + thresh)

@@ -8,14 +8,16 @@ from libc.string cimport memcmp, memcpy, memmove, memset
 from fastmc._engines.exact.arithmetic cimport Arithmetic, Number
 from fastmc._model.vector cimport zeroed
 
+from fastmc import _tuning as tuned
+
 cdef extern from *:
     int leading_zeros "__builtin_clzll"(uint64_t) nogil
 
 cdef enum:
     WORTHS = 128
-    AGE_PENALTY = 3
 
 cdef uint64_t LOW_HALF = 0xffffffffULL
+cdef int CACHE_AGE_PENALTY = tuned.CACHE_AGE_PENALTY
 
 
 @cython.final
@@ -119,7 +121,7 @@ cdef class Cache:
 
 cdef inline int worth(Cache cache, Entry* entry) noexcept:
     cdef unsigned short age = cache.evictions - entry.last_use
-    return max(0, 64 + entry.cost - AGE_PENALTY * age)
+    return max(0, 64 + entry.cost - CACHE_AGE_PENALTY * age)
 
 
 cdef inline void link(Cache cache, size_t offset) noexcept:

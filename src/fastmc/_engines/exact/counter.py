@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from array import array
 
+from fastmc import _tuning as tuned
 from fastmc._engines.exact.arithmetic import Arithmetic
 from fastmc._engines.exact.decomposition import Decomposition
 from fastmc._engines.exact.form import arranged, without_long_clauses
@@ -17,18 +18,6 @@ if TYPE_CHECKING:
     from typing import Any
 
     from fastmc._engines.exact.sweep import Sweep
-
-# Above this width a better decomposition is not worth looking for.
-_USEFUL_WIDTH = 100
-_DECOMPOSING_SHARE = 0.15
-_SWEEP_SHARE = 0.5
-_SWEEP_OVERTIME = 4
-_SEARCH_FIRST_VARIABLES = 300
-_WORTH_A_RESTART = 1.5  # bits of a decomposition's cost
-# A search looks promising while its tree costs at most this many bits,
-_NARROW = 36
-# or while the share that it has done foretells at most this many times its steps so far.
-_NEAR = 30
 
 
 class PartCounter:
@@ -57,12 +46,12 @@ class PartCounter:
     def advance(self, steps: int) -> Any:
         """The count, or None if it takes more than about `steps`."""
         end = self.steps + steps
-        is_large = self.part.num_vars > _SEARCH_FIRST_VARIABLES
+        is_large = self.part.num_vars > tuned.SEARCH_FIRST_VARIABLES
         if (self.search or is_large) and (
-            count := self._sweep(int(_SWEEP_SHARE * steps))
+            count := self._sweep(int(tuned.SWEEP_SHARE * steps))
         ) is not None:
             return count
-        search = self._improve_search(int(_DECOMPOSING_SHARE * steps))
+        search = self._improve_search(int(tuned.DECOMPOSING_SHARE * steps))
         before = search.steps
         count = search.advance(max(end - self.steps, steps // 2))
         self.steps += search.steps - before
@@ -71,13 +60,20 @@ class PartCounter:
 
     @property
     def is_promising(self) -> bool:
-        if self.search is None or self._tree is None or self._tree.log2_cost <= _NARROW:
+        if (
+            self.search is None
+            or self._tree is None
+            or self._tree.log2_cost <= tuned.PROMISING_BITS
+        ):
             return True
-        return self.search.fraction_done() * _NEAR >= 1
+        return self.search.fraction_done() * tuned.PROMISING_PROGRESS >= 1
 
     @property
     def is_nearing_the_end(self) -> bool:
-        return len(self._done) > 2 and (self._done[-1] - self._done[0]) * _NEAR > 1 - self._done[-1]
+        return (
+            len(self._done) > 2
+            and (self._done[-1] - self._done[0]) * tuned.PROMISING_PROGRESS > 1 - self._done[-1]
+        )
 
     def _sweep(self, steps: int) -> Any:
         if self._sweeps is None:
@@ -88,8 +84,8 @@ class PartCounter:
             try:
                 count = sweep.advance(steps)
                 # An exact count that is this near is worth more than another engine's estimate.
-                if count is None and sweep.steps_ahead() < _SWEEP_OVERTIME * steps:
-                    count = sweep.advance(2 * _SWEEP_OVERTIME * steps)
+                if count is None and sweep.steps_ahead() < tuned.SWEEP_OVERTIME * steps:
+                    count = sweep.advance(2 * tuned.SWEEP_OVERTIME * steps)
             except MemoryError:  # The search may need less.
                 count = None
                 self._sweeps.remove(sweep)
@@ -115,7 +111,9 @@ class PartCounter:
         old = best = self._tree
         end = self.steps + steps
         while best is None or (
-            self.search and self.steps < end and (best.width < _USEFUL_WIDTH or best.was_cut_short)
+            self.search
+            and self.steps < end
+            and (best.width < tuned.USEFUL_WIDTH or best.was_cut_short)
         ):
             most = max(steps, 30 * form.size)
             tree = Decomposition(form.num_vars, form.clauses, self._variant, most, self._checkpoint)
@@ -153,4 +151,6 @@ def new_search(
 
 def _is_worth_a_restart(old: Decomposition, new: Decomposition) -> bool:
     gain = old.log2_cost - new.log2_cost
-    return gain >= max(_WORTH_A_RESTART, new.log2_cost / 20) and new.width < 2 * _USEFUL_WIDTH
+    return (
+        gain >= max(tuned.RESTART_BITS, new.log2_cost / 20) and new.width < 2 * tuned.USEFUL_WIDTH
+    )

@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections import deque
 from functools import partial
 
+from fastmc import _tuning as tuned
 from fastmc._engines.exact.arithmetic import Arithmetic
 from fastmc._engines.exact.counter import new_search
 from fastmc._engines.exact.search import Search
@@ -21,8 +22,6 @@ if TYPE_CHECKING:
     from array import array
     from collections.abc import Callable, Iterator
 
-_CUBES_PER_CORE = 64
-
 
 def counts_of_cubes(
     form: Problem, ranks: array[float], search: Search, cache_bytes: int, monitor: Monitor
@@ -30,7 +29,7 @@ def counts_of_cubes(
     """`search` is used up in choosing the cubes. `cache_bytes` is for all workers together."""
     cubes: list[tuple[int, ...]] = []
     splittable: deque[tuple[int, ...]] = deque([()])
-    while splittable and len(cubes) + len(splittable) < _CUBES_PER_CORE * monitor.jobs:
+    while splittable and len(cubes) + len(splittable) < tuned.CUBES_PER_CORE * monitor.jobs:
         monitor.checkpoint()
         search.restart(cube := splittable.popleft())
         if variable := search.next_variable():

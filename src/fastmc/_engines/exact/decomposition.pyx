@@ -13,8 +13,9 @@ from libc.stdlib cimport free
 from fastmc._model.heap cimport Heap, close_heap, insert, open_heap, sift_down, sift_up, take_best
 from fastmc._model.vector cimport Vector, new_ints, push, release, release_all, zeroed
 
-cdef enum:
-    MAX_BAG = 400
+from fastmc import _tuning as tuned
+
+cdef int LARGEST_BAG = tuned.LARGEST_BAG
 
 
 @cython.final
@@ -62,7 +63,7 @@ cdef class Decomposition:
                 checkpoint()
         while self.heap.size and self.steps < steps:
             variable = take_best(&self.heap)
-            if self.neighbours[variable].size > MAX_BAG:
+            if self.neighbours[variable].size > LARGEST_BAG:
                 break
             self.eliminate(variable)
             self.width = max(self.width, self.neighbours[variable].size)
@@ -70,7 +71,7 @@ cdef class Decomposition:
             if self.order.size & 15 == 0:
                 checkpoint()
         left = num_vars - self.order.size
-        self.was_cut_short = left and self.steps >= steps and self.width < MAX_BAG // 2
+        self.was_cut_short = left and self.steps >= steps and self.width < LARGEST_BAG // 2
         self.width += left
         self.log2_cost = log2(cost) + left
 
@@ -113,7 +114,7 @@ cdef class Decomposition:
                         around.data[kept] = other
                         kept += 1
                 around.size = kept
-                self.is_hub[variable] |= kept > MAX_BAG + 8 * sqrt(self.num_vars)
+                self.is_hub[variable] |= kept > LARGEST_BAG + 8 * sqrt(self.num_vars)
         return 0
 
     cdef inline void mark_neighbours(self, int variable) noexcept:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from fastmc import _tuning as tuned
 from fastmc._engines.contract import EXACT, Answer, Engine
 from fastmc._engines.exact.arithmetic import Arithmetic
 from fastmc._engines.exact.counter import PartCounter, arithmetic_for
@@ -17,18 +18,6 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-_DEFAULT_CACHE_MB = 2048
-_CACHE_SHARE_OF_LIMIT = 0.4
-_LONG_TURN_STEPS = 150_000_000
-# By then the other engines have had their chance at a quick answer.
-_BOOST_FROM_STEPS = 40_000_000
-_BOOST = 4
-_STEPS_TO_START = 40  # for each literal
-_SMALL_PART = 5000  # literals
-# A search goes on with an older form of the problem unless the new one is this much smaller.
-_WORTH_A_RESTART = 0.8
-_SPLIT_AT_STEPS = 200_000_000
-
 
 class ExactEngine(Engine):
     """If it runs `alone`, it uses all of each budget, and in the end every core."""
@@ -39,7 +28,9 @@ class ExactEngine(Engine):
     def __init__(self, monitor: Monitor, alone: bool) -> None:
         self._monitor = monitor
         self._alone = alone
-        megabytes = min(_CACHE_SHARE_OF_LIMIT * (monitor.memory or 0), 2**20) or _DEFAULT_CACHE_MB
+        megabytes = (
+            min(tuned.CACHE_SHARE_OF_LIMIT * (monitor.memory or 0), 2**20) or tuned.CACHE_MEGABYTES
+        )
         self._cache_bytes = int(megabytes * 2**20)
         self._arithmetic: Callable[[Problem, Callable[[], None]], Arithmetic] = arithmetic_for
         self._given = self._counted = NO_MODELS  # the latest problem, and the form being counted
@@ -52,13 +43,13 @@ class ExactEngine(Engine):
         for number, counter in enumerate(self._counters):
             share = steps // (len(self._counters) - number)
             if not (self._alone or counter.is_promising):
-                share = share // (4 if share < _LONG_TURN_STEPS else 2)
-            elif not self._alone and share >= _BOOST_FROM_STEPS and counter.is_nearing_the_end:
-                share *= _BOOST
+                share = share // (4 if share < tuned.EXACT_LONG_TURN else 2)
+            elif not self._alone and share >= tuned.EXACT_BOOST_FROM and counter.is_nearing_the_end:
+                share *= tuned.EXACT_BOOST
             before = counter.steps
-            if not before and counter.part.size < _SMALL_PART:  # There may be thousands.
-                share = max(share, 10 * _STEPS_TO_START * counter.part.size)
-            is_due = before or share >= _STEPS_TO_START * counter.part.size
+            if not before and counter.part.size < tuned.SMALL_PART:  # There may be thousands.
+                share = max(share, 10 * tuned.EXACT_START * counter.part.size)
+            is_due = before or share >= tuned.EXACT_START * counter.part.size
             count = self._count(counter, share) if is_due else None
             steps = max(steps - (counter.steps - before), steps // 4)
             if count is None:
@@ -86,7 +77,7 @@ class ExactEngine(Engine):
         # The kernels need clauses with no repeated variable.
         problem = Database(problem, self._monitor.checkpoint).export()
         parts, old = split(problem) if problem.num_vars else [], self._counters
-        if len(parts) == len(old) == 1 and parts[0].size > _WORTH_A_RESTART * old[0].part.size:
+        if len(parts) == len(old) == 1 and parts[0].size > tuned.RESTART_SIZE * old[0].part.size:
             return
         self._counted = problem
         known = {counter.part.origin.tobytes(): counter for counter in old}
@@ -104,7 +95,7 @@ class ExactEngine(Engine):
         # How a split search goes depends on the cores. So no rival may be waiting on its steps,
         # and there may be no rounding.
         may_split = self._alone and self._monitor.jobs > 1 and not counter.part.weights
-        if count is None and may_split and steps >= _SPLIT_AT_STEPS:
+        if count is None and may_split and steps >= tuned.SPLIT_AT_STEPS:
             from fastmc._engines.exact.cubes import counts_of_cubes
 
             assert counter.search and counter.searched

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from array import array
 
+from fastmc import _tuning as tuned
 from fastmc._engines.exact.decomposition import Decomposition
 from fastmc._model.literals import longest_clause, rename_variables, sort_clauses, split_clauses
 from fastmc._model.loops import watched
@@ -14,17 +15,10 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-_LONGEST_CLAUSE = 100
-_FAN_IN = 8
-# A variable's score is its frequency and its conflicts, plus a rank. From the middle of the tree
-# decomposition to its leaves, the rank falls by this much at least, and at most so much a bag.
-_LEAST_RANK_SPAN = 30
-_MOST_RANK_STEP = 200
-
 
 def without_long_clauses(problem: Problem, checkpoint: Callable[[], None]) -> Problem:
     """The same count. A long clause, which is a clique to the search, becomes a tree of ORs."""
-    if longest_clause(problem.clauses) <= _LONGEST_CLAUSE:
+    if longest_clause(problem.clauses) <= tuned.LONGEST_CLAUSE:
         return problem
     clauses, roles = array("i"), bytearray(problem.roles)
 
@@ -38,10 +32,12 @@ def without_long_clauses(problem: Problem, checkpoint: Callable[[], None]) -> Pr
         return output
 
     for clause in watched(split_clauses(problem.clauses), checkpoint):
-        if len(clause) > _LONGEST_CLAUSE:
+        if len(clause) > tuned.LONGEST_CLAUSE:
             clause.sort(key=abs)
-            while len(clause) > _FAN_IN:
-                groups = [clause[at : at + _FAN_IN] for at in range(0, len(clause), _FAN_IN)]
+            while len(clause) > tuned.FAN_IN:
+                groups = [
+                    clause[at : at + tuned.FAN_IN] for at in range(0, len(clause), tuned.FAN_IN)
+                ]
                 clause = [disjunction(group) if group[1:] else group[0] for group in groups]
         clauses.extend([*clause, 0])
     return with_new_variables(problem, clauses, roles)
@@ -57,6 +53,6 @@ def arranged(problem: Problem, tree: Decomposition) -> tuple[Problem, array[floa
     # The narrower the tree, the more it is trusted (Korhonen and Jarvisalo).
     span = 100 * math.exp(min(problem.num_vars / (tree.width + 1), 50)) / problem.num_vars
     deepest = max(depths)
-    step = min(max(span, _LEAST_RANK_SPAN) / deepest, _MOST_RANK_STEP)
+    step = min(max(span, tuned.LEAST_RANK_SPAN) / deepest, tuned.MOST_RANK_STEP)
     ranks = array("f", [0, *(step * (deepest - depths[variable]) for variable in order)])
     return problem.restricted_to(order, clauses, []), ranks

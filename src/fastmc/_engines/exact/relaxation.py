@@ -9,6 +9,7 @@ from __future__ import annotations
 import heapq
 from array import array
 
+from fastmc import _tuning as tuned
 from fastmc._engines.circuit import Circuit
 from fastmc._engines.exact.counter import arithmetic_for
 from fastmc._engines.exact.recorder import CircuitTooLarge, Recorder
@@ -22,9 +23,6 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
-
-_MOST_BYTES = 128 << 20
-_STEPS_PER_LITERAL = 300
 
 
 def relax(
@@ -40,13 +38,15 @@ def relax(
         names[variable] = name
     flat = rename_variables(array("i", [x for clause in clauses for x in (*clause, 0)]), names)
     form = replace(problem.restricted_to(order, flat, []), origin=array("i", [0, *order]))
-    recorder = Recorder(form, arithmetic_for(form, checkpoint), _MOST_BYTES)
-    sweep = Sweep(flat, array("i", range(1, len(order) + 1)), recorder, _MOST_BYTES, checkpoint)
+    recorder = Recorder(form, arithmetic_for(form, checkpoint), tuned.RELAXATION_BYTES)
+    sweep = Sweep(
+        flat, array("i", range(1, len(order) + 1)), recorder, tuned.RELAXATION_BYTES, checkpoint
+    )
     try:
         outcome = sweep.advance(steps)
     except CircuitTooLarge:
         outcome = None
-    return outcome, 2 * sweep.steps + _STEPS_PER_LITERAL * problem.size
+    return outcome, 2 * sweep.steps + tuned.RELAXING_START * problem.size
 
 
 def _slide_window(

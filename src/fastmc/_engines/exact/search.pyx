@@ -21,10 +21,13 @@ from fastmc._engines.exact.splitter cimport Splitter
 from fastmc._model.vector cimport Vector, release, zeroed
 from fastmc._sat.cdcl cimport SATISFIABLE, UNDECIDED, Cdcl, coded
 
+from fastmc import _tuning as tuned
+
 cdef enum:
     HIDDEN = 0
     SUPPORT = 2
-    PURE_PASSES = 4
+
+cdef int PURE_PASSES = tuned.PURE_PASSES
 
 
 cdef struct Part:

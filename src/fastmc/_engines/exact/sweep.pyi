@@ -4,8 +4,6 @@ from typing import Any, Final
 
 from fastmc._engines.exact.arithmetic import Arithmetic
 
-SEGMENT_LENGTH: int
-
 class Sweep:
     is_viable: Final[bool]
     steps: Final[int]

@@ -15,11 +15,13 @@ from fastmc._engines.exact.cache cimport Cache, Entry, key_of, length_of
 from fastmc._model.vector cimport Vector, new_ints, pop, push, release, release_all, zeroed
 from fastmc._sat.cdcl cimport coded
 
-SEGMENT_LENGTH = 1000
+from fastmc import _tuning as tuned
+
+cdef int MOST_PACKED_STATES = tuned.MOST_PACKED_STATES
+
 
 cdef enum:
     MAX_WORDS = 32
-    MOST_PACKED_STATES = 24
     NONE = -1
     # An effect of a literal on a state is a triple: one of these, and two slots.
     CLEAR = 0
@@ -55,7 +57,7 @@ cdef class Sweep:
         self.order = order
         self.num_vars = len(order)
         self.most_bytes = most_bytes
-        self.segment_length = SEGMENT_LENGTH
+        self.segment_length = tuned.SEGMENT_LENGTH
         self.effects = <Vector*>zeroed(2 * self.num_vars + 2, sizeof(Vector))
         self.is_ruled_out = bytearray(2 * self.num_vars + 2)
         self.words = self.plan(clauses) // 32 + 1

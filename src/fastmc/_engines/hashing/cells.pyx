@@ -6,12 +6,11 @@ from cpython cimport array
 from fastmc._core cimport Hash, ModelStore
 from fastmc._sat.solver cimport Solver
 
+from fastmc import _tuning as tuned
 from fastmc._core import PrefixSlice
 
-cdef enum:
-    SLACK = 2  # levels that a new solver can go up from its first query
-    WINDOW = 8  # levels that a solver goes down before a new one is better
-    FEW_COLUMNS = 16  # With no more free columns than this, matrices cost more than they save.
+cdef int LEVEL_SLACK = tuned.LEVEL_SLACK
+cdef int LEVEL_WINDOW = tuned.LEVEL_WINDOW
 
 
 @cython.final
@@ -76,8 +75,8 @@ cdef class CellCounter:
         self.size = len(known)
         if self.size >= limit:
             return limit
-        if self.solver is None or not unflipped - WINDOW <= self.prefix.level <= unflipped:
-            self.start_solver(max(0, unflipped - SLACK))
+        if self.solver is None or not unflipped - LEVEL_WINDOW <= self.prefix.level <= unflipped:
+            self.start_solver(max(0, unflipped - LEVEL_SLACK))
         if not self.prefix.consistent:
             return 0
         assumptions = [self.support[column] * (1 if value else -1) for column, value in cube]
@@ -104,7 +103,7 @@ cdef class CellCounter:
         self.solver = None
         self.prefix = PrefixSlice(self.hash, level)
         self.switches = 0
-        gauss = self.problem.xors or len(self.prefix.free_columns) > FEW_COLUMNS
+        gauss = self.problem.xors or len(self.prefix.free_columns) > tuned.FEW_COLUMNS
         cdef Solver solver = Solver(self.problem.num_vars, self.checkpoint, gauss)
         if self.prefix.consistent:
             solver.add_clauses(self.problem.clauses)

@@ -10,6 +10,7 @@ import math
 from array import array
 from fractions import Fraction
 
+from fastmc import _tuning as tuned
 from fastmc._engines.contract import EXACT, Answer, Engine
 from fastmc._model.loops import watched
 from fastmc._model.problem import SUPPORT, Problem, with_new_variables
@@ -20,8 +21,6 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-# Beside other engines, hashing more new bits than this is a waste of their time.
-_MOST_BITS = 1200
 _MARGIN = 1e-12  # for the logarithms' own rounding
 # A ratio's further bits are zeros, which keeps its clauses' size linear in their number.
 _LEADING_BITS = 60
@@ -37,7 +36,7 @@ class ChainedEngine(Engine):
         self.name = inner.name
         self._inner = inner
         self._rounding = rounding
-        self._most_bits = math.inf if alone else _MOST_BITS
+        self._most_bits = math.inf if alone else tuned.MOST_CHAIN_BITS
         self._given: Problem | None = None
         self._form: Problem | None = None
 

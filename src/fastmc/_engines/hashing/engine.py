@@ -6,6 +6,8 @@ import math
 from contextlib import closing
 from functools import partial
 
+from fastmc import _streams as streams
+from fastmc import _tuning as tuned
 from fastmc._core import gallop, log_sat_search
 from fastmc._engines.contract import EXACT, Answer, Engine, answer_of
 from fastmc._engines.hashing.estimates import Estimates
@@ -28,11 +30,6 @@ if TYPE_CHECKING:
     from fastmc._parallel.executors import ExecutorPool
     from fastmc._parallel.pool import NewWorker
 
-_ENUMERATION_ROUND = 2**63
-# The rounds start once they look like costing at most this many times a turn's budget.
-_TURNS_WORTH = 16
-_STEPS_TO_START = 50  # for each literal
-
 
 class HashingEngine(Engine):
     name = "hashing"
@@ -49,14 +46,18 @@ class HashingEngine(Engine):
 
     def advance(self, problem: Problem, steps: int) -> Answer | Problem:
         if self._trial is None or problem != self._given:
-            if steps < _STEPS_TO_START * problem.size:
+            if steps < tuned.HASHING_START * problem.size:
                 return problem
             self._given, form = problem, compress(problem, self._monitor.checkpoint)
             if form.solved:
                 return answer_of(form)
             self._trial = Trial(form, self._monitor, self._trial)
         self._trial.advance(steps)
-        form, log2_guess, budget = self._trial.problem, self._trial.log2_guess, _TURNS_WORTH * steps
+        form, log2_guess, budget = (
+            self._trial.problem,
+            self._trial.log2_guess,
+            tuned.ROUNDS_WORTH * steps,
+        )
         if log2_guess is None or (log2_guess >= 0 and self._cost(self._trial) > budget):
             return problem
         self._trial = None  # Frees its solver.
@@ -91,7 +92,7 @@ class HashingEngine(Engine):
         run: Any = partial(run_searches, problem, pool, self._monitor)
 
         def count_below(limit: int) -> int | None:
-            [(level, size)] = run([(_ENUMERATION_ROUND, log_sat_search(limit, 0))])
+            [(level, size)] = run([(streams.LISTING, log_sat_search(limit, 0))])
             return None if level else int(size)
 
         if log2_guess is None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 
+from fastmc import _tuning as tuned
 from fastmc._engines.monitor import Monitor
 from fastmc._model.result import tolerance_interval
 from fastmc.parameters import Parameters
@@ -11,11 +12,6 @@ from fastmc.parameters import Parameters
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from fastmc._model.problem import Count
-
-# The share of thresh that a round's first cell should hold at most: from a rough guess, and from
-# finished rounds. One level too deep costs less than one too high.
-_FIRST_FILL = 0.5
-_FILL = 0.85
 
 
 class Estimates:
@@ -48,9 +44,12 @@ class Estimates:
 
     def likely_level(self) -> int:
         """Where a round should start. That changes its work, and never its answer."""
-        log2_count, fill = self._log2_guess, _FIRST_FILL
+        log2_count, fill = self._log2_guess, tuned.FIRST_FILL
         if values := self._values:
-            log2_count, fill = math.log2(values[len(values) // 2]) - math.log2(self.scale), _FILL
+            log2_count, fill = (
+                math.log2(values[len(values) // 2]) - math.log2(self.scale),
+                tuned.FILL,
+            )
         return max(0, math.ceil(log2_count - math.log2(fill * self._parameters.thresh)))
 
     def _median_range(self) -> tuple[int, int] | None:

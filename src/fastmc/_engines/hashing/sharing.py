@@ -10,6 +10,7 @@ from __future__ import annotations
 import time
 from collections import Counter
 
+from fastmc import _tuning as tuned
 from fastmc._model.problem import Problem
 
 TYPE_CHECKING = False
@@ -19,9 +20,6 @@ if TYPE_CHECKING:
     from fastmc._parallel.executors import ExecutorPool
     from fastmc._parallel.pool import Pool
 
-SHARE_AFTER_SECONDS = 0.02
-_CANDIDATE_COLUMNS = 200
-_SAMPLE_MODELS = 48
 # Keeps a message well inside a pipe's buffer, so that sending one never waits for a worker.
 _SHARED_BYTES = 32_000
 
@@ -47,13 +45,13 @@ class OpenQueries:
     def share_with(self, slot: int) -> bool:
         """Give an idle slot half of the longest-running task, if that has run for a while."""
         donor = min(self.busy, key=self._since.__getitem__, default=None)
-        if donor is None or time.monotonic() - self._since[donor] < SHARE_AFTER_SECONDS:
+        if donor is None or time.monotonic() - self._since[donor] < tuned.SHARE_AFTER_SECONDS:
             return False
         number, query, cube = self.busy[donor]
         models = list(self._models[number])
         for column, value in cube:
             models = [model for model in models if model >> column & 1 == value]
-        split = self._branch(cube, models[-_SAMPLE_MODELS:])
+        split = self._branch(cube, models[-tuned.SHARING_MODELS :])
         if split is None:
             return False
         del self._sizes[number, query][cube]
@@ -97,7 +95,7 @@ class OpenQueries:
             uses, support = Counter(self._problem.clauses), self._problem.support()
             weights = [min(uses[variable], uses[-variable]) for variable in support]
             ranked = sorted(range(len(support)), key=weights.__getitem__, reverse=True)
-            self._columns = ranked[:_CANDIDATE_COLUMNS]
+            self._columns = ranked[: tuned.SHARING_COLUMNS]
 
         def evenness(column: int) -> int:
             ones = sum(model >> column & 1 for model in sample)

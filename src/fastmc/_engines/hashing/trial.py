@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
+from fastmc import _streams as streams
+from fastmc import _tuning as tuned
 from fastmc._core import gallop
 from fastmc._engines.hashing.cells import CellCounter
 from fastmc._engines.monitor import Monitor
 from fastmc._model.problem import SUPPORT, Problem
-
-_SEED = 0
-_ROUND = 2**64 - 1
-_FIRST_CONFLICTS = 100
-_MOST_CONFLICTS = 10_000
 
 
 class Trial:
@@ -20,7 +17,9 @@ class Trial:
         """What an `earlier` trial found on another form of the problem narrows the search."""
         self.problem = problem
         self._monitor = monitor
-        self._counter = CellCounter(problem, _SEED, _ROUND, (), monitor.checkpoint)
+        self._counter = CellCounter(
+            problem, streams.PROBE_SEED, streams.TRIAL, (), monitor.checkpoint
+        )
         self._width = problem.roles.count(SUPPORT)
         self._filled, self._empty = -1, self._width + 1
         if earlier and earlier._filled > 0:
@@ -44,7 +43,9 @@ class Trial:
                 return
             self._monitor.sat_calls += 1
             self._monitor.level = level
-            limit = min(max(_FIRST_CONFLICTS, self._conflicts // 2), _MOST_CONFLICTS)
+            limit = min(
+                max(tuned.TRIAL_FIRST_CONFLICTS, self._conflicts // 2), tuned.TRIAL_MOST_CONFLICTS
+            )
             size = self._counter.count(*self._query, limit)
             used = limit if size is None else min(limit, self._conflicts + 20) // 2
             cost = self._call_steps(level) + used * self._conflict_steps(level)
@@ -71,7 +72,10 @@ class Trial:
         """A round's likely cost, once the probes are done."""
         level = max(0, int(self.log2_guess or 0))
         # With a conflict for every few assignments in a cell, the cost grows as the cell does.
-        prunes = self._hardest < _FIRST_CONFLICTS or 16 * self._hardest < 1 << self._width - level
+        prunes = (
+            self._hardest < tuned.TRIAL_FIRST_CONFLICTS
+            or 16 * self._hardest < 1 << self._width - level
+        )
         conflicts = self._hardest * (2 + (thresh // 4 if prunes else 2 * thresh))
         calls = (thresh + 4) * self._call_steps(level)
         return self._solver_steps(level) + calls + conflicts * self._conflict_steps(level)

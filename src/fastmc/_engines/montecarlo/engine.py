@@ -7,6 +7,8 @@ import math
 from contextlib import closing
 from functools import partial
 
+from fastmc import _streams as streams
+from fastmc import _tuning as tuned
 from fastmc._core import random_words
 from fastmc._engines.contract import Answer
 from fastmc._engines.monitor import Monitor
@@ -26,12 +28,6 @@ if TYPE_CHECKING:
     from fastmc._engines.montecarlo.pilot import Relax
     from fastmc._engines.montecarlo.program import Program
 
-_DRAWS_STREAM = 2**63 + 1
-_TIME_STREAM = 2**63 + 2
-_BLOCK_STEPS = 2_000_000
-# More hits than the guarantee needs lower the typical error, which is 1 / sqrt(hits).
-_FEWEST_HITS = 24
-_HITS_IF_CHEAP = 1000
 # This share of epsilon pays for making the estimate an integer.
 _ROUNDING_SHARE = 0.01
 
@@ -62,15 +58,17 @@ class MonteCarloEngine(PilotedEngine):
         return bool(pilot.total * pilot.hits > math.ceil(pilot.draws * 4 / self._slack))
 
     def _hits_needed(self) -> int:
-        return max(fewest_hits(self._epsilon, self._delta), _FEWEST_HITS)
+        return max(fewest_hits(self._epsilon, self._delta), tuned.FEWEST_HITS)
 
     def _finish(self, pilot: Pilot, steps: int) -> Answer:
-        hits = max(self._hits_needed(), min(int(steps / 3 / pilot.steps_per_hit), _HITS_IF_CHEAP))
+        hits = max(
+            self._hits_needed(), min(int(steps / 3 / pilot.steps_per_hit), tuned.HITS_IF_CHEAP)
+        )
         while (c := numerator(hits, self._epsilon, self._delta)) is None:
             hits += 1
         import random
 
-        source = random.Random(random_words(self._seed, _TIME_STREAM, 0, 1))
+        source = random.Random(random_words(self._seed, streams.WAITING_TIME, 0, 1))
         time = source.gammavariate(self._draws_until(hits, pilot), 1)
         # No probability is above 1, so lowering the estimate to that moves it towards the truth.
         above, below = min(c / time, 1.0).as_integer_ratio()
@@ -86,7 +84,7 @@ class MonteCarloEngine(PilotedEngine):
     def _draws_until(self, hits: int, pilot: Pilot) -> int:
         """Each block of draws has a stream of its own, and the blocks are read in order."""
         likely = hits * pilot.draws / pilot.hits
-        draws = math.ceil(min(_BLOCK_STEPS / pilot.steps_per_draw, likely / 8))
+        draws = math.ceil(min(tuned.BLOCK_STEPS / pilot.steps_per_draw, likely / 8))
         worker = partial(_BlockWorker, pilot.program, pilot.circuit, self._seed, draws)
         self._monitor.proved_at_least(pilot.program.problem.factor)
         with closing(run_each(worker, itertools.count(), self._monitor)) as blocks:
@@ -107,5 +105,5 @@ class _BlockWorker(Worker):
         self._seed, self._draws = seed, draws
 
     def run(self, task: int) -> int | None:
-        self._drawer.seed(random_words(self._seed, _DRAWS_STREAM, task, SEED_BLOCKS))
+        self._drawer.seed(random_words(self._seed, streams.DRAWS, task, SEED_BLOCKS))
         return self._drawer.hits(self._draws)

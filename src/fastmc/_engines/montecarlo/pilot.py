@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from fastmc import _streams as streams
+from fastmc import _tuning as tuned
 from fastmc._core import random_words
 from fastmc._engines.montecarlo.drawer import SEED_BLOCKS, Drawer
 from fastmc._engines.montecarlo.program import Program
@@ -17,16 +19,7 @@ if TYPE_CHECKING:
     # Takes a problem, a window, steps and a checkpoint: see the exact engine's `relax`.
     Relax: TypeAlias = Callable[..., tuple[tuple[Any, Circuit] | None, int]]
 
-_STREAM = 2**64 - 2
 _LANES = 512
-_MOST_DRAWS = 1 << 24  # at a time: each takes a bit of memory
-_FEWEST_HITS = 3
-_ENOUGH_HITS = 10
-_STEPS_PER_LITERAL = 300  # to choose a relaxation
-_FIRST_WINDOW = 11
-_MOST_RELAXING_STEPS = 300_000_000
-# A draw from a circuit costs about this many by coins.
-_CIRCUIT_COST = 200
 
 
 class Pilot:
@@ -38,15 +31,15 @@ class Pilot:
         self.program = Program(problem, checkpoint)
         self._credit = 5 * problem.size
         self.may_relax = 3 * problem.roles.count(SUPPORT) > 2 * problem.num_vars
-        self._window = _FIRST_WINDOW
-        self._relaxing_steps = _STEPS_PER_LITERAL * problem.size  # that the next may take
+        self._window = tuned.FIRST_WINDOW
+        self._relaxing_steps = tuned.RELAXING_START * problem.size  # that the next may take
         self.hits = 0
         self.draws = 0.0  # Those from an earlier source count by their chance of a hit.
         self._draw_from(self.program.total, None)
 
     @property
     def is_gaining(self) -> bool:
-        return self.circuit is not None or (self.may_relax and self._window == _FIRST_WINDOW)
+        return self.circuit is not None or (self.may_relax and self._window == tuned.FIRST_WINDOW)
 
     @property
     def steps_per_draw(self) -> float:
@@ -54,7 +47,7 @@ class Pilot:
 
     @property
     def steps_per_hit(self) -> float:
-        if self.hits < _FEWEST_HITS or not self._own_draws:
+        if self.hits < tuned.PILOT_FEWEST_HITS or not self._own_draws:
             return float("inf")
         return self.steps_per_draw * self.draws / (self.hits - 1)
 
@@ -64,10 +57,11 @@ class Pilot:
             if self.steps_per_hit < self._relaxing_steps or not self._own_draws:
                 break
             self._widen_window()
-        while self._credit > 0 and (self.hits < _ENOUGH_HITS or not self._own_draws):
+        while self._credit > 0 and (self.hits < tuned.PILOT_ENOUGH_HITS or not self._own_draws):
             before = self._drawer.steps
             draws = max(
-                min(2 * self._own_draws + 8, _LANES), min(self._own_draws // 8, _MOST_DRAWS)
+                min(2 * self._own_draws + 8, _LANES),
+                min(self._own_draws // 8, tuned.PILOT_MOST_DRAWS),
             )
             hits = self._drawer.hits(draws, self._credit + before // 4)
             self._credit -= self._drawer.steps - before
@@ -86,14 +80,16 @@ class Pilot:
             self._window += self._window // 4
             if (
                 outcome[0]
-                and outcome[0] * (_CIRCUIT_COST if self.circuit is None else 2) < self.total
+                and outcome[0] * (tuned.CIRCUIT_COST if self.circuit is None else 2) < self.total
             ):
                 self.draws *= float(outcome[0] / self.total)
                 self._draw_from(*outcome)
-        is_whole = self._window > 2 * problem.num_vars + _FIRST_WINDOW
-        self.may_relax = self._relaxing_steps < _MOST_RELAXING_STEPS and not is_whole
+        is_whole = self._window > 2 * problem.num_vars + tuned.FIRST_WINDOW
+        self.may_relax = self._relaxing_steps < tuned.MOST_RELAXING_STEPS and not is_whole
 
     def _draw_from(self, total: Any, circuit: Circuit | None) -> None:
         self.total, self.circuit, self._own_draws = total, circuit, 0
         self._drawer = Drawer(self.program, circuit, self._checkpoint)
-        self._drawer.seed(random_words(0, _STREAM, self._window, SEED_BLOCKS))
+        self._drawer.seed(
+            random_words(streams.PROBE_SEED, streams.PILOT, self._window, SEED_BLOCKS)
+        )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from fastmc import _tuning as tuned
 from fastmc._engines.contract import Answer, Engine
 from fastmc._engines.monitor import Monitor
 from fastmc._engines.montecarlo.coins import with_weights_in_support
@@ -15,12 +16,6 @@ from fastmc._simplify.parity import without_xors
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from fastmc._engines.montecarlo.pilot import Relax
-
-_STEPS_TO_START = 50  # for each literal
-_SHARE = 0.5
-_SHARE_IF_RELAXED = 0.15
-_FIRST_SHARE = 0.025
-_TURNS_WORTH = 5
 
 
 class PilotedEngine(Engine):
@@ -43,7 +38,7 @@ class PilotedEngine(Engine):
         if self._pilot is None or problem != self._given:
             # A pilot with no hit has little to gain from a problem that has changed a little.
             patience = 1 if self._alone or self._pilot is None else 32
-            if steps < patience * _STEPS_TO_START * problem.size:
+            if steps < patience * tuned.PILOT_START * problem.size:
                 return problem
             form = Database(without_xors(problem, checkpoint), checkpoint).export()
             form = with_weights_in_support(form, checkpoint)
@@ -51,13 +46,13 @@ class PilotedEngine(Engine):
                 return form
             self._given, self._pilot = problem, Pilot(form, self._relax, checkpoint)
         pilot = self._pilot
-        share = _SHARE_IF_RELAXED if pilot.is_gaining else _FIRST_SHARE
+        share = tuned.PILOT_SHARE_GAINING if pilot.is_gaining else tuned.PILOT_SHARE_STALLED
         if pilot.steps_per_draw * pilot.draws < pilot.hits * steps / 2:  # A few turns from the end.
-            share = _SHARE
+            share = tuned.PILOT_SHARE_NEAR
         pilot.advance(steps if self._alone else int(share * steps))
         if self._alone and not pilot.hits and self._is_refuted(pilot.program.problem, steps):
             return NO_MODELS
-        if not pilot.hits or self._hits_needed() * pilot.steps_per_hit > _TURNS_WORTH * steps:
+        if not pilot.hits or self._hits_needed() * pilot.steps_per_hit > tuned.DRAWS_WORTH * steps:
             return problem
         return self._finish(pilot, steps) if self._alone or self._suits(pilot) else problem
 

@@ -1,0 +1,15 @@
+"""Every random stream. Each has a number of its own, so no two share a bit under one seed.
+
+What chooses variables or engines takes PROBE_SEED, and never the user's.
+"""
+
+PROBE_SEED = 0
+
+# A hash is numbered by its round, from 0. The others are:
+COLUMN_COINS = 2**62  # a sample's unconstrained variables
+FIRST_SOURCE = COLUMN_COINS + 1  # and upwards, a stream for each source of samples
+LISTING = 2**63  # the hash of a listing, which uses no row
+DRAWS = 2**63 + 1  # Monte Carlo's
+WAITING_TIME = 2**63 + 2  # of its stopping rule
+PILOT = 2**64 - 2
+TRIAL = 2**64 - 1

@@ -1,0 +1,238 @@
+"""Every tuned value, each under its unit and its reason. None can affect the guarantee.
+
+A benchmark overrides some with, for one, FASTMC_TUNING="FIRST_STEPS=3000000,FILL=0.7".
+"""
+
+import os
+
+# --- The schedule
+
+# steps: the first turns take milliseconds, so an easy formula meets every engine at once.
+FIRST_STEPS = 1_500_000
+# literals: from here on, an engine's set-up costs more than a whole early turn.
+LARGE_PROBLEM = 100_000
+# ratio of sizes: a turn that shrinks a large problem so much is soon at its end.
+SETTLING_GAIN = 0.85
+# steps: by now the estimates have failed too, so a stalled search gets a half and not a quarter.
+EXACT_LONG_TURN = 150_000_000
+# steps: by then the other engines have had their chance at a quick answer.
+EXACT_BOOST_FROM = 40_000_000
+# factor: for a search that is near its end, since an exact count beats an estimate.
+EXACT_BOOST = 4
+# share of a turn: the pilot has hits, and is a few turns from an answer.
+PILOT_SHARE_NEAR = 0.5
+# share of a turn: a relaxation may yet make hits common.
+PILOT_SHARE_GAINING = 0.15
+# share of a turn: most formulas have too few models for plain draws.
+PILOT_SHARE_STALLED = 0.025
+# turns: the draws start once they look no dearer than the next two rounds of turns.
+DRAWS_WORTH = 5
+# share of a turn: a smaller support helps every engine.
+SIMPLIFIER_SHARE = 0.5
+# share of a turn: after a turn with no gain, the next seldom has one.
+SIMPLIFIER_SHARE_STALLED = 0.15
+# turns: more than for the draws, since a formula that gets this far seldom has another way.
+ROUNDS_WORTH = 16
+# turns: that an engine on a spare core may lag by, which bounds the wait for it.
+MOST_TURNS_BEHIND = 16
+# seconds: about what a step of any kernel takes.
+SECONDS_PER_STEP = 5e-9
+
+# --- Simplification
+
+# steps a literal: what building its solvers costs.
+SIMPLIFIER_START = 25
+# passes in a turn: bounds how long the others wait while the problem shrinks.
+SIMPLIFIER_ATTEMPTS = 4
+# ratio of support times variables: below it, another pass beats another engine's turn.
+SIMPLIFIER_QUICK_GAIN = 0.96
+# ratio of support times variables: above it, a turn counts as stalled.
+SIMPLIFIER_SLOW_GAIN = 0.995
+# steps: a chunk costs a solver and shares no learnt clause, so chunks grow with the root of the
+# budget over this.
+CHUNK_STEPS = 20_000_000
+# steps: the backbone comes first, with one solver, since every engine needs a model.
+BACKBONE_FIRST_STEPS = 40_000_000
+# first models' cost: on top of that, since a hard model suggests a large backbone.
+BACKBONE_MODELS_WORTH = 12
+# factor: in that first search it also gets the steps of Padoa's test, and more.
+BACKBONE_FIRST_SHARE = 3
+# factor: a refutation earns back so many times its cost, since more tend to follow.
+BACKBONE_REWARD = 3
+# tests: at least so many share a budget, so that one hard test cannot take it all.
+BACKBONE_TESTS_IN_BUDGET = 3
+# conflicts: after a test with fewer, a distant model comes cheaply and clears many.
+BACKBONE_EASY_CONFLICTS = 10
+# factor: a proof earns back so many times its cost, since more tend to follow.
+PADOA_REWARD = 3
+# tests: at least so many share a budget, so that one hard test cannot take it all.
+PADOA_TESTS_IN_BUDGET = 8
+# even shares of the budget: most tests need far less than one.
+PADOA_SHARES_FOR_A_TEST = 4
+# literals: longer ones would widen the formula for the exact engine.
+SHORT_RESOLVENT = 5
+# literals: longer ones seldom propagate in a SAT solver.
+LONG_RESOLVENT = 20
+# clauses: resolving is quadratic in them, and a busier variable seldom goes.
+ELIMINATION_OCCURRENCES = 400
+# clauses: that are tried as the start of an if-then-else, a cubic search.
+ELIMINATION_TERNARIES = 24
+# clauses: more in the rarest variable's list would make the step quadratic.
+SUBSUMPTION_CANDIDATES = 1000
+# clauses of one sign: enough for a lookup table of ten inputs.
+GATE_CLAUSES = 2000
+# pairs of clauses: the test for tautologies looks at each.
+GATE_PAIRS_TO_PEEL = 4000
+# decisions: enough to refute any gate of six inputs.
+GATE_BRANCHES = 70
+# bits: Gaussian elimination is cubic, and a larger matrix would take seconds.
+XOR_MATRIX_BITS = 1 << 26
+# variables: a piece takes 2**(this - 1) clauses, and shorter ones need more new variables.
+XOR_PIECE = 4
+# variables: these are all quick to count, so many of them share one part.
+TINY_COMPONENT = 24
+# variables: in such a part, which spreads the cost of its set-up.
+TINY_GROUP = 4096
+
+# --- The exact engine
+
+# MB: with no limit given, what an ordinary machine can spare.
+CACHE_MEGABYTES = 2048
+# share of the limit: leaves room for the cache's growth and for the other engines.
+CACHE_SHARE_OF_LIMIT = 0.4
+# steps a literal: what a decomposition and a search cost to build.
+EXACT_START = 40
+# literals: such a part starts at once, as there may be thousands with tiny shares.
+SMALL_PART = 5000
+# ratio of sizes: a search keeps its cache unless the new form is this much smaller.
+RESTART_SIZE = 0.8
+# steps in a turn: cubes share no cache, so only a search of seconds gains by them.
+SPLIT_AT_STEPS = 200_000_000
+# cubes: their costs differ widely, and many even that out.
+CUBES_PER_CORE = 64
+# variables in a bag: above this, a better decomposition does not help the search.
+USEFUL_WIDTH = 100
+# share of a part's steps: each bit of width that it saves halves the search.
+DECOMPOSING_SHARE = 0.15
+# share of a part's steps: a sweep that has no prospect stops by itself.
+SWEEP_SHARE = 0.5
+# factor: an exact count that is this near is worth more than an estimate.
+SWEEP_OVERTIME = 4
+# variables: on a smaller part the search usually ends before a sweep is built.
+SEARCH_FIRST_VARIABLES = 300
+# bits of a decomposition's cost: a smaller gain does not pay for the lost cache.
+RESTART_BITS = 1.5
+# bits of a decomposition's cost: such a search ends in minutes even with no pruning.
+PROMISING_BITS = 36
+# factor: a search is promising if what it has done foretells at most so much more.
+PROMISING_PROGRESS = 30
+# literals: a longer clause is a clique that would ruin the decomposition.
+LONGEST_CLAUSE = 100
+# inputs: of the ORs that replace it, which trades width against new variables.
+FAN_IN = 8
+# score, from the middle bag to a leaf: even a wide tree should break ties.
+LEAST_RANK_SPAN = 30
+# score a bag: already decisive, and more would cost a float's precision.
+MOST_RANK_STEP = 200
+# variables: eliminating from a larger bag is slow, and its order no guide.
+LARGEST_BAG = 400
+# passes a branch: later ones seldom find a pure literal.
+PURE_PASSES = 4
+# bits of an entry's cost: lost for each eviction that it has gone unused.
+CACHE_AGE_PENALTY = 3
+# variables: keeps packed counts short, and the matrices few.
+SEGMENT_LENGTH = 1000
+# states: a product of matrices is cubic in them.
+MOST_PACKED_STATES = 24
+# bytes: draws from a larger circuit wait on memory.
+RELAXATION_BYTES = 128 << 20
+
+# --- Monte Carlo
+
+# steps a literal: what laying out its program costs.
+PILOT_START = 50
+# steps a literal: what choosing a relaxation's clauses costs.
+RELAXING_START = 300
+# variables: a sweep of this width takes about a first turn.
+FIRST_WINDOW = 11
+# steps: a dearer sweep would outgrow the circuit's memory.
+MOST_RELAXING_STEPS = 300_000_000
+# draws by coins: what one from a circuit costs, which its hits must make up for.
+CIRCUIT_COST = 200
+# hits: fewer say too little about their rate.
+PILOT_FEWEST_HITS = 3
+# hits: these give the rate to a third, which does for a budget.
+PILOT_ENOUGH_HITS = 10
+# draws at a time: each takes a bit of memory.
+PILOT_MOST_DRAWS = 1 << 24
+# steps: a task of some milliseconds outweighs its messages.
+BLOCK_STEPS = 2_000_000
+# hits: more than the guarantee may need, to keep the typical error at a fifth.
+FEWEST_HITS = 24
+# hits: where they cost little, for a typical error of 3%.
+HITS_IF_CHEAP = 1000
+
+# --- Hashing
+
+# steps a literal: what compressing the formula costs.
+HASHING_START = 50
+# conflicts: the solver reports no effort, so an easy probe is known by this limit.
+TRIAL_FIRST_CONFLICTS = 100
+# conflicts a call: bounds how far a probe overruns its turn.
+TRIAL_MOST_CONFLICTS = 10_000
+# share of thresh: a first cell's aim from a rough guess, as too deep is the cheaper miss.
+FIRST_FILL = 0.5
+# share of thresh: the same, once finished rounds give a good guess.
+FILL = 0.85
+# levels: that a new solver can go up, since a search ends by looking upwards.
+LEVEL_SLACK = 2
+# levels: that a solver goes down, before one with reduced rows is quicker.
+LEVEL_WINDOW = 8
+# free columns: with no more, CryptoMiniSat's matrices cost more than they save.
+FEW_COLUMNS = 16
+# variables: beside other engines, hashing more is a waste of their time.
+MOST_CHAIN_BITS = 1200
+# seconds: a shorter query ends before a second solver is built.
+SHARE_AFTER_SECONDS = 0.02
+# columns: the busiest, among which an even split is nearly always found.
+SHARING_COLUMNS = 200
+# models: enough to tell an even split from a lopsided one.
+SHARING_MODELS = 48
+# models: a round's fixed cost, as bench/round_cost.py measures it.
+ROUND_OVERHEAD = 40
+
+# --- Sampling
+
+# samples: the engine is chosen for so many, so that a larger n only extends them.
+PLANNED_SAMPLES = 1000
+# tolerance of the one count: the cells need only its order of magnitude.
+SAMPLING_COUNT_EPSILON = 0.8
+# bits: listing so many models costs about what the planned samples' cells do.
+LOG2_LISTED = 12
+# models: the cost of building a solver, and of the call that finds no more.
+CELL_OVERHEAD = 3
+# steps: about a tenth of a second, so that samples come out steadily.
+REJECTION_BATCH_STEPS = 20_000_000
+# values in a batch: bounds its memory.
+BATCH_VALUES = 1_000_000
+# literals times samples: bounds a batch's time.
+BATCH_LITERALS = 20_000_000
+# bits: longer counts make each choice dear, so floats take over.
+MOST_INTEGER_BITS = 2000
+
+# --- Solvers and processes
+
+# conflicts: at least, between restarts, for the average of the glue to move.
+RESTART_CONFLICTS = 10
+# conflicts: between reductions at first, so that short calls never pay for one.
+FIRST_REDUCTION = 2000
+# variables: with more, one call of CryptoMiniSat may overrun a limit by seconds.
+MOST_LOCAL_VARIABLES = 50_000
+# seconds: starting workers takes a third of this, so shorter work does without.
+POOL_AFTER_SECONDS = 0.15
+
+for _setting in filter(None, os.environ.get("FASTMC_TUNING", "").split(",")):
+    _name, _, _text = _setting.partition("=")
+    if not (_name.isupper() and _name in globals()):
+        raise ValueError(f"FASTMC_TUNING: there is no tuned value {_name}")
+    globals()[_name] = type(globals()[_name])(float(_text))
