@@ -151,6 +151,8 @@ RELAXATION_BYTES = 128 << 20
 
 # steps a literal: what laying out its program costs.
 PILOT_START = 50
+# factor: on that for a second pilot, which has little to gain from a small change.
+PILOT_PATIENCE = 32
 # steps a literal: what choosing a relaxation's clauses costs.
 RELAXING_START = 300
 # variables: a sweep of this width takes about a first turn.
@@ -217,6 +219,10 @@ REJECTION_BATCH_STEPS = 20_000_000
 BATCH_VALUES = 1_000_000
 # literals times samples: bounds a batch's time.
 BATCH_LITERALS = 20_000_000
+# steps: a sample that our solver does not complete in a millisecond or so is CryptoMiniSat's.
+COMPLETION_STEPS = 300_000
+# steps a literal: on top of that, for a few passes over a large part.
+COMPLETION_STEPS_PER_LITERAL = 20
 # bits: longer counts make each choice dear, so floats take over.
 MOST_INTEGER_BITS = 2000
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from functools import partial
 
-from fastmc._api.inputs import check_engine, check_limits, formula_of
-from fastmc._engines.contract import EXACT
+from fastmc._api.inputs import ROUNDING_SHARE, check_engine, check_limits, formula_of
+from fastmc._engines.contract import Plan
 from fastmc._engines.monitor import Monitor
 from fastmc._model.errors import OptionError
 from fastmc._model.formula import Formula, amend
@@ -14,7 +14,7 @@ from fastmc._model.problem import from_formula
 from fastmc._model.record import replace
 from fastmc._model.result import Progress, Result, tolerance_interval
 from fastmc._parallel.cleanup import leaving_nothing
-from fastmc._schedule import Plan, answer
+from fastmc._schedule.turns import answer
 from fastmc.parameters import Vector, choose
 from fastmc.parameters._parameters import check_integer
 
@@ -27,9 +27,6 @@ if TYPE_CHECKING:
     from fastmc._model.formula import Clauses
     from fastmc._model.weights import Weight
     from fastmc.parameters import Parameters
-
-# The rounding of weights for hashing may cost this power of 1 + epsilon.
-_ROUNDING_SHARE = 0.25
 
 
 @leaving_nothing
@@ -76,13 +73,13 @@ def count(
     plan = Plan(
         epsilon=parameters.epsilon,
         parameters=parameters,
-        rounding=1,
-        seed=check_integer("seed", seed, 0, MAX_SEED),
+        delta=parameters.delta,
         engine=check_engine(engine),
         simplify=simplify,
         exact_seconds=exact,
         executor=executor,
     )
+    seed = check_integer("seed", seed, 0, MAX_SEED)
     jobs = check_integer("jobs", jobs, 1, MAX_JOBS)
     monitor = Monitor(parameters.rounds, jobs, timeout, memory, progress)
     formula = formula_of(
@@ -93,9 +90,10 @@ def count(
     problem = from_formula(formula, monitor.checkpoint)
     if problem.weights and engine in ("auto", "hashing"):
         plan = _leave_room_for_rounding(plan, choose_for)
-        monitor.rounds = plan.parameters.rounds
-    found = answer(problem, plan, monitor)
-    spread = plan.epsilon if found.by in ("hashing", "montecarlo") else 0.0
+    used = plan.parameters or parameters
+    monitor.rounds = used.rounds
+    found = answer(problem, plan, seed, monitor)
+    spread = found.guarantee.epsilon
     number: Any = found.count
     lower: Any
     upper: Any
@@ -105,30 +103,31 @@ def count(
         number, lower, upper = as_real(number).shown(spread)
     else:
         lower, upper = tolerance_interval(number, 1, spread)
-    satisfiable = bool(number) or _has_weightless_model(formula, plan, monitor)
+    satisfiable = bool(number) or _has_weightless_model(formula, plan, seed, monitor)
     return Result(
         count=number,
         lower=lower,
         upper=upper,
-        exact=found.by == EXACT,
-        answered_by=found.by,
+        exact=found.guarantee.exact,
+        answered_by=found.guarantee.by,
         epsilon=parameters.epsilon,
         delta=parameters.delta,
         method=parameters.method,
-        thresh=plan.parameters.thresh,
-        rounds=plan.parameters.rounds,
-        seed=plan.seed,
+        thresh=used.thresh,
+        rounds=used.rounds,
+        seed=seed,
         projected=monitor.projected,
         sat_calls=monitor.sat_calls,
         seconds=monitor.elapsed(),
         warnings=monitor.warnings,
         weighted=monitor.weighted,
         satisfiable=satisfiable,
+        _guarantee=found.guarantee,
     )
 
 
 def _leave_room_for_rounding(plan: Plan, choose_for: Callable[[float], Parameters]) -> Plan:
-    rounding = (1 + plan.epsilon) ** _ROUNDING_SHARE
+    rounding = (1 + plan.epsilon) ** ROUNDING_SHARE
     epsilon = (1 + plan.epsilon) / rounding - 1
     try:
         return replace(plan, parameters=choose_for(epsilon), rounding=rounding)
@@ -136,9 +135,9 @@ def _leave_room_for_rounding(plan: Plan, choose_for: Callable[[float], Parameter
         return replace(plan, cannot_hash=f"with weights it runs at epsilon {epsilon:.3g}: {error}")
 
 
-def _has_weightless_model(formula: Formula, plan: Plan, monitor: Monitor) -> bool:
+def _has_weightless_model(formula: Formula, plan: Plan, seed: int, monitor: Monitor) -> bool:
     """For a formula whose count is 0."""
     if not (formula._weights and formula._weights.has_zero):
         return False
     bare = amend(formula, monitor.checkpoint, projection=(), ignore_weights=True)
-    return bool(answer(from_formula(bare, monitor.checkpoint), plan, monitor).count)
+    return bool(answer(from_formula(bare, monitor.checkpoint), plan, seed, monitor).count)

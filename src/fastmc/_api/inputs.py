@@ -8,18 +8,20 @@ from fastmc._dimacs.reader import read_watched
 from fastmc._engines.monitor import Monitor
 from fastmc._model.errors import OptionError, require_extra
 from fastmc._model.formula import Formula, amend
-from fastmc._schedule import ENGINES
+from fastmc._schedule.wiring import engine_names
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
 DIALECT_NOTE = "Weights were read as "
+# The rounding of weights for hashing may cost this power of 1 + epsilon.
+ROUNDING_SHARE = 0.25
 
 
 def check_engine(engine: str) -> str:
-    if engine not in ENGINES:
-        raise OptionError(f"engine must be one of {', '.join(ENGINES)}")
+    if engine not in engine_names():
+        raise OptionError(f"engine must be one of {', '.join(engine_names())}")
     return engine
 
 

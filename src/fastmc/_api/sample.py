@@ -53,8 +53,8 @@ def sample(
     least 1 - delta each model's chance is within a factor 1 + epsilon of the right one. The other
     options are those of `count`.
     """
+    from fastmc._api.sampler import Sampler
     from fastmc._api.samples import samples_of
-    from fastmc._sampling.batches import Sampler
 
     n, epsilon, delta, seed, jobs = check_options(n, epsilon, delta, seed, jobs)
     check_engine(engine)

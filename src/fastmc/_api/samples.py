@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy
 
-from fastmc._engines.contract import EXACT
-from fastmc._sampling.batches import Sampler
+from fastmc._api.sampler import Sampler
 
 
 class Samples(numpy.ndarray[Any, numpy.dtype[numpy.bool_]]):
@@ -42,9 +41,9 @@ class Samples(numpy.ndarray[Any, numpy.dtype[numpy.bool_]]):
 def samples_of(
     values: bytearray, number: int, sampler: Sampler, warnings: tuple[str, ...]
 ) -> Samples:
-    sources, variables = sampler.sources, tuple(sampler.variables)
+    guarantee, variables = sampler.guarantee, tuple(sampler.variables)
     table = numpy.frombuffer(values, bool).reshape(number, len(variables))
-    exact, drawn_by = (sources.exact, sources.drawn_by) if sources else (True, EXACT)
+    exact, drawn_by = guarantee.exact, guarantee.by
     details = {"variables": variables, "exact": exact, "drawn_by": drawn_by, "warnings": warnings}
     return _restored(table, details)
 

@@ -9,16 +9,16 @@ import queue
 import time
 import warnings
 from collections.abc import Callable, Generator, Iterable
-from multiprocessing.connection import Connection
-from typing import Any
+from typing import Any, cast
 
 from fastmc._batch.local import run_locally
 from fastmc._batch.results import Entry
 from fastmc._batch.tasks import Task
 from fastmc._model.errors import OptionError, WorkerError, require_extra
 from fastmc._model.record import replace
-from fastmc._parallel.children import Child, describe_exit
+from fastmc._parallel.children import describe_exit
 from fastmc._parallel.executors import cancellation_check, check_version
+from fastmc._parallel.workers import Worker, WorkerDied, WorkerProcess
 from fastmc._version import __version__
 
 _CONNECT_SECONDS = 10
@@ -117,20 +117,21 @@ def _count_on_worker(parcel: bytes, version: str) -> Entry | int | None:
     """The record, or the helper's exit code. A Dask worker has threads, and must not fork."""
     check_version(version)
     is_cancelled = cancellation_check()
-    helper = Child(_count_in_helper, parcel)
+    helper = WorkerProcess(_Helper)
     try:
-        while not helper.connection.poll(_POLL_SECONDS):
+        helper.submit(parcel)
+        while not (replies := helper.replies(_POLL_SECONDS)):
             if is_cancelled():
                 return None
-        reply: Entry | Exception | None = helper.receive()
+        return cast(Entry, replies[0])
+    except WorkerDied:
+        return helper.stop()
     finally:
-        exit_code = helper.stop()
-    if isinstance(reply, Exception):
-        raise reply
-    return exit_code if reply is None else reply
+        helper.stop()
 
 
-def _count_in_helper(connection: Connection, parcel: bytes) -> None:
-    task, content = pickle.loads(parcel)
-    [entry] = run_locally([task], 1, lambda: None, content)
-    connection.send(entry)
+class _Helper(Worker):
+    def run(self, task: bytes) -> Entry:
+        unpacked, content = pickle.loads(task)
+        [entry] = run_locally([unpacked], 1, lambda: None, content)
+        return entry

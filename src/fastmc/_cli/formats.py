@@ -71,15 +71,11 @@ def _notes(result: Result, remarks: list[str]) -> list[str]:
     if result.exact and result.lower != result.upper:
         bounds = " and ".join(map(summary.count_text, (result.lower, result.upper)))
         notes.append(f"With rounding, the true count is between {bounds}")
-    if result.exact:
-        return [*notes, "No estimate was needed, i.e. we got exact count"]
-    if result.answered_by == "ganak":
-        return [*notes, "Ganak answered first: this is the true count unless its hashes collided"]
-    how = f"Method {result.method}, seed {result.seed}: rounds {result.rounds}, "
-    how += f"thresh {result.thresh}, SAT calls {result.sat_calls}"
+    notes.append(result._guarantee.of_counts.format(**vars(result)))
+    if not result._guarantee.epsilon:
+        return notes
     return [
         *notes,
-        how if result.answered_by == "hashing" else f"Monte Carlo, seed {result.seed}",
         f"{_promise(result.lower, result.upper, result.delta)}, "
         f"within a factor {1 + result.epsilon:.12g} of the estimate",
     ]

@@ -7,7 +7,7 @@ import sys
 
 from fastmc._cli.streams import say
 from fastmc._model.errors import OptionError
-from fastmc._schedule import ENGINES
+from fastmc._schedule.wiring import engine_names
 from fastmc.parameters import METHODS
 
 TYPE_CHECKING = False
@@ -77,7 +77,9 @@ def add_search(group: Group) -> None:
 
 
 def add_engine(group: Group) -> None:
-    add(group, "--engine", "NAME", ", ".join(ENGINES), choices=ENGINES, default="auto")
+    add(
+        group, "--engine", "NAME", ", ".join(engine_names()), choices=engine_names(), default="auto"
+    )
 
 
 def add_counting(group: Group) -> None:

@@ -9,6 +9,7 @@ from array import array
 
 from fastmc._api.inputs import DIALECT_NOTE, announce, check_limits
 from fastmc._api.sample import DELTA, EPSILON, check_options
+from fastmc._api.sampler import Sampler
 from fastmc._cli import options as shared
 from fastmc._cli.options import add
 from fastmc._cli.progress import Display
@@ -18,11 +19,9 @@ from fastmc._dimacs.reader import read_watched
 from fastmc._engines.monitor import Monitor
 from fastmc._model.errors import LimitError, OptionError
 from fastmc._model.formula import Formula, amend
-from fastmc._model.result import Progress
+from fastmc._model.result import Guarantee, Progress
 from fastmc._parallel.resources import available_cpus
 from fastmc._parallel.signals import Guard, Stopped
-from fastmc._sampling.batches import Sampler
-from fastmc._sampling.sources import Sources
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -105,12 +104,12 @@ class _Command:
             from fastmc._cli.sample_header import csv_header
 
             self._write(csv_header(sampler.variables, names), 0)
-        sources = sampler.prepare(options.engine, options.epsilon, options.delta)
+        has_model = sampler.prepare(options.engine, options.epsilon, options.delta)
         self._display.close()
-        if sources is None:
+        if not has_model:
             self._report_no_model(formula)
             return
-        self._note(self._guarantee(sources, monitor.weighted))
+        self._note(self._guarantee(sampler.guarantee, monitor.weighted))
         sampler.draw(options.samples, self._deliver)
 
     def _open_output(self, source: object) -> None:
@@ -136,14 +135,14 @@ class _Command:
                 write(piece, self._output)
                 self._written += min(samples, piece.count(b"\n"))
 
-    def _guarantee(self, sources: Sources, weighted: bool) -> str:
+    def _guarantee(self, guarantee: Guarantee, weighted: bool) -> str:
         ideal = "in proportion to weight" if weighted else "uniform"
-        if sources.exact:
-            how = "by rejection" if sources.drawn_by == "montecarlo" else "from an exact count"
+        how = guarantee.of_samples
+        if guarantee.exact:
             return f"the samples are exactly {ideal}{', up to rounding' * weighted} ({how})"
         epsilon, delta = self._options.epsilon, self._options.delta
         return (
-            f"the samples are almost {ideal} (by hashing): each model's chance is within a factor "
+            f"the samples are almost {ideal} ({how}): each model's chance is within a factor "
             f"{1 + epsilon:.12g} of that, unless the count was off, which has probability "
             f"at most {delta:g}"
         )

@@ -25,7 +25,6 @@ cdef struct Node:
 @cython.final
 cdef class Circuit:
     cdef readonly bytes nodes
-    cdef readonly object variables
     cdef readonly dict weights
     cdef uint64_t margin
     cdef Vector stack

@@ -1,9 +1,5 @@
-from collections.abc import Sequence
-from typing import Any, Final
+from typing import Any
 
 class Circuit:
-    variables: Final[Sequence[int]]
-    def __init__(
-        self, nodes: bytes, variables: Sequence[int], weights: dict[int, Any], margin: int
-    ): ...
+    def __init__(self, nodes: bytes, weights: dict[int, Any], margin: int): ...
     def draw(self, seed: bytes, rows: bytearray, lanes: int) -> None: ...

@@ -15,11 +15,10 @@ from fastmc._model.vector cimport pop, push, release
 
 @cython.final
 cdef class Circuit:
-    """The last of `nodes` is the root. A draw gives values to `variables`."""
+    """The last of `nodes` is the root."""
 
-    def __cinit__(self, bytes nodes, variables, dict weights, uint64_t margin):
+    def __cinit__(self, bytes nodes, dict weights, uint64_t margin):
         self.nodes = nodes
-        self.variables = variables
         self.weights = weights
         self.margin = margin
 
@@ -27,7 +26,7 @@ cdef class Circuit:
         release(&self.stack)
 
     def __reduce__(self):
-        return Circuit, (self.nodes, self.variables, self.weights, self.margin)
+        return Circuit, (self.nodes, self.weights, self.margin)
 
     def draw(self, bytes seed, bytearray rows, int lanes):
         """Set the true variables of the first `lanes` lanes. `seed` has 32 random bytes."""
@@ -52,6 +51,7 @@ cdef class Circuit:
             if kind == PRODUCT:
                 push(&self.stack, item)
             value = (kind == LITERAL) & ~item | (kind == FREE) & word >> 63
+            assert node.rest < at
             rows[ROW_WORDS * (item >> (kind == LITERAL) & -value)] |= value << (lane & 63)
             if word - node.threshold + self.margin <= 2 * self.margin and kind == CHOICE:
                 words = [next_word(state) for _ in range(4)]

@@ -1,60 +1,114 @@
-"""What the schedule asks of an engine."""
+"""What the schedule gives an engine, and what it gets back."""
 
 from __future__ import annotations
 
+from fastmc._engines.monitor import Monitor
 from fastmc._model.problem import Problem
 from fastmc._model.record import Record
+from fastmc._model.result import EXACT, Guarantee
+from fastmc._model.trail import Trail
+from fastmc.parameters import Parameters
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable, Mapping
+    from typing import Any
+
     from fastmc._model.problem import Count
+
+# An engine's outlook: its work has stopped paying, still pays, or will soon give the answer.
+STALLED, GAINING, NEAR = range(3)
+
+
+class Plan(Record):
+    """What a call asks for, but for its seed.
+
+    `parameters` are for a count's rounds, unless there is a reason why it `cannot_hash`. They
+    leave a factor `rounding` of 1 + epsilon to weights.
+    """
+
+    epsilon: float
+    delta: float
+    engine: str
+    samples: bool = False
+    simplify: bool = True
+    parameters: Parameters | None = None
+    rounding: float = 1
+    cannot_hash: str | None = None
+    exact_seconds: float | None = None
+    executor: Any = None
+
+
+class Budget(Record):
+    """`steps` is a full turn. `share(steps, outlook)` is how many of those the engine may use."""
+
+    steps: int
+    share: Callable[[int, int], float]
+
+
+class Facts(Record):
+    """What is proved. `model` is part of one, by the variables' origins."""
+
+    at_least: Count = 0
+    satisfiable: bool = False
+    model: Mapping[int, bool] | None = None
 
 
 class Answer(Record):
-    """`by` is the public name of what gave the count. `settled` is for samplers, as in Problem."""
+    """With a `trail`, every variable has left by it."""
 
     count: Count
-    by: str
-    settled: tuple[object, ...] = ()
+    guarantee: Guarantee = EXACT
+    trail: Trail = None
 
 
-class Answered(Exception):
-    """Raised by a checkpoint when an engine in another process has the answer."""
+class Turn(Record):
+    """`left` has the count of the problem that was given.
 
-    def __init__(self, answer: Answer) -> None:
-        self.answer = answer
+    `work` holds what the turn spent: "steps", and the kernels' other counters. `needs` is how many
+    steps `complete` would take.
+    """
 
-
-EXACT = "fastmc-exact"
+    left: Problem
+    answer: Answer | None = None
+    facts: Facts = Facts()
+    work: Mapping[str, int] | None = None
+    needs: float = float("inf")
 
 
 def answer_of(solved: Problem) -> Answer:
-    return Answer(count=solved.factor, by=EXACT, settled=solved.settled)
+    return Answer(count=solved.factor, trail=solved.trail)
 
 
 class Engine:
-    name: str
-    phase = "counting"
+    """It calls `monitor.checkpoint()` every few milliseconds, and reads no progress from it."""
 
-    def advance(self, problem: Problem, steps: int) -> Answer | Problem:
-        """Work for about `steps`, each some 5 ns. Return the answer, or what is left.
+    phase = "counting"
+    busy_cores = 0  # that it is using between its turns
+
+    def __init__(self, plan: Plan, monitor: Monitor) -> None:
+        self._plan = plan
+        self._monitor = monitor
+
+    def advance(self, problem: Problem, budget: Budget, known: Facts) -> Turn:
+        """Work for about the budget.
 
         Every problem that one engine is given has the same count. The outcome depends on the
-        calls so far, and never on the clock or the cores. An engine that draws on the user's seed
-        must not return before it has the answer.
+        calls so far, and never on the clock or the cores.
         """
         raise NotImplementedError
 
-    def finish(self) -> Answer | None:
-        """Complete any turns that are still running elsewhere, and return their answer."""
+    def complete(self, seed: int, steps: int) -> Turn:
+        """Run to the end. No other method sees the seed, so the choice of engine cannot.
+
+        With no answer, what is left is counted exactly. `steps` is the latest full turn.
+        """
+        raise NotImplementedError
+
+    def poll(self) -> Answer | None:
+        """Called from checkpoints: tell the monitor of progress, and look at other processes."""
         return None
 
-    def report(self) -> None:
-        """Bring the monitor up to date. It is called from checkpoints, also during `advance`."""
-
-
-class IdleEngine(Engine):
-    name = "nothing"
-
-    def advance(self, problem: Problem, steps: int) -> Problem:
-        return problem
+    def finish(self) -> Answer | None:
+        """Wait for any turns that are still running elsewhere, and return their answer."""
+        return None

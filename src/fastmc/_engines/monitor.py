@@ -28,10 +28,9 @@ class Monitor(Limits):
         self.rounds = rounds
         self.rounds_done = self.at_least = self.sat_calls = 0
         self.searched = 0.0
-        self.model: dict[int, bool] = {}  # part of one, by origin, as a hint for the simplifier
         self.level: int | None = None
         self.interval: tuple[int, int] | None = None
-        self.projected = self.weighted = self.is_satisfiable = False
+        self.projected = self.weighted = False
         self.warnings: tuple[str, ...] = ()
 
     def poll(self) -> None:

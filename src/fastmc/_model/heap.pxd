@@ -60,6 +60,7 @@ cdef inline void insert(Heap* heap, int item) noexcept:
 
 cdef inline int take_best(Heap* heap) noexcept:
     cdef int best = heap.items[1], last = heap.items[heap.size]
+    assert heap.size and heap.places[best] == 1
     heap.size -= 1
     heap.places[last] = 1
     sift_down(heap, last)

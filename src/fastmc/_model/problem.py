@@ -8,6 +8,7 @@ from fastmc._model.formula import Formula, counted_variables
 from fastmc._model.literals import Numbering, has_empty_clause, split_clauses
 from fastmc._model.loops import no_limit, watched
 from fastmc._model.record import Record, replace
+from fastmc._model.trail import Added, Trail, extended
 
 # A variable's role. Every step keeps this true: in each model, the SUPPORT variables fix the
 # DEFINED ones. So the count is the same over SUPPORT alone as over both.
@@ -25,25 +26,16 @@ if TYPE_CHECKING:
     Count: TypeAlias = int | Real
 
 
-class Freed(Record):
-    """Support variables that are in no constraint, and their weights, by origin."""
-
-    variables: array[int]
-    weights: dict[int, Pair]
-
-
 class Problem(Record):
     """Stands for `factor` times the number of support assignments that extend to a model.
 
     `roles[v]` is the role of variable v; `roles[0]` is padding. An XOR is (variables, parity).
-    `origin[v]` is the variable's number in the user's formula.
+    `origin[v]` is its identity, which outlasts renumbering: its number in the user's formula, or
+    a higher one if it was added. Those in use, here and in the `trail`, are below `next_origin`.
     A formula known to have no models is NO_MODELS.
 
     In a weighted count `factor` is a Real, and each assignment counts as the product of its
     `weights`. Those are positive and unequal, and belong to support or defined variables.
-
-    `settled` holds what has left the problem for its factor, so that a sample can still give it
-    values. Each entry is independent of the others, and of the variables that are left.
     """
 
     clauses: array[int]
@@ -52,7 +44,8 @@ class Problem(Record):
     origin: array[int]
     factor: Count
     weights: dict[int, Pair]
-    settled: tuple[object, ...] = ()
+    next_origin: int
+    trail: Trail = None
 
     @property
     def num_vars(self) -> int:
@@ -82,21 +75,35 @@ class Problem(Record):
                 new: weights[old] for new, old in enumerate(variables, 1) if old in weights
             }
         return Problem(
-            clauses=clauses, xors=xors, roles=roles, origin=origin, factor=1, weights=weights
+            clauses=clauses,
+            xors=xors,
+            roles=roles,
+            origin=origin,
+            factor=1,
+            weights=weights,
+            next_origin=self.next_origin,
         )
 
 
 NO_MODELS = Problem(
-    clauses=array("i"), xors=[], roles=b"\0", origin=array("i", [0]), factor=0, weights={}
+    clauses=array("i"),
+    xors=[],
+    roles=b"\0",
+    origin=array("i", [0]),
+    factor=0,
+    weights={},
+    next_origin=1,
 )
 
 
 def with_new_variables(
     problem: Problem, clauses: array[int], roles: bytearray, **changes: object
 ) -> Problem:
-    """`roles` goes on past the problem's. The added variables have the origin 0."""
-    origin = problem.origin + array("i", [0]) * (len(roles) - len(problem.roles))
-    return replace(problem, clauses=clauses, roles=bytes(roles), origin=origin, **changes)
+    """`roles` goes on past the problem's."""
+    added = range(problem.next_origin, problem.next_origin + len(roles) - len(problem.roles))
+    changes |= {"origin": problem.origin + array("i", added), "next_origin": added.stop}
+    trail = extended(problem.trail, Added(added))
+    return replace(problem, clauses=clauses, roles=bytes(roles), trail=trail, **changes)
 
 
 def from_formula(formula: Formula, checkpoint: Callable[[], None] = no_limit) -> Problem:
@@ -125,6 +132,7 @@ def from_formula(formula: Formula, checkpoint: Callable[[], None] = no_limit) ->
         origin=array("i", [0]) + numbering.variables(),
         factor=formula.multiplier << (counted - roles.count(SUPPORT)),
         weights={},
+        next_origin=formula.num_vars + 1,
     )
     weights = formula._weights
     return _with_weights(problem, weights, shown, checkpoint) if weights else problem

@@ -38,8 +38,8 @@ class Record:
         return hash(tuple(vars(self).values()))
 
     def __repr__(self) -> str:
-        fields = ", ".join(f"{name}={_brief(value)}" for name, value in vars(self).items())
-        return f"{type(self).__name__}({fields})"
+        fields = [f"{name}={_brief(value)}" for name, value in vars(self).items() if name[0] != "_"]
+        return f"{type(self).__name__}({', '.join(fields)})"
 
 
 def replace(record: R, **changes: object) -> R:

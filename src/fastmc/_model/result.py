@@ -11,6 +11,28 @@ if TYPE_CHECKING:
     from typing import Any
 
 
+class Guarantee(Record):
+    """What an answer promises. `by` is its engine's public name.
+
+    With probability 1 - delta it is within a factor 1 + `epsilon`, or for certain if `exact`. For
+    people, `of_counts` and `of_samples` say how; the former may name fields of Result in braces.
+    """
+
+    by: str
+    exact: bool = False
+    epsilon: float = 0.0
+    of_counts: str = ""
+    of_samples: str = ""
+
+
+EXACT = Guarantee(
+    by="fastmc-exact",
+    exact=True,
+    of_counts="No estimate was needed, i.e. we got exact count",
+    of_samples="from an exact count",
+)
+
+
 class Result(Record):
     """With probability at least 1 - delta, the true count lies in [lower, upper], and so within
     a factor 1 + epsilon of `count`. If `exact` is set, all three are the true count.
@@ -41,6 +63,7 @@ class Result(Record):
     warnings: tuple[str, ...]
     weighted: bool = False
     satisfiable: bool = True
+    _guarantee: Guarantee = EXACT
 
     @property
     def log2(self) -> float:

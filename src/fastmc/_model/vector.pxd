@@ -37,6 +37,7 @@ cdef inline int push(Vector* vector, int item) except -1:
 
 
 cdef inline int pop(Vector* vector) noexcept:
+    assert vector.size
     vector.size -= 1
     return vector.data[vector.size]
 

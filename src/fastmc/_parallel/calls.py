@@ -6,14 +6,15 @@ from contextlib import closing
 from functools import partial
 
 from fastmc._parallel.limits import Limits
-from fastmc._parallel.pool import Pool, Worker
+from fastmc._parallel.pool import Pool
+from fastmc._parallel.workers import Worker
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Generator, Iterable
     from typing import Any, TypeVar
 
-    from fastmc._parallel.pool import NewWorker
+    from fastmc._parallel.workers import NewWorker
 
     T = TypeVar("T")
 

@@ -67,15 +67,8 @@ class Child:
             self.send((target, arguments))
 
     def send(self, message: object) -> None:
-        with contextlib.suppress(OSError):  # `receive` tells of a child that has died.
+        with contextlib.suppress(OSError):  # The next read tells of a child that has died.
             self.connection.send(message)
-
-    def receive(self) -> Any:
-        """The next message, or None if the child has died."""
-        try:
-            return self.connection.recv()
-        except (EOFError, OSError):
-            return None
 
     def stop(self) -> int:
         """Kill the child if it still runs, and return its exit code."""
@@ -140,10 +133,7 @@ def _serve(
 ) -> None:
     become_worker(parent)
     with contextlib.suppress(EOFError, ConnectionError):
-        try:
-            target(connection, *arguments)
-        except Exception as error:
-            connection.send(error)
+        target(connection, *arguments)
 
 
 def become_worker(parent_pid: int) -> None:

@@ -12,11 +12,11 @@ from typing import TYPE_CHECKING, Any
 from fastmc._model.errors import WorkerError
 from fastmc._parallel.children import stopping_children
 from fastmc._parallel.limits import POLL_SECONDS, Limits
-from fastmc._parallel.pool import Interrupted
+from fastmc._parallel.workers import Interrupted
 from fastmc._version import __version__
 
 if TYPE_CHECKING:
-    from fastmc._parallel.pool import NewWorker
+    from fastmc._parallel.workers import NewWorker
 
 
 class _Lease:

@@ -23,7 +23,7 @@ class Limits:
         self.busy_cores = 0
         self.timeout = timeout
         self.memory = memory
-        self.pollers: list[Callable[[], None]] = []
+        self.watcher: Callable[[], None] | None = None
         self._started = self._next_poll = self._next_memory_poll = time.monotonic()
 
     @property
@@ -34,7 +34,7 @@ class Limits:
         return time.monotonic() - self._started
 
     def checkpoint(self) -> None:
-        """The only way in which work is stopped: a limit's error, or a poller's exception."""
+        """The only way in which work is stopped: a limit's error, or the watcher's exception."""
         now = time.monotonic()
         if now < self._next_poll:
             return
@@ -48,8 +48,8 @@ class Limits:
         self._next_poll = time.monotonic() + POLL_SECONDS
 
     def poll(self) -> None:
-        for poll in self.pollers[:]:
-            poll()
+        if self.watcher:
+            self.watcher()
 
     def reserve(self, size: int) -> None:
         """Before one step takes so many bytes, which no checkpoint would see in time."""

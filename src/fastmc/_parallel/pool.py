@@ -6,39 +6,18 @@ task to the worker that already holds the right state.
 
 from __future__ import annotations
 
-import itertools
-import time
-
 from fastmc import _tuning as tuned
 from fastmc._model.errors import WorkerError
-from fastmc._parallel.children import Child, describe_exit
-from fastmc._parallel.limits import Limits
+from fastmc._parallel.limits import POLL_SECONDS, Limits
+from fastmc._parallel.workers import Interrupted, WorkerDied, WorkerProcess
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
-    from multiprocessing.connection import Connection
-    from typing import Any, TypeAlias
+    from typing import Any
 
-    # It takes the checkpoint that its tasks are to call. It must pickle, as a partial does.
-    NewWorker: TypeAlias = Callable[[Callable[[], None]], "Worker"]
+    from fastmc._parallel.workers import NewWorker
 
 _MAX_DEATHS = 3  # of one slot's workers, with no task finished in between
-_WAIT_SECONDS = 0.01
-
-
-class Interrupted(Exception):
-    """Raised by a checkpoint to drop the task in hand."""
-
-
-class Worker:
-    """Each process builds its own, which keeps its state from task to task."""
-
-    def run(self, task: Any) -> Any:
-        raise NotImplementedError
-
-    def news(self) -> Any:
-        """A reply to send while a task still runs, or None."""
 
 
 class Pool:
@@ -52,9 +31,8 @@ class Pool:
     def __init__(self, new_worker: NewWorker, limits: Limits) -> None:
         self._new_worker = new_worker
         self._limits = limits
-        self._children: dict[int, Child] = {}
-        self._tasks: dict[int, tuple[int, Any]] = {}
-        self._tickets = itertools.count()
+        self._children: dict[int, WorkerProcess] = {}
+        self._tasks: dict[int, Any] = {}
         self._deaths: dict[int, int] = {}
         start_at = max(tuned.POOL_AFTER_SECONDS, limits.elapsed() + tuned.POOL_AFTER_SECONDS / 5)
 
@@ -71,7 +49,7 @@ class Pool:
         return self._limits.free_cores if self._children else 1
 
     def submit(self, slot: int, task: Any) -> None:
-        self._tasks[slot] = next(self._tickets), task
+        self._tasks[slot] = task
         if self._children:
             self._send(slot)
 
@@ -81,7 +59,7 @@ class Pool:
             try:
                 self._checkpoint()
                 self.local = self.local or self._new_worker(self._checkpoint)
-                return [(0, self.local.run(self._tasks[0][1]))]
+                return [(0, self.local.run(self._tasks[0]))]
             except Interrupted:
                 self.local = None
             self._send(0)
@@ -89,19 +67,17 @@ class Pool:
         from multiprocessing.connection import wait
 
         self._limits.checkpoint()
-        ready = wait([child.connection for child in self._children.values()], _WAIT_SECONDS)
+        ready = wait([child.connection for child in self._children.values()], POLL_SECONDS / 2)
         replies = []
         for slot, child in list(self._children.items()):
             if child.connection not in ready:
                 continue
-            if (message := child.receive()) is None:
-                self._replace(slot)
-            elif isinstance(message, Exception):
-                raise message
+            try:
+                replies += [(slot, reply) for reply in child.replies()]
+            except WorkerDied as death:
+                self._replace(slot, death)
             else:
-                replies.append((slot, message[1]))
-                if slot in self._tasks and self._tasks[slot][0] == message[0]:
-                    del self._tasks[slot]
+                if not child.is_busy and self._tasks.pop(slot, None) is not None:
                     self._deaths.pop(slot, None)
         return replies
 
@@ -112,35 +88,13 @@ class Pool:
 
     def _send(self, slot: int) -> None:
         if slot not in self._children:
-            self._children[slot] = Child(_serve, self._new_worker)
+            self._children[slot] = WorkerProcess(self._new_worker)
         if slot in self._tasks:
-            self._children[slot].send(self._tasks[slot])
+            self._children[slot].submit(self._tasks[slot])
 
-    def _replace(self, slot: int) -> None:
-        ending = describe_exit(self._children.pop(slot).stop())
+    def _replace(self, slot: int, death: WorkerDied) -> None:
+        del self._children[slot]
         self._deaths[slot] = self._deaths.get(slot, 0) + 1
         if self._deaths[slot] >= _MAX_DEATHS:
-            raise WorkerError(f"{_MAX_DEATHS} workers died in a row; the last {ending}")
+            raise WorkerError(f"{_MAX_DEATHS} workers died in a row: {death}")
         self._send(slot)
-
-
-def _serve(connection: Connection, new_worker: NewWorker) -> None:
-    next_poll, worker = 0.0, None
-
-    def checkpoint() -> None:
-        nonlocal next_poll
-        if time.monotonic() > next_poll:
-            next_poll = time.monotonic() + _WAIT_SECONDS
-            if connection.poll():
-                raise Interrupted
-            if worker and (news := worker.news()) is not None:
-                connection.send((None, news))
-
-    while True:
-        ticket, task = connection.recv()
-        try:
-            worker = worker or new_worker(checkpoint)
-            reply = worker.run(task)
-        except Interrupted:
-            continue
-        connection.send((ticket, reply))

@@ -1,18 +1,13 @@
 from array import array
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
 from fastmc._model.problem import Problem
 
 COIN: int
 
 def set_lane(rows: bytearray, lane: int, variables: array[int], bits: int) -> None: ...
+def table_of(rows: bytearray, columns: array[int], seed: bytes, lanes: int) -> bytearray: ...
 
 class Completer:
-    def __init__(
-        self,
-        problem: Problem,
-        drawn: Iterable[int],
-        columns: array[int],
-        checkpoint: Callable[[], None],
-    ) -> None: ...
-    def table(self, seed: bytes, rows: bytearray, lanes: int) -> bytearray: ...
+    def __init__(self, part: Problem, wanted: array[int], checkpoint: Callable[[], None]): ...
+    def fill(self, rows: bytearray, lanes: int) -> None: ...

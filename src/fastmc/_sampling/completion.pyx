@@ -1,8 +1,4 @@
-"""From the drawn variables to the user's own.
-
-Simplification only drops variables that the rest fix, or that are not counted. So the drawn values
-extend to a model of the formula as it was given, and all such models agree on the projection.
-"""
+"""From the drawn support of a part to its other variables, and from rows to the user's table."""
 
 cimport cython
 from cpython cimport array
@@ -10,17 +6,13 @@ from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
 
 from fastmc._engines.circuit cimport ROW_WORDS, next_word
-from fastmc._sat.cdcl cimport SATISFIABLE, UNDECIDED, Cdcl
+from fastmc._sat.cdcl cimport SATISFIABLE, UNDECIDED
+from fastmc._sat.extender cimport Extender
 
+from fastmc import _tuning as tuned
 from fastmc._simplify.parity import without_xors
 
-cdef enum:
-    FAIR_COIN = -1
-    LEAST_STEPS = 300_000
-    STEPS_PER_LITERAL = 20
-    SLICE_CONFLICTS = 10_000
-
-COIN = FAIR_COIN
+COIN = -1
 
 
 def set_lane(bytearray rows, int lane, array.array variables, bits):
@@ -31,99 +23,79 @@ def set_lane(bytearray rows, int lane, array.array variables, bits):
     cdef uint64_t value
     cdef int i
     for i in range(len(variables)):
+        assert 8LL * ROW_WORDS * variables[i] < len(rows)
         value = values[i >> 3] >> (i & 7) & 1
         column[<size_t>ROW_WORDS * variables.data.as_ints[i]] |= value << (lane & 63)
 
 
+def table_of(bytearray rows, array.array columns, bytes seed, int lanes):
+    """A byte for each column of each sample. A column is an origin, 0 for false, or COIN."""
+    cdef bytearray table = bytearray(lanes * len(columns))
+    cdef char* cell = table
+    cdef const uint64_t* column
+    cdef uint64_t state[4]
+    cdef int lane, variable
+    memcpy(state, <char*>seed, 32)
+    for lane in range(lanes):
+        column = <uint64_t*><char*>rows + (lane >> 6)
+        for variable in columns.data.as_ints[:len(columns)]:
+            cell[0] = next_word(state) >> 63 if variable < 0 else (
+                variable and column[<size_t>ROW_WORDS * variable] >> (lane & 63) & 1
+            )
+            cell += 1
+    return table
+
+
 @cython.final
 cdef class Completer:
-    """Each of `columns` is a variable of `problem`, or 0 for false, or COIN.
+    """Gives values to the `wanted` variables of `part`, which agree with some model of it.
 
     Most samples need unit propagation alone. Once one is hard, CryptoMiniSat takes over.
     """
 
-    cdef object problem
+    cdef object part
     cdef object checkpoint
-    cdef array.array drawn
-    cdef array.array columns
-    cdef array.array missing  # the columns' variables that are not drawn
-    cdef array.array variables
-    cdef bytearray values
+    cdef array.array wanted
     cdef long long most_steps
-    cdef Cdcl solver
+    cdef Extender extender
     cdef object strong_solver
 
-    def __cinit__(self, problem, drawn, array.array columns, checkpoint):
-        known = {0, FAIR_COIN, *drawn}
-        self.problem = problem
-        self.checkpoint = checkpoint
-        self.columns = columns
-        self.drawn = array.array("i", sorted(known)[2:])
-        self.missing = array.array("i", sorted(set(columns) - known))
-        self.values = bytearray(len(problem.roles))
-        if self.missing:
-            clausal = without_xors(problem, checkpoint)
-            self.variables = array.array("i", range(1, len(clausal.roles)))
-            self.solver = Cdcl(clausal.num_vars, clausal.clauses, checkpoint)
-            self.most_steps = LEAST_STEPS + STEPS_PER_LITERAL * clausal.size
+    def __cinit__(self, part, array.array wanted, checkpoint):
+        clausal = without_xors(part, checkpoint)
+        self.part, self.wanted, self.checkpoint = part, wanted, checkpoint
+        self.extender = Extender(clausal, checkpoint, part.origin, wanted)
+        self.most_steps = tuned.COMPLETION_STEPS + tuned.COMPLETION_STEPS_PER_LITERAL * clausal.size
 
-    def table(self, bytes seed, bytearray rows, int lanes):
-        """A byte, 0 or 1, for each column of each sample. `seed` has 32 bytes for the coins."""
-        cdef bytearray table = bytearray(lanes * len(self.columns))
-        cdef char* cell = table
-        cdef char* values = self.values
-        cdef const uint64_t* column
-        cdef uint64_t state[4]
-        cdef int lane, variable
-        memcpy(state, <char*>seed, 32)
+    def fill(self, bytearray rows, int lanes):
+        cdef array.array origin = self.part.origin
+        cdef uint64_t* column
+        cdef uint64_t* word
+        cdef uint64_t value
+        cdef int lane, variable, verdict
         for lane in range(lanes):
-            column = <uint64_t*><char*>rows + (lane >> 6)
-            for variable in self.drawn.data.as_ints[:len(self.drawn)]:
-                values[variable] = column[<size_t>ROW_WORDS * variable] >> (lane & 63) & 1
-            if len(self.missing) and (self.solver is None or not self.solve_quickly(values)):
-                self.solve_at_length(values)
-            for variable in self.columns.data.as_ints[:len(self.columns)]:
-                cell[0] = next_word(state) >> 63 if variable == FAIR_COIN else values[variable]
-                cell += 1
-        return table
-
-    cdef bint solve_quickly(self, char* values) except -1:
-        cdef Cdcl solver = self.solver
-        cdef int verdict = SATISFIABLE, variable, literal
-        cdef bint is_open = False
-        for variable in self.drawn.data.as_ints[:len(self.drawn)]:
-            literal = 2 * variable + 1 - values[variable]
-            if solver.values[literal] < 0 or not (solver.values[literal] or solver.decide(literal)):
+            column, verdict = <uint64_t*><char*>rows + (lane >> 6), UNDECIDED
+            if self.strong_solver is None:
+                verdict = self.extender.extend(column, ROW_WORDS, lane & 63, self.most_steps)
+            model = self.solve_at_length(column, lane & 63) if verdict == UNDECIDED else None
+            if verdict != SATISFIABLE and not model:
                 raise RuntimeError("a drawn sample has no model")
-        for variable in self.missing.data.as_ints[:len(self.missing)]:
-            values[variable] = solver.values[2 * variable] > 0
-            is_open |= solver.values[2 * variable] == 0
-        if is_open:
-            verdict = solver.solve(self.variables.data.as_ints, solver.num_vars,
-                                   solver.steps + self.most_steps)
-            if verdict != SATISFIABLE and verdict != UNDECIDED:
-                raise RuntimeError("a drawn sample has no model")
-            for variable in self.missing.data.as_ints[:len(self.missing)]:
-                values[variable] = not solver.model[variable]
-        solver.backtrack(0)
-        solver.tidy()
-        return verdict == SATISFIABLE
+            for variable in self.wanted.data.as_ints[:len(self.wanted)]:
+                value = (model[variable] is True if model
+                         else not self.extender.solver.model[variable])
+                word = column + <size_t>ROW_WORDS * origin.data.as_ints[variable]
+                word[0] = word[0] & ~(1ULL << (lane & 63)) | value << (lane & 63)
 
-    cdef int solve_at_length(self, char* values) except -1:
-        cdef int variable
+    cdef solve_at_length(self, const uint64_t* column, int bit):
         if self.strong_solver is None:
             from fastmc._sat.solver import Solver
 
-            self.solver, self.strong_solver = None, Solver(self.problem.num_vars, self.checkpoint)
-            self.strong_solver.add_clauses(self.problem.clauses)
-            for variables, parity in self.problem.xors:
-                self.strong_solver.add_xor(variables, parity)
-        assumptions = [variable if values[variable] else -variable for variable in self.drawn]
+            self.strong_solver = Solver(self.part.num_vars, self.checkpoint)
+            self.strong_solver.add_problem(self.part)
+        assumptions = [
+            v if column[<size_t>ROW_WORDS * <int>self.part.origin[v]] >> bit & 1 else -v
+            for v in self.extender.given
+        ]
         model = None
         while model is None:  # Slices of conflicts, not of time, find the same model every time.
-            model = self.strong_solver.solve(assumptions, SLICE_CONFLICTS)
-        if not model:
-            raise RuntimeError("a drawn sample has no model")
-        for variable in self.missing:
-            values[variable] = model[variable] is True
-        return 0
+            model = self.strong_solver.solve(assumptions, 10_000)
+        return model

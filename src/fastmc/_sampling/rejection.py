@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from fastmc import _tuning as tuned
 from fastmc._core import random_words
-from fastmc._engines.contract import Answer
+from fastmc._engines.contract import Answer, Turn
 from fastmc._engines.montecarlo.drawer import SEED_BLOCKS, Drawer
 from fastmc._engines.montecarlo.pilot import Pilot
 from fastmc._engines.montecarlo.turns import PilotedEngine
+from fastmc._model.result import Guarantee
+from fastmc._model.trail import extended
 from fastmc._sampling.source import LANES, Source, key_of
 
 TYPE_CHECKING = False
@@ -19,16 +21,17 @@ class RejectionEngine(PilotedEngine):
     def _hits_needed(self) -> int:
         return tuned.PLANNED_SAMPLES
 
-    def _finish(self, pilot: Pilot, steps: int) -> Answer:
-        settled = (*pilot.program.problem.settled, Rejection(pilot))
-        return Answer(count=1, by=self.name, settled=settled)
+    def complete(self, seed: int, steps: int) -> Turn:
+        form = self._pilot.program.problem
+        guarantee = Guarantee(by="montecarlo", exact=True, of_samples="by rejection")
+        trail = extended(form.trail, Rejection(self._pilot))
+        return Turn(left=form, answer=Answer(count=1, guarantee=guarantee, trail=trail))
 
 
 class Rejection(Source):
     def __init__(self, pilot: Pilot) -> None:
         self._program, self._circuit = pilot.program, pilot.circuit
-        form = pilot.program.problem
-        self.variables = [form.origin[variable] for variable in form.support()]
+        super().__init__(pilot.program.problem)
         self.batch_size = max(1, min(LANES, int(tuned.REJECTION_BATCH_STEPS / pilot.steps_per_hit)))
         # Draws that the batch will not need may each cost a call of the solver.
         self._draws = min(LANES, 1 + int(self.batch_size * pilot.draws / pilot.hits / 4))
@@ -38,4 +41,4 @@ class Rejection(Source):
     ) -> None:
         drawer = Drawer(self._program, self._circuit, checkpoint)
         drawer.seed(random_words(*key_of(seed), 0, SEED_BLOCKS))
-        drawer.copy_hits(rows, self._program.problem.origin, lanes, self._draws)
+        drawer.copy_hits(rows, self.part.origin, lanes, self._draws)

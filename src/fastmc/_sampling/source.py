@@ -1,20 +1,28 @@
-"""What a sampling engine leaves in its answer's `settled`."""
+"""The entry that a sampling engine adds to the trail, for the part that it has settled."""
 
 from __future__ import annotations
 
+from array import array
+
+from fastmc._model.problem import Problem
+from fastmc._model.trail import Entry
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Sequence
+    from collections.abc import Callable
 
 LANES = 512
 ROW_BYTES = LANES // 8
 
 
-class Source:
-    """Draws values for `variables`, which are origins, at most `batch_size` samples at a time."""
+class Source(Entry):
+    """Draws the support of `part`, at most `batch_size` samples at a time."""
 
-    variables: Sequence[int]
     batch_size = LANES
+
+    def __init__(self, part: Problem) -> None:
+        self.part = part
+        self.variables = array("i", [part.origin[variable] for variable in part.support()])
 
     def draw(
         self, seed: bytes, rows: bytearray, lanes: int, checkpoint: Callable[[], None]

@@ -7,18 +7,21 @@ from functools import partial
 
 from fastmc import _tuning as tuned
 from fastmc._engines.circuit import Circuit
+from fastmc._engines.contract import Plan
 from fastmc._engines.exact.arithmetic import Arithmetic
 from fastmc._engines.exact.counter import PartCounter, arithmetic_for, new_search
 from fastmc._engines.exact.engine import ExactEngine
 from fastmc._engines.exact.floats import Floats
 from fastmc._engines.exact.recorder import CircuitTooLarge, Recorder
 from fastmc._engines.monitor import Monitor
-from fastmc._model.problem import HIDDEN, SUPPORT, Freed, Problem
+from fastmc._model.problem import HIDDEN, SUPPORT, Problem
 from fastmc._model.record import replace
+from fastmc._model.trail import Freed, extended
 from fastmc._sampling.source import Source
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections import Counter
     from collections.abc import Callable
     from typing import Any
 
@@ -26,9 +29,9 @@ _NO_LIMIT = 2**60
 
 
 class Walk(Source):
-    def __init__(self, circuit: Circuit) -> None:
+    def __init__(self, part: Problem, circuit: Circuit) -> None:
+        super().__init__(part)
         self._circuit = circuit
-        self.variables = circuit.variables
 
     def draw(
         self, seed: bytes, rows: bytearray, lanes: int, checkpoint: Callable[[], None]
@@ -39,23 +42,25 @@ class Walk(Source):
 class RecordingEngine(ExactEngine):
     """Settles each component that it counts as a Walk."""
 
-    def __init__(self, monitor: Monitor, alone: bool) -> None:
-        super().__init__(monitor, alone)
+    def __init__(self, plan: Plan, monitor: Monitor) -> None:
+        super().__init__(plan, monitor)
         self._given_up: list[PartCounter] = []
         self._arithmetic = partial(_recorder_for, self._cache_bytes // 2)
 
-    def _count(self, counter: PartCounter, steps: int) -> Any:
+    def _count(self, counter: PartCounter, steps: int, work: Counter[str]) -> Any:
         try:
-            outcome = None if counter in self._given_up else counter.advance(steps)
+            outcome = None if counter in self._given_up else counter.advance(steps, work)
         except CircuitTooLarge:
-            if self._alone:
+            if self._plan.engine == "exact":
                 raise self._monitor.error("memory") from None
             outcome = counter.search = None
             self._given_up.append(counter)
         if outcome is None:
             return None
         count, circuit = outcome
-        self._counted = replace(self._counted, settled=(*self._counted.settled, Walk(circuit)))
+        self._counted = replace(
+            self._counted, trail=extended(self._counted.trail, Walk(counter.part, circuit))
+        )
         if counter.part.weights or isinstance(count, int):
             return count
         return bool(count) << max(count.bit_length() - 2, 0)  # A lower bound does for a sampler.
@@ -78,7 +83,8 @@ def walk_of(freed: list[Freed], checkpoint: Callable[[], None]) -> Walk:
         origin=origin,
         factor=1,
         weights={v: pairs[name] for v, name in enumerate(origin) if name in pairs},
+        next_origin=max(origin) + 1,
     )
     recorder = Recorder(form, arithmetic_for(form, checkpoint), _NO_LIMIT)
     search = new_search(form, array("f", [0]) * len(origin), recorder, _NO_LIMIT, checkpoint)
-    return Walk(search.advance(_NO_LIMIT)[1])
+    return Walk(form, search.advance(_NO_LIMIT)[1])

@@ -16,6 +16,9 @@ cdef class Cdcl:
     cdef readonly int num_vars
     cdef readonly long long steps
     cdef readonly long long conflicts
+    cdef long long decisions
+    cdef long long propagations
+    cdef long long reported[4]
     cdef readonly bint refuted  # the clauses have no model, whatever is assumed
     cdef object checkpoint
     cdef long long next_checkpoint
@@ -46,19 +49,19 @@ cdef class Cdcl:
     cdef double usual_glue
     cdef long long next_reduction
     cdef int reductions
-    cdef bint finds_culprits
+    cdef public bint finds_culprits
     cdef Vector culprits  # the decided variables behind the latest refutation
 
-    cdef int open_level(self) except -1
-    cdef int decide(self, int literal) except -1
+    cpdef int open_level(self) except -1
+    cpdef int decide(self, int literal) except -1
     cdef int propagate(self) except -1
     cdef void undo(self, int trail_size) noexcept
-    cdef void backtrack(self, int level) noexcept
-    cdef int learn_from_conflict(self) except -1
+    cpdef void backtrack(self, int level) noexcept
+    cpdef int learn_from_conflict(self) except -1
     cdef int solve(self, const int* variables, int count, long long deadline) except -1
-    cdef int add_unit(self, int literal) except -1
+    cpdef int add_unit(self, int literal) except -1
     cdef int blame(self, int variable) except -1
-    cdef int tidy(self) except -1
+    cpdef int tidy(self) except -1
     cdef int tick(self) except -1
     cdef int store(self, const int* literals, int size, int glue) except? -1
     cdef void assign(self, int literal, int reason) noexcept
@@ -68,6 +71,7 @@ cdef class Cdcl:
     cdef void raise_activity(self, int variable) noexcept
     cdef int is_redundant(self, int variable, int depth) except -1
     cdef int reduce(self) except -1
+    cdef bint satisfies_clauses(self) noexcept
 
 
 cdef inline int coded(int literal) noexcept:

@@ -11,7 +11,7 @@ from libc.stdlib cimport free
 from libc.string cimport memmove, memset
 
 from fastmc._model.heap cimport close_heap, empty, insert, open_heap, sift_up, take_best
-from fastmc._model.vector cimport Vector, push, release, release_all, reserve, zeroed
+from fastmc._model.vector cimport Vector, push, release, release_all, reserve, to_array, zeroed
 
 from fastmc import _tuning as tuned
 
@@ -29,6 +29,8 @@ cdef enum:
     IN_CLAUSE = 1
     REDUNDANT = 2
     NEEDED = 3
+
+COUNTERS = "steps", "conflicts", "decisions", "propagations"
 
 cdef int RESTART_CONFLICTS = tuned.RESTART_CONFLICTS
 cdef int FIRST_REDUCTION = tuned.FIRST_REDUCTION
@@ -101,13 +103,44 @@ cdef class Cdcl:
         free(self.trail)
         free(self.level_stamps)
 
+    def take_work(self):
+        """The counters, since the last call."""
+        cdef int i
+        totals = self.steps, self.conflicts, self.decisions, self.propagations
+        work = {COUNTERS[i]: totals[i] - self.reported[i] for i in range(4)}
+        self.reported[:] = totals
+        return work
+
+    def value_of(self, int literal):
+        return self.values[literal]
+
+    def solve_all(self, long long steps):
+        """`solve` for Python: the verdict, and the model's literals or else the culprits."""
+        cdef array.array variables = array.array("i", range(1, self.num_vars + 1))
+        verdict = self.solve(variables.data.as_ints, self.num_vars, self.steps + steps)
+        model = [2 * variable + self.model[variable] for variable in variables]
+        return verdict, model if verdict == SATISFIABLE else to_array(&self.culprits)
+
+    cdef bint satisfies_clauses(self) noexcept:
+        """For assertions: whether no given clause of three literals or more is false."""
+        cdef int clause = 1, literal
+        cdef int* arena = self.arena.data
+        while clause < self.arena.size:
+            for literal in arena[clause + HEADER:clause + HEADER + arena[clause + SIZE]]:
+                if self.values[literal] >= 0 or arena[clause + GLUE]:
+                    break
+            else:
+                return False
+            clause += HEADER + arena[clause + SIZE]
+        return True
+
     cdef int tick(self) except -1:
         if self.steps >= self.next_checkpoint:
             self.next_checkpoint = self.steps + 500000
             self.checkpoint()
         return 0
 
-    cdef int tidy(self) except -1:
+    cpdef int tidy(self) except -1:
         """Call this now and then, with propagation complete."""
         if self.conflicts >= self.next_reduction:
             self.reduce()
@@ -132,6 +165,7 @@ cdef class Cdcl:
         return clause
 
     cdef inline void assign(self, int literal, int reason) noexcept:
+        assert 2 <= literal < 2 * self.num_vars + 2 and not self.values[literal]
         self.values[literal] = 1
         self.values[literal ^ 1] = -1
         self.levels[literal >> 1] = self.level_starts.size
@@ -139,20 +173,25 @@ cdef class Cdcl:
         self.trail[self.trail_size] = literal
         self.trail_size += 1
 
-    cdef int open_level(self) except -1:
+    cpdef int open_level(self) except -1:
         """A level with no decision. One such may be open at a time."""
         return push(&self.level_starts, self.trail_size)
 
-    cdef int decide(self, int literal) except -1:
+    cpdef int decide(self, int literal) except -1:
         """Open a level with an open literal, and propagate. False on a conflict.
 
         The solver must not be refuted, nor still on a level that had a conflict.
         """
+        assert not self.refuted and self.propagated == self.trail_size
         push(&self.level_starts, self.trail_size)
+        self.decisions += 1
         self.assign(literal, 0)
         return self.propagate()
 
     cdef int propagate(self) except -1:
+        """Needs the first `propagated` literals of the trail done. Leaves no given clause unit, or
+        returns False with a false clause in `conflict`. A clause watches its first two literals.
+        """
         cdef signed char* values = self.values
         cdef int falsified, other, clause, size, k
         cdef int* at
@@ -165,6 +204,7 @@ cdef class Cdcl:
         while consistent and self.propagated < self.trail_size:
             falsified = self.trail[self.propagated] ^ 1
             self.propagated += 1
+            self.propagations += 1
             listed = &self.partners[falsified]
             steps += 4 + (listed.size >> 1)
             for other in listed.data[:listed.size]:
@@ -187,6 +227,7 @@ cdef class Cdcl:
                     continue
                 steps += 3
                 literals = self.arena.data + clause + HEADER
+                assert falsified in (literals[0], literals[1])
                 (kept - 2)[0] = other = literals[0] ^ literals[1] ^ falsified
                 if values[other] > 0:
                     continue
@@ -221,12 +262,12 @@ cdef class Cdcl:
             self.phases[literal >> 1] = literal & 1
         self.trail_size = self.propagated = trail_size
 
-    cdef void backtrack(self, int level) noexcept:
+    cpdef void backtrack(self, int level) noexcept:
         if level < self.level_starts.size:
             self.undo(self.level_starts.data[level])
             self.level_starts.size = level
 
-    cdef int learn_from_conflict(self) except -1:
+    cpdef int learn_from_conflict(self) except -1:
         """Keep a clause that explains the conflict. The caller must then leave this level."""
         if self.finds_culprits:
             self.blame(0)
@@ -236,8 +277,8 @@ cdef class Cdcl:
             self.store(self.learnt.data, self.learnt.size, self.glue)
         return 0
 
-    cdef int add_unit(self, int literal) except -1:
-        """Only at level 0."""
+    cpdef int add_unit(self, int literal) except -1:
+        assert not self.level_starts.size
         if self.values[literal] == 0:
             self.assign(literal, 0)
             self.refuted |= not self.propagate()
@@ -282,6 +323,7 @@ cdef class Cdcl:
         cdef int verdict = UNSATISFIABLE
         if not self.refuted:
             verdict = self.search(variables, count, deadline)
+        assert verdict != SATISFIABLE or self.arena.size > 10_000 or self.satisfies_clauses()
         if verdict == SATISFIABLE:
             for variable in variables[:count]:
                 self.model[variable] = self.values[2 * variable] < 0
@@ -344,6 +386,7 @@ cdef class Cdcl:
     cdef int analyse(self, int base) except -2:
         """Put the first-UIP clause in `learnt`, and return the level at which it propagates.
 
+        It needs a conflict above level 0, and leaves `seen` clear.
         `glue` is 0 if that is the conflict's own clause.
         """
         cdef int level = self.level_starts.size, reason = self.conflict, at = self.trail_size
@@ -363,6 +406,7 @@ cdef class Cdcl:
             self.steps += 8 + size
             for i in range(size):
                 variable = literals[i] >> 1
+                assert self.values[literals[i]] < 0 or literals[i] == literal
                 if not self.seen[variable] and self.levels[variable]:
                     self.seen[variable] = IN_CLAUSE
                     push(&self.marked, variable)
@@ -371,6 +415,7 @@ cdef class Cdcl:
                         pending += 1
                     else:
                         push(&self.learnt, literals[i])
+            assert pending > 0  # The conflict lies on the latest level.
             resolved += 1
             at -= 1
             while not self.seen[self.trail[at] >> 1]:
@@ -397,6 +442,7 @@ cdef class Cdcl:
                 level = self.levels[variable]
                 self.learnt.data[1], self.learnt.data[kept] = literal, self.learnt.data[1]
             kept += 1
+        assert level < self.level_starts.size
         self.learnt.size = kept
         self.recent_glue += (self.glue - self.recent_glue) / min(self.conflicts, 32)
         self.usual_glue += (self.glue - self.usual_glue) / min(self.conflicts, 8192)
@@ -445,6 +491,7 @@ cdef class Cdcl:
         cdef int histogram[2 * MAX_GLUE + 2]
         cdef int clause = 1, kept = 1, total = 0, cutoff = 2, length, literal, variable, i
         cdef bint keep
+        assert self.propagated == self.trail_size
         self.reductions += 1
         self.next_reduction = self.conflicts + FIRST_REDUCTION + min(100 * self.reductions, 20000)
         memset(histogram, 0, sizeof(histogram))

@@ -10,5 +10,7 @@ cdef class Extender:
     cdef Cdcl solver
     cdef array.array given
     cdef array.array variables
+    cdef array.array rows
+    cdef array.array wanted
 
     cdef int extend(self, const uint64_t* column, int stride, int bit, long long steps) except -1

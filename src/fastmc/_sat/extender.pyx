@@ -1,35 +1,46 @@
-"""Extends assignments of a fixed set of variables to models."""
+"""Extends assignments of the support to models."""
 
 cimport cython
 from cpython cimport array
 from libc.stdint cimport uint64_t
 
-from fastmc._sat.cdcl cimport UNSATISFIABLE, Cdcl
+from fastmc._sat.cdcl cimport SATISFIABLE, UNSATISFIABLE, Cdcl
 
 
 @cython.final
 cdef class Extender:
-    def __cinit__(self, int num_vars, array.array clauses, given, checkpoint):
-        self.solver = Cdcl(num_vars, clauses, checkpoint)
-        self.given = array.array("i", given)
-        self.variables = array.array("i", range(1, num_vars + 1))
+    """Variable v is in row rows[v], or v. `wanted` is for assignments that are known to extend:
+    the search is skipped once propagation has set those variables."""
+
+    def __cinit__(self, problem, checkpoint, array.array rows=None, array.array wanted=None):
+        self.solver = Cdcl(problem.num_vars, problem.clauses, checkpoint)
+        self.given, self.wanted = problem.support(), wanted
+        self.variables = array.array("i", range(problem.num_vars + 1))
+        self.rows = self.variables if rows is None else rows
 
     cdef int extend(self, const uint64_t* column, int stride, int bit, long long steps) except -1:
-        """The solver's verdict. Variable v has its value at `bit` of column[stride * v]."""
+        """The solver's verdict. Row r has its value at `bit` of column[stride * r]."""
         cdef Cdcl solver = self.solver
         cdef int verdict = UNSATISFIABLE, variable, literal
+        cdef const int* rows = self.rows.data.as_ints
         if solver.refuted:
             return verdict
         for variable in self.given.data.as_ints[:len(self.given)]:
-            literal = 2 * variable + (~column[<size_t>stride * variable] >> bit & 1)
+            literal = 2 * variable + (~column[<size_t>stride * rows[variable]] >> bit & 1)
             if solver.values[literal] < 0:
                 break
             if solver.values[literal] == 0 and not solver.decide(literal):
                 solver.learn_from_conflict()
                 break
         else:
-            verdict = solver.solve(self.variables.data.as_ints, solver.num_vars,
-                                   solver.steps + steps)
+            if self.wanted is not None:
+                verdict = SATISFIABLE
+                for variable in self.wanted.data.as_ints[:len(self.wanted)]:
+                    solver.model[variable] = solver.values[2 * variable] < 0
+                    verdict *= solver.values[2 * variable] != 0
+            if verdict != SATISFIABLE:
+                verdict = solver.solve(self.variables.data.as_ints + 1, solver.num_vars,
+                                       solver.steps + steps)
         solver.backtrack(0)
         solver.tidy()
         return verdict

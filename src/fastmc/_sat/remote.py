@@ -10,15 +10,13 @@ from __future__ import annotations
 
 import itertools
 
-from fastmc._model.errors import WorkerError
-from fastmc._parallel.children import Child, describe_exit, own_children
-from fastmc._parallel.limits import POLL_SECONDS
+from fastmc._parallel.children import own_children
+from fastmc._parallel.workers import Worker, WorkerProcess
 from fastmc._sat.backend import new_backend
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
-    from multiprocessing.connection import Connection
     from typing import Any, TypeAlias
 
     Call: TypeAlias = tuple[int, str, tuple[Any, ...]]  # a solver's number, a method, arguments
@@ -26,28 +24,17 @@ if TYPE_CHECKING:
 _numbers = itertools.count()
 
 
-class _Helper(Child):
+class _Helper(WorkerProcess):
     def __init__(self) -> None:
-        super().__init__(_serve)
+        super().__init__(_Solvers)
         self.unsent: list[Call] = []
-        self._is_busy = False
 
     def flush(self, checkpoint: Callable[[], None]) -> Any:
-        if self._is_busy:  # A checkpoint ended the wait for its last reply.
-            self._reply(checkpoint)
-        calls, self.unsent, self._is_busy = self.unsent, [], True
-        self.send(calls)
-        return self._reply(checkpoint)
-
-    def _reply(self, checkpoint: Callable[[], None]) -> Any:
-        while not self.connection.poll(POLL_SECONDS):
-            checkpoint()
-        reply, self._is_busy = self.receive(), False
-        if reply is None:
-            raise WorkerError(f"the SAT solver's process {describe_exit(self.stop())}")
-        if isinstance(reply, Exception):
-            raise reply
-        return reply[0]
+        if self.is_busy:  # A checkpoint ended the wait for its last reply.
+            self.wait(checkpoint)
+        calls, self.unsent = self.unsent, []
+        self.submit(calls)
+        return self.wait(checkpoint)
 
 
 class RemoteBackend:
@@ -82,11 +69,13 @@ class RemoteBackend:
         self._helper.unsent.append((self._number, method, arguments))
 
 
-def _serve(connection: Connection) -> None:
-    solvers = {}
-    while True:
-        answer = None
-        for number, method, arguments in connection.recv():
+class _Solvers(Worker):
+    def __init__(self, checkpoint: object) -> None:
+        self._solvers: dict[int, Any] = {}
+
+    def run(self, task: list[Call]) -> Any:
+        answer, solvers = None, self._solvers
+        for number, method, arguments in task:
             if method == "new":
                 solvers[number] = new_backend(*arguments)
             elif method == "delete":
@@ -95,4 +84,4 @@ def _serve(connection: Connection) -> None:
                 answer = solvers[number].solve(arguments[0], **arguments[1])
             else:
                 getattr(solvers[number], method)(*arguments)
-        connection.send([answer])
+        return answer

@@ -53,8 +53,9 @@ cdef class Solver:
         if num_vars:  # A variable that the solver has not seen would be missing from models.
             self.backend.add_clause([num_vars, -num_vars])
 
-    def add_clauses(self, array.array clauses):
-        """Add 0-terminated clauses, none of them empty: pycryptosat would skip those."""
+    def add_problem(self, problem):
+        """No clause may be empty: pycryptosat would skip those."""
+        cdef array.array clauses = problem.clauses
         cdef Py_ssize_t start = 0, end
         while start < len(clauses):
             end = min(start + LOAD_CHUNK, len(clauses))
@@ -63,6 +64,8 @@ cdef class Solver:
             self.backend.add_clauses(clauses[start:end])
             self.checkpoint()
             start = end
+        for variables, parity in problem.xors:
+            self.add_xor(variables, parity)
 
     cpdef add_clause(self, list literals):
         self.backend.add_clause(literals)

@@ -4,6 +4,7 @@ from typing import Final, TypeAlias
 from fastmc._model.problem import Problem
 
 Findings: TypeAlias = tuple[list[int], list[int], list[int]] | None
+Outcome: TypeAlias = tuple[Findings, dict[str, int]]
 
 class BackboneSearch:
     steps: Final[int]
@@ -12,7 +13,7 @@ class BackboneSearch:
     def __init__(
         self, problem: Problem, candidates: Sequence[int], checkpoint: Callable[[], None]
     ) -> None: ...
-    def advance(self, hint: list[int], steps: int) -> Findings: ...
+    def advance(self, hint: list[int], steps: int) -> Outcome: ...
 
 def find_backbone(
     problem: Problem,
@@ -20,4 +21,4 @@ def find_backbone(
     candidates: Sequence[int],
     steps: int,
     checkpoint: Callable[[], None],
-) -> Findings: ...
+) -> Outcome: ...

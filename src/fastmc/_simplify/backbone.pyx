@@ -46,9 +46,12 @@ cdef class BackboneSearch:
     def advance(self, hint, long long steps):
         """`hint` lists the literals of some model, as far as they are known.
 
-        Returns None if there is no model. Otherwise it returns a model, if one was found; the
-        literals that always hold; and the variables that took both values.
+        Returns the findings and the work. The findings are None if there is no model, and else a
+        model, if one was found; the literals that always hold; and the variables that vary.
         """
+        return self.search(hint, steps), self.solver.take_work()
+
+    cdef search(self, hint, long long steps):
         cdef Cdcl solver = self.solver
         cdef long long deadline = solver.steps + steps
         cdef int i

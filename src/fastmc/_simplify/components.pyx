@@ -61,7 +61,7 @@ def split(problem):
 
 def join(parts, factor):
     clauses, xors, roles, origin = new_ints(0), [], bytearray(1), new_ints(1)
-    weights = {}
+    weights, next_origin = {}, 1
     for part in parts:
         offset = len(roles) - 1
         weights |= {variable + offset: pair for variable, pair in part.weights.items()}
@@ -69,8 +69,9 @@ def join(parts, factor):
         xors += [([v + offset for v in variables], parity) for variables, parity in part.xors]
         roles += part.roles[1:]
         origin += part.origin[1:]
+        next_origin = max(next_origin, part.next_origin)
     return Problem(clauses=clauses, xors=xors, roles=bytes(roles), origin=origin, factor=factor,
-                   weights=weights)
+                   weights=weights, next_origin=next_origin)
 
 
 cdef inline int find(int* leaders, int variable) noexcept:

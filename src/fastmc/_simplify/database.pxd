@@ -1,4 +1,5 @@
 cimport cython
+from cpython cimport array
 
 from fastmc._model.vector cimport Vector
 
@@ -15,8 +16,10 @@ cdef enum:
 @cython.final
 cdef class Database:
     cdef object factor
-    cdef object origin
-    cdef tuple already_settled
+    cdef array.array origin
+    cdef int next_origin
+    cdef list entries  # for the problem's trail, or None if it keeps none
+    cdef Vector definitions  # of the variables removed since the latest entry
     cdef dict weights
     cdef list xors
     cdef object checkpoint
@@ -49,6 +52,9 @@ cdef class Database:
     cdef bint imply(self, int literal) noexcept
     cdef void undo(self, int trail_size) noexcept
     cdef void drop_variable(self, int variable) noexcept
+    cdef int define(self, int variable, const int* clauses, int count) except -1
+    cdef int define_as(self, int variable, int literal) except -1
+    cdef int close_entry(self, kind) except -1
     cdef int tick(self) except -1
     cdef int final_literal(self, int variable) noexcept
     cdef tuple export_weights(self, const int* numbers, dict freed)

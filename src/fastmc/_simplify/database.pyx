@@ -13,7 +13,8 @@ from fastmc._model.vector cimport (
 )
 
 from fastmc._model.loops import watched
-from fastmc._model.problem import NO_MODELS, Freed, Problem
+from fastmc._model.problem import NO_MODELS, Problem
+from fastmc._model.trail import Fixed, Freed
 
 
 cdef inline int signature(const int* literals, int size) noexcept:
@@ -24,6 +25,11 @@ cdef inline int signature(const int* literals, int size) noexcept:
     return <int>bits
 
 
+cdef inline int named(Database db, int literal) noexcept:
+    cdef int origin = db.origin.data.as_ints[literal >> 1]
+    return -origin if literal & 1 else origin
+
+
 @cython.final
 cdef class Database:
     def __cinit__(self, problem, checkpoint):
@@ -32,7 +38,8 @@ cdef class Database:
         cdef int slots = len(roles), variable, literal, i
         self.factor = problem.factor
         self.origin = problem.origin
-        self.already_settled = problem.settled
+        self.entries = None if problem.trail is None else list(problem.trail)
+        self.next_origin = problem.next_origin
         self.weights = problem.weights
         self.xors = problem.xors
         self.checkpoint = checkpoint
@@ -71,6 +78,7 @@ cdef class Database:
         release(&self.clauses)
         release(&self.trail)
         release(&self.buffer)
+        release(&self.definitions)
         free(self.counts)
         free(self.values)
         free(self.marks)
@@ -89,6 +97,7 @@ cdef class Database:
         stored = literals_of(self, clause)
         for i in range(size):
             literal = literals[i]
+            assert 2 <= literal < 2 * self.num_vars + 2
             if self.values[literal] > 0 or self.marks[literal ^ 1]:
                 satisfied = True
             elif self.values[literal] == 0 and not self.marks[literal]:
@@ -120,6 +129,7 @@ cdef class Database:
         cdef int* literals = literals_of(self, clause)
         cdef int i
         for i in range(size_of(self, clause)):
+            assert self.counts[literals[i]] > 0
             self.counts[literals[i]] -= 1
             self.touched[literals[i] >> 1] = True
         self.arena.data[clause] = 0
@@ -158,6 +168,7 @@ cdef class Database:
                     kept += 1
             self.steps += listed.size
             listed.size = kept
+        assert listed.size == self.counts[literal]
         return listed
 
     cdef void assign(self, int literal) noexcept:
@@ -227,6 +238,39 @@ cdef class Database:
                 self.remove(listed.data[i])
             release(listed)
         self.roles[variable] = GONE
+
+    cdef int define(self, int variable, const int* clauses, int count) except -1:
+        """For the trail: `variable` is true just if the rest of one of these clauses is false."""
+        cdef int start = self.definitions.size, clause, literal
+        assert self.occurrences[2 * variable].size == count and self.roles[variable] != GONE
+        if self.entries is None:
+            return 0
+        push(&self.definitions, self.origin.data.as_ints[variable])
+        push(&self.definitions, 0)
+        for clause in clauses[:count]:
+            for literal in literals_of(self, clause)[:size_of(self, clause)]:
+                if literal >> 1 != variable:
+                    push(&self.definitions, named(self, literal))
+            push(&self.definitions, 0)
+        self.definitions.data[start + 1] = self.definitions.size - start - 2
+        return 0
+
+    cdef int define_as(self, int variable, int literal) except -1:
+        """For the trail: `variable` equals a literal, where 0 is true and 1 is false."""
+        if self.entries is not None:
+            push(&self.definitions, self.origin.data.as_ints[variable])
+            push(&self.definitions, 2 if literal > 1 else 1 - literal)
+            if literal > 1:
+                push(&self.definitions, named(self, literal ^ 1))
+            if literal != 1:
+                push(&self.definitions, 0)
+        return 0
+
+    cdef int close_entry(self, kind) except -1:
+        if self.definitions.size:
+            self.entries.append(kind(to_array(&self.definitions)))
+            self.definitions.size = 0
+        return 0
 
     cdef int tick(self) except -1:
         if self.steps >= self.next_checkpoint:
@@ -300,6 +344,7 @@ cdef class Database:
         for variable in range(1, self.num_vars + 1):
             if (self.counts[2 * variable] or self.counts[2 * variable + 1]
                     or (self.in_xor[variable] and variable in xor_variables)):
+                assert self.roles[variable] != GONE and not self.values[2 * variable]
                 number[variable] = len(roles)
                 roles.append(self.roles[variable])
                 origin.append(old_origin.data.as_ints[variable])
@@ -311,13 +356,17 @@ cdef class Database:
             if size_of(self, self.clauses.data[i]):
                 for j in range(size_of(self, self.clauses.data[i])):
                     variable = number[literals[j] >> 1]
+                    assert variable
                     push(&self.buffer, -variable if literals[j] & 1 else variable)
                 push(&self.buffer, 0)
-        factor, weights, settled = self.factor, {}, self.already_settled
+        factor, weights = self.factor, {}
         if self.weights:
             factor, weights = self.export_weights(number, freed_weights)
-        if unconstrained:
-            settled += (Freed(variables=unconstrained, weights=freed_weights),)
+        for literal in self.trail.data[:self.trail.size]:
+            self.define_as(literal >> 1, literal & 1)
+        self.close_entry(Fixed)
+        if unconstrained and self.entries is not None:
+            self.entries.append(Freed(unconstrained, freed_weights))
         return Problem(
             clauses=to_array(&self.buffer),
             xors=[([numbers[old] for old in variables], parity)
@@ -326,5 +375,6 @@ cdef class Database:
             origin=origin,
             factor=factor << len(unconstrained),
             weights=weights,
-            settled=settled,
+            next_origin=self.next_origin,
+            trail=None if self.entries is None else tuple(self.entries),
         )

@@ -11,6 +11,7 @@ from fastmc._simplify.subsumption cimport subsume_with
 from fastmc._model.vector cimport Vector, push, release
 
 from fastmc import _tuning as tuned
+from fastmc._model.trail import Eliminated
 
 cdef int MOST_OCCURRENCES = tuned.ELIMINATION_OCCURRENCES
 cdef int ELIMINATION_TERNARIES = tuned.ELIMINATION_TERNARIES
@@ -18,7 +19,11 @@ cdef int ELIMINATION_TERNARIES = tuned.ELIMINATION_TERNARIES
 
 def eliminate(Database db, int growth, int longest, long long budget):
     """Eliminate while that adds at most `growth` clauses a variable, and none above `longest`."""
-    cdef Eliminator eliminator = Eliminator(db, growth, longest)
+    run(db, Eliminator(db, growth, longest), budget)
+    db.close_entry(Eliminated)
+
+
+cdef int run(Database db, Eliminator eliminator, long long budget) except -1:
     cdef long long deadline = db.steps + budget, key
     cdef int variable, eliminated = 0
     cdef list queue
@@ -61,13 +66,16 @@ cdef class Eliminator:
         release(&self.resolvents)
 
     cdef bint attempt(self, int variable) except -1:
+        """Needs a settled database, and leaves one. It changes no clause if it returns False."""
         cdef Database db = self.db
+        assert db.roles[variable] <= DEFINED and not db.in_xor[variable]
         cdef int first_new = db.clauses.size, at = 0, i
         if (db.counts[2 * variable] and db.counts[2 * variable + 1]
                 and db.counts[2 * variable] + db.counts[2 * variable + 1] > MOST_OCCURRENCES):
             return False
         if db.weighted[variable] or not self.resolve_all(variable):
             return False
+        db.define(variable, db.occurrences[2 * variable].data, db.counts[2 * variable])
         db.drop_variable(variable)
         while at < self.resolvents.size:
             db.add(self.resolvents.data + at + 1, self.resolvents.data[at])

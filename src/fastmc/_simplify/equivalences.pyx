@@ -9,6 +9,8 @@ from cpython cimport array
 from fastmc._simplify.database cimport GONE, Database, literals_of, size_of
 from fastmc._model.vector cimport Vector, new_ints, push
 
+from fastmc._model.trail import Replaced
+
 
 def merge_equivalences(Database db):
     """Replace each class of equivalent literals by one. Returns how many variables went."""
@@ -25,7 +27,9 @@ def merge_equivalences(Database db):
     for variable in range(1, db.num_vars + 1):
         literal = leader[2 * variable]
         if literal and literal >> 1 != variable:
+            assert leader[2 * variable + 1] == literal ^ 1 and literal < 2 * variable
             db.replacement[variable] = literal
+            db.define_as(variable, literal)
             db.roles[literal >> 1] = max(db.roles[literal >> 1], db.roles[variable])
             db.in_xor[literal >> 1] |= db.in_xor[variable]
             db.weighted[literal >> 1] |= db.weighted[variable]
@@ -43,6 +47,7 @@ def merge_equivalences(Database db):
             db.remove(clause)
             db.add(db.buffer.data, db.buffer.size)
         db.tick()
+    db.close_entry(Replaced)
     db.settle()
     return merged
 

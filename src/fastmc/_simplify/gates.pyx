@@ -14,6 +14,7 @@ from fastmc._simplify.database cimport (
 from fastmc._model.vector cimport Vector, pop, push, release, release_all, zeroed
 
 from fastmc import _tuning as tuned
+from fastmc._model.trail import Eliminated
 
 cdef int GATE_CLAUSES = tuned.GATE_CLAUSES
 cdef int GATE_PAIRS_TO_PEEL = tuned.GATE_PAIRS_TO_PEEL
@@ -89,6 +90,7 @@ cdef class Closure:
         cdef Database db = self.db
         cdef Vector* listed
         cdef int literal, clause, other, i, j
+        assert not self.known[variable]
         self.known[variable] = True
         for literal in range(2 * variable, 2 * variable + 2):
             listed = db.live(literal)
@@ -155,6 +157,7 @@ cdef class Closure:
                         break
             if self.gate.size == before:
                 return False
+        assert not self.assumed.size
         self.branches = 0
         db.marks[2 * variable] = db.marks[2 * variable + 1] = -1
         try:
@@ -315,7 +318,9 @@ cdef int peel(Database db, Closure closure) except -1:
                     if not waiting[literals_of(db, clause)[j] >> 1]:
                         waiting[literals_of(db, clause)[j] >> 1] = True
                         stack.append(literals_of(db, clause)[j] >> 1)
+        db.define(variable, db.occurrences[2 * variable].data, db.counts[2 * variable])
         db.drop_variable(variable)
+    db.close_entry(Eliminated)
     closure.reset(True)
     return 0
 

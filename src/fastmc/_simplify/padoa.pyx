@@ -22,12 +22,12 @@ def find_definitions(problem, candidates, others, long long steps, checkpoint):
     """Test `candidates` in order, while `steps` last. `problem` has no XORs.
 
     Returns those that are needed, and for each that is fixed, the candidates and `others` that
-    its proof used. The rest of the support is taken to stay.
+    its proof used. The rest of the support is taken to stay. Last comes the work.
     """
     cdef Tester tester = Tester(problem, candidates, others, steps, checkpoint)
     if all([tester.switch_on(variable) for variable in others]):
         tester.test_range(0, len(candidates))
-    return tester.needed, tester.fixed
+    return tester.needed, tester.fixed, tester.solver.take_work()
 
 
 @cython.final

@@ -8,6 +8,7 @@ from fastmc import _tuning as tuned
 from fastmc._model.loops import no_limit, watched
 from fastmc._model.problem import DEFINED, HIDDEN, NO_MODELS, SUPPORT, Problem, with_new_variables
 from fastmc._model.record import replace
+from fastmc._model.trail import Solved
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -52,13 +53,22 @@ class _Matrix:
         bits = bin(row >> 1)[:1:-1]
         return sorted(self.columns[i] for i, bit in enumerate(bits, 1) if bit == "1"), bool(row & 1)
 
+    def solved(self, pivots: list[int], origin: array[int]) -> Solved:
+        definitions = array("i")
+        for pivot in sorted(pivots, reverse=True):
+            self._checkpoint()
+            others, parity = self.xor(self.rows[pivot] ^ 1 << pivot)
+            definitions.extend((origin[self.columns[pivot]], 1 + len(others), parity))
+            definitions.extend(origin[variable] for variable in others)
+        return Solved(definitions)
+
 
 def reduce_xors(problem: Problem, checkpoint: Callable[[], None]) -> Problem:
     """Shrink the support by the XORs, drop those that only define, and make short ones clauses."""
     if not problem.xors:
         return problem
     xors, roles = problem.xors, bytearray(problem.roles)
-    clauses = problem.clauses[:]
+    clauses, trail = problem.clauses[:], problem.trail
     if len(xors) * problem.num_vars <= tuned.XOR_MATRIX_BITS:
         in_clauses = set(watched(map(abs, clauses), checkpoint))
         matrix = _Matrix(
@@ -84,6 +94,9 @@ def reduce_xors(problem: Problem, checkpoint: Callable[[], None]) -> Problem:
         kept = [row for pivot, row in matrix.rows.items() if not is_loose(matrix.columns[pivot])]
         if len(kept) < len(xors):
             xors = [matrix.xor(row) for row in kept]
+            if trail is not None:
+                pivots = [pivot for pivot in matrix.rows if is_loose(matrix.columns[pivot])]
+                trail = (*trail, matrix.solved(pivots, problem.origin))
             for variable in filter(is_loose, matrix.columns):
                 roles[variable] = HIDDEN  # Its rows are gone, so nothing fixes it now.
         xors = xors + [xor for xor in implied if not any(map(is_loose, xor[0]))]
@@ -91,7 +104,7 @@ def reduce_xors(problem: Problem, checkpoint: Callable[[], None]) -> Problem:
         if len(variables) <= 2:
             _encode(variables, parity, clauses)
     xors = [xor for xor in xors if len(xor[0]) > 2]
-    return replace(problem, clauses=clauses, xors=xors, roles=bytes(roles))
+    return replace(problem, clauses=clauses, xors=xors, roles=bytes(roles), trail=trail)
 
 
 def without_xors(problem: Problem, checkpoint: Callable[[], None] = no_limit) -> Problem:

@@ -23,6 +23,7 @@ def probe(Database db, long long budget):
             continue
         db.tick()
         base = db.trail.size
+        assert base == db.settled and not db.values[2 * variable]
         db.buffer.size = 0
         if not db.imply(2 * variable):
             push(&db.buffer, 2 * variable + 1)

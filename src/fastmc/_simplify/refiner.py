@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from array import array
+from collections import Counter
 
 from fastmc import _tuning as tuned
 from fastmc._model.literals import occurrence_counts
@@ -22,9 +23,9 @@ from fastmc._simplify.pipeline import simplify, tidy
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable
+    from collections.abc import Iterable, Mapping
 
-    from fastmc._simplify.backbone import Findings
+    from fastmc._simplify.backbone import Outcome
 
 
 class Refiner:
@@ -37,12 +38,13 @@ class Refiner:
         self._needed: set[int] = set()
         self._search: tuple[BackboneSearch, array[int]] | None = None  # with its origins
         self.is_in_first_search = True
+        self.work: Counter[str] = Counter()
 
     @property
     def has_model(self) -> bool:
         return bool(self._model)
 
-    def adopt_model(self, values: dict[int, bool]) -> bool:
+    def adopt_model(self, values: Mapping[int, bool]) -> bool:
         """Take part of a model, by origin, if no model has been found here. Says if it was new."""
         is_new = bool(values) and not self._model
         if is_new:
@@ -64,14 +66,15 @@ class Refiner:
         return problem if smaller is problem else tidy(smaller, checkpoint)
 
     def add_backbone(self, problem: Problem, steps: int) -> Problem:
-        findings: Iterable[Findings]
+        findings: Iterable[Outcome]
         if self.is_in_first_search:
             origin, findings = self._go_on_searching(problem, steps)
         else:
             origin, findings = problem.origin, self._search_in_chunks(problem, steps)
         # What holds in an earlier form of the problem holds in this one.
         values: dict[int, bool] = {}
-        for found in findings:
+        for found, work in findings:
+            self.work.update(work)
             if found is None:
                 return NO_MODELS
             model, always, varying = ([x for x in xs if abs(x) < len(origin)] for xs in found)
@@ -81,7 +84,7 @@ class Refiner:
         added = array("i", [x for unit in _literals(values, problem.origin) for x in (unit, 0)])
         return replace(problem, clauses=problem.clauses + added) if added else problem
 
-    def _go_on_searching(self, problem: Problem, steps: int) -> tuple[array[int], list[Findings]]:
+    def _go_on_searching(self, problem: Problem, steps: int) -> tuple[array[int], list[Outcome]]:
         if self._search is None:
             checkpoint = self._limits.checkpoint
             search = BackboneSearch(
@@ -97,7 +100,7 @@ class Refiner:
             self._search, self.is_in_first_search = None, False
         return origin, [found]
 
-    def _search_in_chunks(self, problem: Problem, steps: int) -> Iterable[Findings]:
+    def _search_in_chunks(self, problem: Problem, steps: int) -> Iterable[Outcome]:
         if not (candidates := self._candidates(problem)):
             return []
         hint, chunks = _literals(self._model, problem.origin), _chunks(candidates, steps)
@@ -123,9 +126,10 @@ class Refiner:
             (chunk, sorted(set(candidates) - set(chunk)), steps // len(chunks)) for chunk in chunks
         ]
         roles = bytearray(problem.roles)
-        for needed, fixed in call_each(
+        for needed, fixed, work in call_each(
             find_definitions, without_xors(problem, self._limits.checkpoint), calls, self._limits
         ):
+            self.work.update(work)
             self._needed.update(origin[variable] for variable in needed)
             # A variable leaves only if all that its proof used is still in the support.
             for variable, used in fixed.items():

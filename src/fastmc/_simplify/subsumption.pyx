@@ -33,6 +33,7 @@ cdef int subsume_with(Database db, int clause) except -1:
     if not rarest:
         return 0
     for i in range(size):
+        assert not db.marks[literals[i]] and not db.marks[literals[i] ^ 1]
         db.marks[literals[i]] = 1
     for literal in range(rarest, rarest + 2):
         listed = db.live(literal)

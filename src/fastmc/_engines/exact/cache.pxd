@@ -23,6 +23,8 @@ cdef class Cache:
     cdef uint64_t* slots  # a hash's high half, and then 1 + an entry's offset
     cdef size_t mask
     cdef size_t entries
+    cdef long long hits  # These two are for its owner to reset.
+    cdef long long misses
     cdef readonly long long evictions
 
     cdef Entry* find(self, const uint32_t* key, int words) noexcept

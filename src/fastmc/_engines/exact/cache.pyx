@@ -42,8 +42,10 @@ cdef class Cache:
                 entry = <Entry*>(self.arena + (self.slots[at] & LOW_HALF) - 1)
                 if entry.key_words == words and not memcmp(key_of(entry), key, 4 * words):
                     entry.last_use = self.evictions
+                    self.hits += 1
                     return entry
             at = (at + 1) & self.mask
+        self.misses += 1
         return NULL
 
     cdef int put(self, const uint32_t* key, int words, Number count, long long steps) except -1:
@@ -51,6 +53,7 @@ cdef class Cache:
         cdef size_t length = length_of(words)
         cdef uint64_t* arena
         cdef Entry* entry
+        assert self.find(key, words) == NULL
         # The index has up to four slots for each entry.
         if 8 * (self.used + 4 * self.entries) + self.number_bytes > self.most_bytes:
             self.evict()
@@ -108,6 +111,7 @@ cdef class Cache:
                 memmove(self.arena + kept, entry, 8 * length)
                 kept += length
             at += length
+        assert kept <= self.used - self.used // 2 and self.number_bytes >= 0
         self.used = kept
         self.evictions += 1
         return self.index(self.mask + 1)

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from array import array
+from collections import Counter
 
 from fastmc import _tuning as tuned
+from fastmc._engines.contract import GAINING, NEAR, STALLED
 from fastmc._engines.exact.arithmetic import Arithmetic
 from fastmc._engines.exact.decomposition import Decomposition
 from fastmc._engines.exact.form import arranged, without_long_clauses
@@ -43,44 +45,36 @@ class PartCounter:
         self.searched: tuple[Problem, array[float]] | None = None
         self.steps = 0
 
-    def advance(self, steps: int) -> Any:
-        """The count, or None if it takes more than about `steps`."""
+    def advance(self, steps: int, work: Counter[str]) -> Any:
+        """The count, or None if it takes more than about `steps`. Its counters go to `work`."""
         end = self.steps + steps
         is_large = self.part.num_vars > tuned.SEARCH_FIRST_VARIABLES
         if (self.search or is_large) and (
-            count := self._sweep(int(tuned.SWEEP_SHARE * steps))
+            count := self._sweep(int(tuned.SWEEP_SHARE * steps), work)
         ) is not None:
             return count
         search = self._improve_search(int(tuned.DECOMPOSING_SHARE * steps))
         before = search.steps
         count = search.advance(max(end - self.steps, steps // 2))
         self.steps += search.steps - before
+        work.update(search.take_work())
         self._done = [*self._done[-2:], search.fraction_done()]
         return count
 
     @property
-    def is_promising(self) -> bool:
-        if (
-            self.search is None
-            or self._tree is None
-            or self._tree.log2_cost <= tuned.PROMISING_BITS
-        ):
-            return True
-        return self.search.fraction_done() * tuned.PROMISING_PROGRESS >= 1
+    def outlook(self) -> int:
+        is_wide = self._tree and self._tree.log2_cost > tuned.PROMISING_BITS
+        if is_wide and self.search and self.search.fraction_done() * tuned.PROMISING_PROGRESS < 1:
+            return STALLED
+        pace = (self._done[-1] - self._done[0]) * tuned.PROMISING_PROGRESS
+        return NEAR if len(self._done) > 2 and pace > 1 - self._done[-1] else GAINING
 
-    @property
-    def is_nearing_the_end(self) -> bool:
-        return (
-            len(self._done) > 2
-            and (self._done[-1] - self._done[0]) * tuned.PROMISING_PROGRESS > 1 - self._done[-1]
-        )
-
-    def _sweep(self, steps: int) -> Any:
+    def _sweep(self, steps: int, work: Counter[str]) -> Any:
         if self._sweeps is None:
             self._sweeps = [] if HIDDEN in self._clausal.roles[1:] else self._new_sweeps()
         self._sweeps = [sweep for sweep in self._sweeps if sweep.is_viable]
         for sweep in sorted(self._sweeps, key=lambda sweep: sweep.steps_ahead()):
-            before = sweep.steps
+            before, seen = sweep.steps, sweep.states_seen
             try:
                 count = sweep.advance(steps)
                 # An exact count that is this near is worth more than another engine's estimate.
@@ -90,6 +84,7 @@ class PartCounter:
                 count = None
                 self._sweeps.remove(sweep)
             self.steps += sweep.steps - before
+            work["states"] += sweep.states_seen - seen
             if count is not None:
                 return count
         return None

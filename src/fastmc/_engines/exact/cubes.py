@@ -15,7 +15,7 @@ from fastmc._engines.exact.search import Search
 from fastmc._engines.monitor import Monitor
 from fastmc._model.problem import Problem
 from fastmc._parallel.calls import run_each
-from fastmc._parallel.pool import Worker
+from fastmc._parallel.workers import Worker
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -153,6 +153,7 @@ cdef class Decomposition:
         self.steps += 8
 
     cdef int eliminate(self, int variable) except -1:
+        """Leaves its neighbours a clique without it, and every count of missing edges true."""
         cdef Vector* bag = &self.neighbours[variable]
         cdef Vector* around
         cdef int first, second, third, shared, i, j
@@ -183,6 +184,7 @@ cdef class Decomposition:
         for first in bag.data[:bag.size]:
             around = &self.neighbours[first]
             self.missing_edges[first] -= around.size - bag.size
+            assert self.missing_edges[first] >= 0 or not self.heap.places[first]
             j = 0
             while around.data[j] != variable:
                 j += 1
@@ -254,4 +256,5 @@ cdef class Decomposition:
                         stack[top] = other
                         top += 1
                     other = child[node] if other == parent[node] else sibling[other]
+        assert filled == self.num_vars
         return depths, visits

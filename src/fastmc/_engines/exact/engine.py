@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections import Counter
+
 from fastmc import _tuning as tuned
-from fastmc._engines.contract import EXACT, Answer, Engine
+from fastmc._engines.contract import Answer, Budget, Engine, Facts, Plan, Turn
 from fastmc._engines.exact.arithmetic import Arithmetic
 from fastmc._engines.exact.counter import PartCounter, arithmetic_for
 from fastmc._engines.monitor import Monitor
@@ -20,14 +22,12 @@ if TYPE_CHECKING:
 
 
 class ExactEngine(Engine):
-    """If it runs `alone`, it uses all of each budget, and in the end every core."""
+    """If it runs alone, it uses every core in the end."""
 
-    name = "exact"
     phase = "counting exactly"
 
-    def __init__(self, monitor: Monitor, alone: bool) -> None:
-        self._monitor = monitor
-        self._alone = alone
+    def __init__(self, plan: Plan, monitor: Monitor) -> None:
+        super().__init__(plan, monitor)
         megabytes = (
             min(tuned.CACHE_SHARE_OF_LIMIT * (monitor.memory or 0), 2**20) or tuned.CACHE_MEGABYTES
         )
@@ -36,36 +36,35 @@ class ExactEngine(Engine):
         self._given = self._counted = NO_MODELS  # the latest problem, and the form being counted
         self._counters: list[PartCounter] = []
 
-    def advance(self, problem: Problem, steps: int) -> Answer | Problem:
+    def advance(self, problem: Problem, budget: Budget, known: Facts) -> Turn:
         if problem != self._given:
             self._take(problem)
-        counts, unfinished = [], []
+        counts, unfinished, steps, spent, work = [], [], budget.steps, 0, Counter[str]()
         for number, counter in enumerate(self._counters):
-            share = steps // (len(self._counters) - number)
-            if not (self._alone or counter.is_promising):
-                share = share // (4 if share < tuned.EXACT_LONG_TURN else 2)
-            elif not self._alone and share >= tuned.EXACT_BOOST_FROM and counter.is_nearing_the_end:
-                share *= tuned.EXACT_BOOST
+            share = int(budget.share(steps // (len(self._counters) - number), counter.outlook))
             before = counter.steps
             if not before and counter.part.size < tuned.SMALL_PART:  # There may be thousands.
                 share = max(share, 10 * tuned.EXACT_START * counter.part.size)
             is_due = before or share >= tuned.EXACT_START * counter.part.size
-            count = self._count(counter, share) if is_due else None
+            count = self._count(counter, share, work) if is_due else None
+            spent += counter.steps - before
             steps = max(steps - (counter.steps - before), steps // 4)
             if count is None:
                 unfinished.append(counter)
             else:
                 counts.append(count)
         factor = self._counted.factor * product(counts)
+        work["steps"] = spent
         if not unfinished or not factor:
-            return Answer(count=factor, by=EXACT, settled=self._counted.settled)
+            found = Answer(count=factor, trail=self._counted.trail)
+            return Turn(left=problem, answer=found, work=work)
         if counts:
             self._counters = unfinished
             rest = join([counter.part for counter in unfinished], factor)
-            self._given = self._counted = replace(rest, settled=self._counted.settled)
-        return self._given
+            self._given = self._counted = replace(rest, trail=self._counted.trail)
+        return Turn(left=self._given, work=work)
 
-    def report(self) -> None:
+    def poll(self) -> None:
         """Tell the monitor how many models the finished branches hold."""
         searches = [counter.search for counter in self._counters]
         bounds = [search.lower_bound() if search else 0 for search in searches]
@@ -90,11 +89,13 @@ class ExactEngine(Engine):
                 counter = PartCounter(part, self._arithmetic, cache_bytes, self._monitor.checkpoint)
             self._counters.append(counter)
 
-    def _count(self, counter: PartCounter, steps: int) -> Any:
-        count = counter.advance(steps)
+    def _count(self, counter: PartCounter, steps: int, work: Counter[str]) -> Any:
+        count = counter.advance(steps, work)
         # How a split search goes depends on the cores. So no rival may be waiting on its steps,
         # and there may be no rounding.
-        may_split = self._alone and self._monitor.jobs > 1 and not counter.part.weights
+        may_split = (
+            self._plan.engine == "exact" and self._monitor.jobs > 1 and not counter.part.weights
+        )
         if count is None and may_split and steps >= tuned.SPLIT_AT_STEPS:
             from fastmc._engines.exact.cubes import counts_of_cubes
 

@@ -47,6 +47,7 @@ cdef class Floats(Arithmetic):
         if not large.word or (small.word and small.exponent > large.exponent):
             large, small = small, large
         cdef long long gap = <long long>large.exponent - small.exponent
+        assert not large.word or large.word >> 63
         word = large.word + (small.word >> gap if 0 <= gap < 64 else 0)
         total.exponent = large.exponent + (word < large.word)
         total.word = word >> 1 | 1ULL << 63 if word < large.word else word

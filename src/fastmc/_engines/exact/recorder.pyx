@@ -58,6 +58,7 @@ cdef class Recorder(Arithmetic):
             if nodes == NULL:
                 raise MemoryError()
             self.nodes = nodes
+        assert not self.size or (rest < self.size and (kind > CHOICE or item < self.size))
         self.nodes[self.size] = Node(4 * <unsigned int>item + kind, rest, threshold)
         self.size += 1
         return self.size - 1
@@ -152,11 +153,10 @@ cdef class Recorder(Arithmetic):
                     node.head = 4 * <unsigned int>renamed[node.head >> 2] + (node.head & 3)
                 (<Node*><char*>kept)[size] = node
                 renamed[at], size = size, size + 1
-        variables = [self.origin[variable] for variable in self.problem.support()]
         weights = {self.origin[variable]: pair for variable, pair in self.problem.weights.items()}
         is_rounded = self.inner.reads_literals and not weights
         margin = rounding_margin(<Node*><char*>kept, size) if is_rounded else 0
-        return self.inner.value(number), Circuit(bytes(kept), variables, weights, margin)
+        return self.inner.value(number), Circuit(bytes(kept), weights, margin)
 
 
 cdef uint64_t rounding_margin(const Node* nodes, int size) except? 0:

@@ -110,6 +110,12 @@ cdef class Search:
     def steps(self):
         return self.solver.steps
 
+    def take_work(self):
+        """The counters, since the last call."""
+        work = {"cache hits": self.cache.hits, "cache misses": self.cache.misses}
+        self.cache.hits = self.cache.misses = 0
+        return self.solver.take_work() | work
+
     def restart(self, cube):
         """Start again, on the models that hold these literals of counted variables."""
         cdef Cdcl solver = self.solver
@@ -194,6 +200,7 @@ cdef class Search:
 
     cdef inline Frame* push_frame(self, int literal) noexcept:
         cdef Frame* frame = self.frames + self.depth
+        assert self.depth <= self.solver.num_vars + 1
         self.depth += 1
         frame.steps_before = self.solver.steps
         frame.literal = literal
@@ -208,6 +215,7 @@ cdef class Search:
         cdef unsigned char* model = self.solver.model
         cdef int variable, count = 0
         cdef Frame* frame
+        assert self.frames[self.depth - 1].unverified >= self.num_parts  # See the top of the file.
         if part.variable:
             return self.open_branch(self.push_frame(2 * part.variable + model[part.variable]))
         # Its models agree on the defined variables, and nothing else is counted.
@@ -272,7 +280,10 @@ cdef class Search:
         return 0
 
     cdef int split(self, Frame* frame) except -1:
-        """Multiply up what the branch settles, and push the parts that are left."""
+        """Multiply up what the branch settles, and push the parts that are left.
+
+        It needs propagation complete. It leaves the parent's variables in `order`, part by part.
+        """
         cdef Splitter splitter = self.splitter
         cdef const signed char* values = self.solver.values
         cdef const unsigned char* roles = self.roles
@@ -301,6 +312,7 @@ cdef class Search:
                 self.unconstrained[num_free] = variable
                 num_free += 1
             filled += size
+        assert filled == parent.size
         memcpy(variables, found, parent.size * sizeof(int))
         if num_free:
             self.arithmetic.take_free(&frame.product, self.unconstrained, num_free)
@@ -316,6 +328,7 @@ cdef class Search:
         if entry != NULL:
             self.keys.size = key
             return self.arithmetic.multiply(&frame.product, entry.count)
+        assert self.num_parts <= self.solver.num_vars + 1
         self.parts[self.num_parts] = Part(start, size, key, words, self.choose(variables, size))
         self.num_parts += 1
         return 0

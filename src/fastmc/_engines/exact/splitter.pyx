@@ -132,6 +132,7 @@ cdef class Splitter:
         cdef int* link
         cdef int* end
         cdef int* record
+        assert unreached[start] and not values[2 * start]
         found[0] = start
         unreached[start] = False
         while head < size:
@@ -226,4 +227,5 @@ cdef class Splitter:
                 self.bits[word] = 0
                 previous = word
         self.steps += 20 + (count + self.num_shortened) // 2 + ((most - least) >> 12)
+        assert keys.size <= keys.capacity
         return keys.size - first

@@ -7,6 +7,7 @@ from fastmc._engines.exact.arithmetic import Arithmetic
 class Sweep:
     is_viable: Final[bool]
     steps: Final[int]
+    states_seen: Final[int]
     def __init__(
         self,
         clauses: array[int],

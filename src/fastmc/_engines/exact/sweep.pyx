@@ -48,6 +48,7 @@ cdef class Sweep:
     cdef long long most_bytes
     cdef readonly bint is_viable
     cdef readonly long long steps
+    cdef readonly long long states_seen
 
     def __cinit__(self, array.array clauses, array.array order, Arithmetic arithmetic,
                   long long most_bytes, checkpoint):
@@ -152,6 +153,7 @@ cdef class Sweep:
                 self.end_segment()
         if not self.states.entries:
             return self.arithmetic.value(Number(0, 0, 0))
+        assert self.states.entries == 1  # No demand outlasts the last variable.
         return self.arithmetic.value((<Entry*>self.states.arena).count)
 
     cdef int end_segment(self) except -1:
@@ -182,6 +184,8 @@ cdef class Sweep:
         return 0
 
     cdef int step(self, int variable) except -1:
+        """Needs `states` to count the assignments of the earlier variables, by their demands.
+        Leaves them so for those and this one."""
         cdef Arithmetic arithmetic = self.arithmetic
         cdef Cache old = self.states, new = Cache(arithmetic, 1LL << 62)
         cdef uint32_t key[MAX_WORDS]
@@ -217,6 +221,7 @@ cdef class Sweep:
                     new.put(key, self.words, count, 0)
                 arithmetic.release(&count)
         self.states = new
+        self.states_seen += new.entries
         self.steps += 50
         return 0
 

@@ -91,6 +91,7 @@ cdef class CellCounter:
                 break
             position = self.models.add(model)
             self.solver.add_clause(self.models.blocking_clause(position, free_columns))
+            assert position in self.models.inside(level, sibling)[-1:]
             self.size += 1
         return self.size
 
@@ -106,9 +107,7 @@ cdef class CellCounter:
         gauss = self.problem.xors or len(self.prefix.free_columns) > tuned.FEW_COLUMNS
         cdef Solver solver = Solver(self.problem.num_vars, self.checkpoint, gauss)
         if self.prefix.consistent:
-            solver.add_clauses(self.problem.clauses)
-            for variables, parity in self.problem.xors:
-                solver.add_xor(variables, parity)
+            solver.add_problem(self.problem)
             rows = self.hash if self.keeps_rows_as_drawn(level) else self.prefix
             for index in range(level):
                 columns, parity = rows.row(index)

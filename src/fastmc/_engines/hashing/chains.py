@@ -10,12 +10,9 @@ import math
 from array import array
 from fractions import Fraction
 
-from fastmc import _tuning as tuned
-from fastmc._engines.contract import EXACT, Answer, Engine
 from fastmc._model.loops import watched
 from fastmc._model.problem import SUPPORT, Problem, with_new_variables
 from fastmc._model.real import WIDE, Real, in_binary
-from fastmc._model.record import replace
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -24,31 +21,6 @@ if TYPE_CHECKING:
 _MARGIN = 1e-12  # for the logarithms' own rounding
 # A ratio's further bits are zeros, which keeps its clauses' size linear in their number.
 _LEADING_BITS = 60
-
-
-class ChainedEngine(Engine):
-    """Gives `inner` the problem without weights, at a cost of at most a factor `rounding`."""
-
-    def __init__(
-        self, inner: Engine, rounding: float, alone: bool, checkpoint: Callable[[], None]
-    ) -> None:
-        self._checkpoint = checkpoint
-        self.name = inner.name
-        self._inner = inner
-        self._rounding = rounding
-        self._most_bits = math.inf if alone else tuned.MOST_CHAIN_BITS
-        self._given: Problem | None = None
-        self._form: Problem | None = None
-
-    def advance(self, problem: Problem, steps: int) -> Answer | Problem:
-        if problem != self._given:
-            self._given = problem
-            self._form = without_weights(problem, self._rounding, self._most_bits, self._checkpoint)
-        outcome = self._form and self._inner.advance(self._form, steps)
-        if not isinstance(outcome, Answer):
-            return problem
-        is_rounded = problem.weights and outcome.count and outcome.by == EXACT
-        return replace(outcome, by=self.name) if is_rounded else outcome
 
 
 def without_weights(

@@ -5,15 +5,19 @@ from __future__ import annotations
 from fastmc import _streams as streams
 from fastmc import _tuning as tuned
 from fastmc._core import gallop
+from fastmc._engines.contract import Facts
 from fastmc._engines.hashing.cells import CellCounter
 from fastmc._engines.monitor import Monitor
 from fastmc._model.problem import SUPPORT, Problem
+from fastmc._model.record import replace
 
 
 class Trial:
     """The solver reports no effort, so the steps are worked out from the limits that ran out."""
 
-    def __init__(self, problem: Problem, monitor: Monitor, earlier: Trial | None = None) -> None:
+    def __init__(
+        self, problem: Problem, monitor: Monitor, known: Facts, earlier: Trial | None
+    ) -> None:
         """What an `earlier` trial found on another form of the problem narrows the search."""
         self.problem = problem
         self._monitor = monitor
@@ -26,7 +30,7 @@ class Trial:
             shift = problem.factor.bit_length() - earlier.problem.factor.bit_length()
             self._empty = min(max(earlier._empty - shift, 3), self._empty)
             self._filled = max(min(earlier._filled - shift, self._empty - 3), -1)
-        if monitor.is_satisfiable and self._empty > 2:
+        if known.satisfiable and self._empty > 2:
             self._filled = max(self._filled, 0)
         self._search = gallop(self._width, self._filled, self._empty)
         self._query = next(self._search)
@@ -35,12 +39,14 @@ class Trial:
         self._credit = 0
         self.log2_guess: float | None = None
 
-    def advance(self, steps: int) -> None:
+    def advance(self, steps: int) -> tuple[Facts, dict[str, int]]:
+        """Returns what it proved, and the work that it did."""
         self._credit += steps
+        facts, credit, calls = Facts(), self._credit, self._counter.sat_calls
         while self.log2_guess is None and self._credit > 0:
             level = self._query[0]
             if not self._conflicts and self._credit < self._solver_steps(level):
-                return
+                break
             self._monitor.sat_calls += 1
             self._monitor.level = level
             limit = min(
@@ -56,17 +62,19 @@ class Trial:
             if size is None:
                 continue
             self._hardest, self._conflicts = max(self._hardest // 2, self._conflicts), 0
-            self._monitor.proved_at_least(size * self.problem.factor)
+            if size:
+                facts = replace(facts, at_least=self.problem.factor)
             if size and not level:
                 bits = self._counter.models_from(0)[0]
                 origins = [self.problem.origin[variable] for variable in self.problem.support()]
                 values = map("1".__eq__, reversed(f"{bits:0{len(origins)}b}"))
-                self._monitor.model = dict(zip(origins, values, strict=False))
+                facts = replace(facts, model=dict(zip(origins, values, strict=False)))
             self._filled, self._empty = (level, self._empty) if size else (self._filled, level)
             try:
                 self._query = self._search.send(size)
             except StopIteration as end:
                 self.log2_guess = end.value
+        return facts, {"steps": credit - self._credit, "SAT calls": self._counter.sat_calls - calls}
 
     def round_steps(self, thresh: int) -> int:
         """A round's likely cost, once the probes are done."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from fastmc._engines.hashing.cells import CellCounter
 from fastmc._model.problem import Problem
 from fastmc._model.record import Record
-from fastmc._parallel.pool import Worker
+from fastmc._parallel.workers import Worker
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -114,6 +114,7 @@ cdef class Drawer:
         cdef uint64_t* target = <uint64_t*><char*>rows
         cdef int filled = 0, lane, variable
         cdef uint64_t value
+        assert wanted <= LANES and 8 * ROW_WORDS * max(names) < len(rows)
         while filled < wanted:
             self.next_batch(lanes, 1LL << 61)
             for lane in range(LANES):
@@ -126,13 +127,9 @@ cdef class Drawer:
                     )
                 filled += 1
 
-    def values_of(self, int variable):
-        """The lanes of the latest batch in which a variable is true."""
-        cdef int start = 8 * ROW_WORDS * (2 * variable + 1)
-        return int.from_bytes(self.falsity[start:start + 8 * ROW_WORDS], "little")
-
     cdef bint next_batch(self, int lanes, long long deadline) except -1:
-        """Only the first `lanes` lanes can be hits."""
+        """Only the first `lanes` lanes can be hits. It leaves them in the first half of `verdicts`,
+        or returns False if the solver ran past the deadline."""
         cdef uint64_t* falsity = <uint64_t*><char*>self.falsity
         cdef const int* clauses = self.clauses.data.as_ints
         cdef size_t drawn = 16 * ROW_WORDS * (len(self.support) + 1)
@@ -176,9 +173,7 @@ cdef class Drawer:
         cdef long long before
         cdef int verdict
         if self.extender is None:
-            problem = self.program.problem
-            self.extender = Extender(problem.num_vars, problem.clauses, self.support,
-                                     self.checkpoint)
+            self.extender = Extender(self.program.problem, self.checkpoint)
         while waiting:
             before = self.extender.solver.steps
             verdict = self.extender.extend(falsity + ROW_WORDS + word, 2 * ROW_WORDS,

@@ -10,22 +10,20 @@ from functools import partial
 from fastmc import _streams as streams
 from fastmc import _tuning as tuned
 from fastmc._core import random_words
-from fastmc._engines.contract import Answer
+from fastmc._engines.contract import Answer, Plan, Turn
 from fastmc._engines.monitor import Monitor
 from fastmc._engines.montecarlo.drawer import SEED_BLOCKS, Drawer
-from fastmc._engines.montecarlo.pilot import Pilot
 from fastmc._engines.montecarlo.stopping import fewest_hits, numerator
 from fastmc._engines.montecarlo.turns import PilotedEngine
-from fastmc._model.problem import Problem
+from fastmc._model.result import Guarantee
 from fastmc._parallel.calls import run_each
-from fastmc._parallel.pool import Worker
+from fastmc._parallel.workers import Worker
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
     from fastmc._engines.circuit import Circuit
-    from fastmc._engines.montecarlo.pilot import Relax
     from fastmc._engines.montecarlo.program import Program
 
 # This share of epsilon pays for making the estimate an integer.
@@ -33,26 +31,15 @@ _ROUNDING_SHARE = 0.01
 
 
 class MonteCarloEngine(PilotedEngine):
-    """`count_exactly` takes over where the estimate is too small to be rounded."""
+    def __init__(self, plan: Plan, monitor: Monitor) -> None:
+        super().__init__(plan, monitor)
+        self._slack = _ROUNDING_SHARE * min(plan.epsilon, 1)
+        self._epsilon = (plan.epsilon - self._slack) / (1 + self._slack)
+        self._delta = plan.delta
 
-    def __init__(
-        self,
-        tolerance: tuple[float, float],
-        seed: int,
-        relax: Relax,
-        count_exactly: Callable[[Problem], Answer],
-        monitor: Monitor,
-        alone: bool,
-    ) -> None:
-        super().__init__(relax, monitor, alone)
-        self._slack = _ROUNDING_SHARE * min(tolerance[0], 1)
-        self._epsilon = (tolerance[0] - self._slack) / (1 + self._slack)
-        self._delta = tolerance[1]
-        self._seed = seed
-        self._count_exactly = count_exactly
-
-    def _suits(self, pilot: Pilot) -> bool:
+    def _suits(self) -> bool:
         """The other engines list a few models exactly."""
+        pilot = self._pilot
         if pilot.program.problem.weights:
             return True
         return bool(pilot.total * pilot.hits > math.ceil(pilot.draws * 4 / self._slack))
@@ -60,7 +47,8 @@ class MonteCarloEngine(PilotedEngine):
     def _hits_needed(self) -> int:
         return max(fewest_hits(self._epsilon, self._delta), tuned.FEWEST_HITS)
 
-    def _finish(self, pilot: Pilot, steps: int) -> Answer:
+    def complete(self, seed: int, steps: int) -> Turn:
+        pilot = self._pilot
         hits = max(
             self._hits_needed(), min(int(steps / 3 / pilot.steps_per_hit), tuned.HITS_IF_CHEAP)
         )
@@ -68,24 +56,26 @@ class MonteCarloEngine(PilotedEngine):
             hits += 1
         import random
 
-        source = random.Random(random_words(self._seed, streams.WAITING_TIME, 0, 1))
-        time = source.gammavariate(self._draws_until(hits, pilot), 1)
+        source = random.Random(random_words(seed, streams.WAITING_TIME, 0, 1))
+        time = source.gammavariate(draws := self._draws_until(hits, seed), 1)
         # No probability is above 1, so lowering the estimate to that moves it towards the truth.
         above, below = min(c / time, 1.0).as_integer_ratio()
         form = pilot.program.problem
         if form.weights:
             count = pilot.total * above << 1 - below.bit_length()
-            return Answer(count=count * form.factor, by=self.name)
-        number = (2 * pilot.total * above + below) // (2 * below)
-        if number < 1 + 1 / self._slack:
-            return self._count_exactly(form)
-        return Answer(count=number * form.factor, by=self.name)
+        elif (count := (2 * pilot.total * above + below) // (2 * below)) < 1 + 1 / self._slack:
+            return Turn(left=form)  # It is too small to be rounded.
+        how = "Monte Carlo, seed {seed}"
+        guarantee = Guarantee(by="montecarlo", epsilon=self._plan.epsilon, of_counts=how)
+        found = Answer(count=count * form.factor, guarantee=guarantee)
+        return Turn(left=form, answer=found, work={"draws": draws, "hits": hits})
 
-    def _draws_until(self, hits: int, pilot: Pilot) -> int:
+    def _draws_until(self, hits: int, seed: int) -> int:
         """Each block of draws has a stream of its own, and the blocks are read in order."""
+        pilot = self._pilot
         likely = hits * pilot.draws / pilot.hits
         draws = math.ceil(min(tuned.BLOCK_STEPS / pilot.steps_per_draw, likely / 8))
-        worker = partial(_BlockWorker, pilot.program, pilot.circuit, self._seed, draws)
+        worker = partial(_BlockWorker, pilot.program, pilot.circuit, seed, draws)
         self._monitor.proved_at_least(pilot.program.problem.factor)
         with closing(run_each(worker, itertools.count(), self._monitor)) as blocks:
             for block, found in enumerate(blocks):

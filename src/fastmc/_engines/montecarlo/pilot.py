@@ -5,6 +5,7 @@ from __future__ import annotations
 from fastmc import _streams as streams
 from fastmc import _tuning as tuned
 from fastmc._core import random_words
+from fastmc._engines.exact.relaxation import relax
 from fastmc._engines.montecarlo.drawer import SEED_BLOCKS, Drawer
 from fastmc._engines.montecarlo.program import Program
 from fastmc._model.problem import SUPPORT, Problem
@@ -12,12 +13,9 @@ from fastmc._model.problem import SUPPORT, Problem
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
-    from typing import Any, TypeAlias
+    from typing import Any
 
     from fastmc._engines.circuit import Circuit
-
-    # Takes a problem, a window, steps and a checkpoint: see the exact engine's `relax`.
-    Relax: TypeAlias = Callable[..., tuple[tuple[Any, Circuit] | None, int]]
 
 _LANES = 512
 
@@ -25,8 +23,7 @@ _LANES = 512
 class Pilot:
     """Draws come from `circuit`, or by coins, and cover assignments that count `total` in all."""
 
-    def __init__(self, problem: Problem, relax: Relax, checkpoint: Callable[[], None]) -> None:
-        self._relax = relax
+    def __init__(self, problem: Problem, checkpoint: Callable[[], None]) -> None:
         self._checkpoint = checkpoint
         self.program = Program(problem, checkpoint)
         self._credit = 5 * problem.size
@@ -51,8 +48,10 @@ class Pilot:
             return float("inf")
         return self.steps_per_draw * self.draws / (self.hits - 1)
 
-    def advance(self, steps: int) -> None:
+    def advance(self, steps: int) -> dict[str, int]:
+        """Returns the work that it did."""
         self._credit += steps
+        credit, hits, drawn = self._credit, self.hits, 0
         while self.may_relax and 0 < 2 * self._relaxing_steps < self._credit:
             if self.steps_per_hit < self._relaxing_steps or not self._own_draws:
                 break
@@ -63,17 +62,19 @@ class Pilot:
                 min(2 * self._own_draws + 8, _LANES),
                 min(self._own_draws // 8, tuned.PILOT_MOST_DRAWS),
             )
-            hits = self._drawer.hits(draws, self._credit + before // 4)
+            found = self._drawer.hits(draws, self._credit + before // 4)
             self._credit -= self._drawer.steps - before
-            if hits is None:
-                return
-            self.hits += hits.bit_count()
+            if found is None:
+                break
+            self.hits += found.bit_count()
+            drawn += draws
             self.draws += draws
             self._own_draws += draws
+        return {"steps": credit - self._credit, "draws": drawn, "hits": self.hits - hits}
 
     def _widen_window(self) -> None:
         problem, most = self.program.problem, self._credit // 2
-        outcome, spent = self._relax(problem, self._window, most, self._checkpoint)
+        outcome, spent = relax(problem, self._window, most, self._checkpoint)
         self._credit -= spent
         self._relaxing_steps = 4 * max(spent, 0 if outcome else most)
         if outcome:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from fastmc import _tuning as tuned
-from fastmc._engines.contract import Answer, Engine
+from fastmc._engines.contract import GAINING, NEAR, STALLED, Budget, Engine, Facts, Plan, Turn
 from fastmc._engines.monitor import Monitor
 from fastmc._engines.montecarlo.coins import with_weights_in_support
 from fastmc._engines.montecarlo.drawer import INSTRUCTION_SETS, checked_instruction_set
@@ -13,58 +13,45 @@ from fastmc._simplify.backbone import find_backbone
 from fastmc._simplify.database import Database
 from fastmc._simplify.parity import without_xors
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from fastmc._engines.montecarlo.pilot import Relax
-
 
 class PilotedEngine(Engine):
-    name = "montecarlo"
+    _pilot: Pilot
 
-    def __init__(self, relax: Relax, monitor: Monitor, alone: bool) -> None:
-        self._relax = relax
-        self._monitor = monitor
-        self._alone = alone
+    def __init__(self, plan: Plan, monitor: Monitor) -> None:
+        super().__init__(plan, monitor)
+        self._alone = plan.engine != "auto"
         self._given: Problem | None = None
-        self._pilot: Pilot | None = None
         if (chosen := checked_instruction_set()) != INSTRUCTION_SETS[-1]:
             monitor.warn(
                 f"the {INSTRUCTION_SETS[-1]} Monte Carlo kernel disagrees with the plain one, so "
                 f"the slower {chosen} one is used"
             )
 
-    def advance(self, problem: Problem, steps: int) -> Answer | Problem:
-        checkpoint = self._monitor.checkpoint
-        if self._pilot is None or problem != self._given:
+    def advance(self, problem: Problem, budget: Budget, known: Facts) -> Turn:
+        checkpoint, steps = self._monitor.checkpoint, budget.steps
+        if problem != self._given:
             # A pilot with no hit has little to gain from a problem that has changed a little.
-            patience = 1 if self._alone or self._pilot is None else 32
+            patience = 1 if self._alone or self._given is None else tuned.PILOT_PATIENCE
             if steps < patience * tuned.PILOT_START * problem.size:
-                return problem
+                return Turn(left=problem)
             form = Database(without_xors(problem, checkpoint), checkpoint).export()
-            form = with_weights_in_support(form, checkpoint)
             if form.solved:
-                return form
-            self._given, self._pilot = problem, Pilot(form, self._relax, checkpoint)
+                return Turn(left=form)
+            self._given = problem
+            self._pilot = Pilot(with_weights_in_support(form, checkpoint), checkpoint)
         pilot = self._pilot
-        share = tuned.PILOT_SHARE_GAINING if pilot.is_gaining else tuned.PILOT_SHARE_STALLED
-        if pilot.steps_per_draw * pilot.draws < pilot.hits * steps / 2:  # A few turns from the end.
-            share = tuned.PILOT_SHARE_NEAR
-        pilot.advance(steps if self._alone else int(share * steps))
-        if self._alone and not pilot.hits and self._is_refuted(pilot.program.problem, steps):
-            return NO_MODELS
-        if not pilot.hits or self._hits_needed() * pilot.steps_per_hit > tuned.DRAWS_WORTH * steps:
-            return problem
-        return self._finish(pilot, steps) if self._alone or self._suits(pilot) else problem
+        is_near = pilot.steps_per_draw * pilot.draws < pilot.hits * steps / 2
+        outlook = NEAR if is_near else GAINING if pilot.is_gaining else STALLED
+        work = pilot.advance(int(budget.share(steps, outlook)))
+        if pilot.hits and (self._alone or self._suits()):
+            return Turn(left=problem, work=work, needs=self._hits_needed() * pilot.steps_per_hit)
+        # No number of draws shows that there is no model.
+        form = pilot.program.problem
+        is_refuted = self._alone and find_backbone(form, [], [], steps // 4, checkpoint)[0] is None
+        return Turn(left=NO_MODELS if is_refuted else problem, work=work)
 
-    def _is_refuted(self, form: Problem, steps: int) -> bool:
-        """No number of draws shows that there is no model."""
-        return find_backbone(form, [], [], steps // 4, self._monitor.checkpoint) is None
-
-    def _suits(self, pilot: Pilot) -> bool:
+    def _suits(self) -> bool:
         return True
 
     def _hits_needed(self) -> int:
-        raise NotImplementedError
-
-    def _finish(self, pilot: Pilot, steps: int) -> Answer:
         raise NotImplementedError

@@ -1,0 +1,99 @@
+"""The one protocol between processes: a task goes out, and news and then a reply come back."""
+
+from __future__ import annotations
+
+import time
+
+from fastmc._model.errors import WorkerError
+from fastmc._parallel.children import Child, describe_exit
+from fastmc._parallel.limits import POLL_SECONDS
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from multiprocessing.connection import Connection
+    from typing import Any, TypeAlias
+
+    # It takes the checkpoint that its tasks are to call. It must pickle, as a partial does.
+    NewWorker: TypeAlias = Callable[[Callable[[], None]], "Worker"]
+
+
+class Interrupted(Exception):
+    """Raised by a checkpoint to drop the task in hand."""
+
+
+class WorkerDied(WorkerError):
+    pass
+
+
+class Worker:
+    """Each process builds its own, which keeps its state from task to task."""
+
+    def __init__(self, checkpoint: Callable[[], None]) -> None:
+        self.checkpoint = checkpoint
+
+    def run(self, task: Any) -> Any:
+        raise NotImplementedError
+
+    def news(self) -> Any:
+        """A reply to send while a task still runs, or None."""
+
+
+class WorkerProcess(Child):
+    """A new task replaces the one in hand. `is_busy` holds until the latest has its reply."""
+
+    def __init__(self, new_worker: NewWorker) -> None:
+        super().__init__(_serve, new_worker)
+        self._ticket = 0
+        self.is_busy = False
+
+    def submit(self, task: Any) -> None:
+        self._ticket, self.is_busy = self._ticket + 1, True
+        self.send((self._ticket, task))
+
+    def replies(self, patience: float = 0) -> list[Any]:
+        """Those that have come. It raises what the worker raised, or WorkerDied."""
+        found: list[Any] = []
+        while (self.is_busy or not found) and self.connection.poll(0 if found else patience):
+            try:
+                ticket, reply = self.connection.recv()
+            except (EOFError, OSError):
+                raise WorkerDied(f"a worker {describe_exit(self.stop())}") from None
+            if isinstance(reply, Exception):
+                self.is_busy = False
+                raise reply
+            found.append(reply)
+            self.is_busy &= ticket != self._ticket
+        return found
+
+    def wait(self, checkpoint: Callable[[], None]) -> Any:
+        """The reply to the latest task."""
+        while True:
+            found = self.replies(POLL_SECONDS)
+            if not self.is_busy:
+                return found[-1]
+            checkpoint()
+
+
+def _serve(connection: Connection, new_worker: NewWorker) -> None:
+    next_poll, worker = 0.0, None
+
+    def checkpoint() -> None:
+        nonlocal next_poll
+        if time.monotonic() > next_poll:
+            next_poll = time.monotonic() + POLL_SECONDS / 2
+            if connection.poll():
+                raise Interrupted
+            if worker and (news := worker.news()) is not None:
+                connection.send((None, news))
+
+    while True:
+        ticket, task = connection.recv()
+        try:
+            worker = worker or new_worker(checkpoint)
+            reply = worker.run(task)
+        except Interrupted:
+            continue
+        except Exception as error:
+            reply = error
+        connection.send((ticket, reply))

@@ -1,0 +1,109 @@
+"""Lets an engine take its turns on a spare core, while the schedule goes on.
+
+The engine gets the same calls in the same order, so it gives the same outcomes. Only turns on a
+connected problem run ahead, since those end in the answer or in no change at all.
+"""
+
+from __future__ import annotations
+
+from functools import partial
+
+from fastmc import _tuning as tuned
+from fastmc._engines.contract import Answer, Budget, Engine, Facts, Plan, Turn
+from fastmc._engines.monitor import Monitor
+from fastmc._model.problem import Problem
+from fastmc._model.record import replace
+from fastmc._parallel.limits import POLL_SECONDS
+from fastmc._parallel.workers import Worker, WorkerProcess
+from fastmc._schedule.wiring import ENTRIES, Entry
+from fastmc._simplify.components import split
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+    Call = tuple[Problem, Budget, Facts]
+
+
+class Background(Engine):
+    def __init__(self, entry: Entry, plan: Plan, monitor: Monitor) -> None:
+        super().__init__(replace(plan, executor=None), monitor)
+        self._entry = entry
+        self._local: Engine | None = entry.new_engine(plan, monitor)
+        self.phase = self._local.phase
+        self._child: WorkerProcess | None = None
+        self._may_start = True
+        self._calls: list[Call] = []
+        self._sent = self._finished = 0
+        self._turn: Turn | None = None  # the latest that has finished
+
+    def advance(self, problem: Problem, budget: Budget, known: Facts) -> Turn:
+        self._calls.append((problem, budget, known))
+        if self._may_start and self._monitor.elapsed() > tuned.POOL_AFTER_SECONDS:
+            self._may_start, self._local, self._finished = False, None, 0
+            job = self._entry.name, self._plan, self._monitor.memory
+            self._child = WorkerProcess(partial(_TurnWorker, *job))
+        runs_ahead = self._child is not None and len(split(problem)) == 1
+        self._catch_up(tuned.MOST_TURNS_BEHIND if runs_ahead else 0)
+        if self._turn and (self._turn.answer or self._finished == len(self._calls)):
+            return self._turn
+        return Turn(left=problem)
+
+    def finish(self) -> Answer | None:
+        self._catch_up(0)
+        return self._turn.answer if self._turn else None
+
+    def poll(self, patience: float = 0) -> Answer | None:
+        if self._child is None:
+            return self._local.poll() if self._local else None
+        try:
+            for at_least, searched, turn in self._child.replies(patience):
+                self._monitor.searched = searched
+                self._monitor.proved_at_least(at_least)
+                if turn:
+                    self._turn, self._finished = turn, self._sent
+        except Exception:  # Its turns are taken again here, where a real fault will show.
+            self._child.stop()
+            self._child, self._turn, self._finished, self.busy_cores = None, None, 0, 0
+            return None
+        found = self._turn.answer if self._turn else None
+        if not found and self._finished == self._sent < len(self._calls):
+            self._child.submit(self._calls[self._sent :])
+            self._sent = len(self._calls)
+        self.busy_cores = self._child.is_busy
+        return found
+
+    def _catch_up(self, most_behind: int) -> None:
+        """Before the child has started, and after it has died, the turns are taken here."""
+        self.poll()
+        while len(self._calls) - self._finished > (most_behind if self._child else 0):
+            if self._turn and self._turn.answer:
+                return
+            if self._child:
+                self.poll(POLL_SECONDS)
+                self._monitor.checkpoint()
+            else:
+                self._local = self._local or self._entry.new_engine(self._plan, self._monitor)
+                self._turn = self._local.advance(*self._calls[self._finished])
+                self._finished += 1
+
+
+class _TurnWorker(Worker):
+    def __init__(
+        self, name: str, plan: Plan, memory: float | None, checkpoint: Callable[[], None]
+    ) -> None:
+        self._monitor = Monitor(memory=memory)
+        [entry] = [entry for entry in ENTRIES if entry.name == name]
+        self._engine = entry.new_engine(plan, self._monitor)
+        self._monitor.memory, self._monitor.watcher = None, checkpoint  # The parent has the limits.
+
+    def run(self, task: list[Call]) -> Any:
+        for call in task:
+            if (turn := self._engine.advance(*call)).answer:
+                break
+        return self.news(turn)
+
+    def news(self, turn: Turn | None = None) -> Any:
+        self._engine.poll()
+        return self._monitor.at_least, self._monitor.searched, turn

@@ -1,0 +1,117 @@
+"""Gives the engines turns with budgets that double, until one answers.
+
+The guarantee survives the choices made here. Simplification and exact counting keep the count.
+Every budget counts steps, and an engine gets the seed only once it has been chosen. So the choice,
+and the problem that is estimated, are independent of the seed, of the clock and of the cores.
+"""
+
+from __future__ import annotations
+
+from fastmc import _tuning as tuned
+from fastmc._engines.contract import Answer, Budget, Engine, Facts, Plan, Turn, answer_of
+from fastmc._engines.monitor import Monitor
+from fastmc._model.problem import SUPPORT, Problem
+from fastmc._model.record import replace
+from fastmc._parallel.children import stopping_children
+from fastmc._schedule import shares
+from fastmc._schedule.wiring import Entry, entries_for
+from fastmc._simplify.pipeline import simplify
+
+
+class _Overtaken(Exception):
+    """Ends the turn in hand, since an engine in another process has the answer."""
+
+
+def answer(problem: Problem, plan: Plan, seed: int, monitor: Monitor) -> Answer:
+    monitor.enter("simplifying")
+    if plan.simplify:
+        problem = simplify(problem, monitor.checkpoint)
+        monitor.publish(f"simplified to {_describe(problem)}")
+    with stopping_children():
+        turn = _Schedule(plan, seed, monitor).run(problem)
+    return turn.answer or answer(turn.left, replace(plan, engine="exact"), seed, monitor)
+
+
+class _Schedule:
+    def __init__(self, plan: Plan, seed: int, monitor: Monitor) -> None:
+        self._plan, self._seed, self._monitor = plan, seed, monitor
+        self._engines: dict[str, Engine] = {}
+        self._known = Facts()
+        self._early: Answer | None = None
+
+    def run(self, problem: Problem) -> Turn:
+        self._monitor.watcher = self._poll
+        try:
+            turn = self._take_turns(problem)
+            if turn.answer and not turn.answer.guarantee.exact:
+                # An estimate stands only if no earlier turn, run on a spare core, has the answer.
+                earlier = [engine.finish() for engine in self._engines.values()]
+                return replace(turn, answer=next(filter(None, earlier), turn.answer))
+            return turn
+        except _Overtaken:
+            return Turn(left=problem, answer=self._early)
+        finally:
+            self._monitor.watcher, self._monitor.busy_cores = None, 0
+
+    def _take_turns(self, problem: Problem) -> Turn:
+        steps, entries, monitor = tuned.FIRST_STEPS, entries_for(self._plan), self._monitor
+        while True:
+            costs = []
+            for entry in entries:
+                if problem.solved:
+                    return Turn(left=problem, answer=answer_of(problem))
+                engine, started = self._engine_of(entry), monitor.elapsed()
+                monitor.enter(engine.phase)
+                share = shares.whole if entry.name == self._plan.engine else entry.share
+                turn = engine.advance(problem, Budget(steps=steps, share=share), self._known)
+                self._take_in(entry.name, turn)
+                if is_chosen := not turn.answer and turn.needs <= entry.worth * steps:
+                    self._take_in(entry.name, turn := engine.complete(self._seed, steps))
+                costs.append(f"{entry.name} {monitor.elapsed() - started:.3f} s")
+                if turn.answer or is_chosen:
+                    monitor.publish(f"{', '.join(costs)}, which answered")
+                    return turn
+                problem, before = turn.left, problem
+                # While the first engine settles part after part, the others' set-up would be waste.
+                if entry is entries[0] and (
+                    tuned.LARGE_PROBLEM < problem.size < tuned.SETTLING_GAIN * before.size
+                ):
+                    break
+            monitor.publish(f"{', '.join(costs)}; left: {_describe(problem)}")
+            steps *= 2
+
+    def _engine_of(self, entry: Entry) -> Engine:
+        if entry.name not in self._engines:
+            plan, monitor = self._plan, self._monitor
+            if entry.runs_ahead and monitor.jobs > 1 and plan.engine == "auto" and not plan.samples:
+                from fastmc._schedule.background import Background
+
+                self._engines[entry.name] = Background(entry, plan, monitor)
+            else:
+                self._engines[entry.name] = entry.new_engine(plan, monitor)
+        return self._engines[entry.name]
+
+    def _take_in(self, name: str, turn: Turn) -> None:
+        facts, known = turn.facts, self._known
+        self._known = Facts(
+            satisfiable=facts.satisfiable or known.satisfiable, model=facts.model or known.model
+        )
+        self._monitor.proved_at_least(facts.at_least)
+        self._count_busy_cores()
+        if spent := [f"{number:,} {kind}" for kind, number in (turn.work or {}).items() if number]:
+            needs = f"; expects to need {turn.needs:.2g} steps" * (turn.needs < float("inf"))
+            self._monitor.publish(f"{name}: {', '.join(spent)}{needs}")
+
+    def _poll(self) -> None:
+        for engine in self._engines.values():
+            if found := engine.poll():
+                self._early = found
+                raise _Overtaken
+        self._count_busy_cores()
+
+    def _count_busy_cores(self) -> None:
+        self._monitor.busy_cores = sum(engine.busy_cores for engine in self._engines.values())
+
+
+def _describe(problem: Problem) -> str:
+    return f"{problem.num_vars} variables, {problem.roles.count(SUPPORT)} in the support"
