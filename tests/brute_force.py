@@ -54,7 +54,7 @@ def clause_lists(flat):
 
 def problem_models(problem, roles=(SUPPORT,)):
     xors = [[first if odd else -first, *rest] for (first, *rest), odd in problem.xors]
-    shown = [variable for variable, role in enumerate(problem.roles) if role in roles]
+    shown = [variable for variable, role in enumerate(problem.roles) if variable and role in roles]
     return models(problem.num_vars, clause_lists(problem.clauses), xors, shown)
 
 

@@ -17,6 +17,8 @@ from fastmc._core import (
     log_sat_search,
 )
 
+pytestmark = pytest.mark.kernels
+
 
 def new_hash(width, seed=1, round_number=0, densities=()):
     return Hash(width, seed, round_number, densities, lambda: None)

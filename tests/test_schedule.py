@@ -3,6 +3,7 @@
 import os
 import re
 import signal
+from pathlib import Path
 
 import families
 import formulas
@@ -10,8 +11,9 @@ import pytest
 from commands import records, run
 
 import fastmc
+from fastmc import _engines
 from fastmc import _tuning as tuned
-from fastmc._engines import background
+from fastmc._schedule import background, wiring
 
 
 def test_each_engine_can_be_chosen():
@@ -71,7 +73,7 @@ def test_running_the_exact_engine_on_a_spare_core_changes_nothing(clauses, monke
 
 
 def test_nor_does_the_death_of_that_process(monkeypatch):
-    class Doomed(background.Child):
+    class Doomed(background.WorkerProcess):
         def send(self, message):
             os.kill(self.pid, signal.SIGKILL)
             deaths.append(self.pid)
@@ -79,7 +81,7 @@ def test_nor_does_the_death_of_that_process(monkeypatch):
     clauses, deaths = formulas.random_cnf(55, 110), []
     alone = fastmc.count(clauses)
     monkeypatch.setattr(tuned, "POOL_AFTER_SECONDS", 0)
-    monkeypatch.setattr(background, "Child", Doomed)
+    monkeypatch.setattr(background, "WorkerProcess", Doomed)
     assert fastmc.count(clauses, jobs=2).count == alone.count
     assert deaths
 
@@ -88,3 +90,32 @@ def test_a_sweep_that_is_nearly_done_is_not_overtaken_by_an_estimate():
     arguments, truth = families.long_clause(20_000)
     result = fastmc.count(fastmc.Formula(**arguments))
     assert result.exact and result.count == truth
+
+
+@pytest.mark.parametrize("size", [(70, 130), (75, 200), (100, 370)])
+def test_nothing_before_the_choice_of_engine_depends_on_the_seed(size):
+    def log(seed):
+        seen = []
+        result = fastmc.count(formulas.random_cnf(*size), seed=seed, progress=seen.append)
+        notes = [re.sub(r" [\d.]+ s\b", "", each.note) for each in seen if each.note]
+        return result.answered_by, [note for note in notes if "steps" in note or "left" in note]
+
+    assert len(log(1)[1]) > 4
+    assert log(1) == log(2) == log(2**63)
+
+
+def test_the_log_has_the_kernels_counters(cnf):
+    log = run(cnf(formulas.random_cnf(75, 200)), "-v", 2, "-j", 1).stderr
+    assert re.search(r"exact: .*\d steps.* conflicts.* decisions.* propagations.* cache hits", log)
+    assert re.search(r"montecarlo: .* draws", log) and re.search(r"simplifying: .* steps", log)
+
+
+def test_the_manuals_new_engine_works(tmp_path, monkeypatch):
+    page = (Path(__file__).parents[1] / "docs/internals.md").read_text()
+    engine, line = re.findall(r"```python\n(.*?)```", page, re.S)
+    (tmp_path / "listing").mkdir()
+    (tmp_path / "listing/__init__.py").write_text(engine)
+    monkeypatch.setattr(_engines, "__path__", [*_engines.__path__, str(tmp_path)])
+    monkeypatch.setattr(wiring, "ENTRIES", [eval(line, vars(wiring)), *wiring.ENTRIES])
+    result = fastmc.count(formulas.triples(2), engine="listing", simplify=False)
+    assert (result.count, result.exact, result.answered_by) == (49, True, "listing")

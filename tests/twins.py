@@ -1,9 +1,14 @@
 """Plain Python versions of the kernels, and the paper's formulas in exact fractions."""
 
+import itertools
 from fractions import Fraction
 from math import comb
 
+import brute_force
 import numpy as np
+
+from fastmc._engines.contract import Turn
+from fastmc._model.trail import Freed, Removed, Solved
 
 
 def row(width, seed, round_number, index, density=None):
@@ -108,3 +113,33 @@ def coin_flips(seed_words, coins):
                 break
         values[literal // 2] = [bool(holds) != literal % 2 for holds in lanes]
     return values
+
+
+def pass_the_turn(engine, problem, budget, known):
+    """An `advance` that does nothing."""
+    return Turn(left=problem)
+
+
+def models_by_the_trail(problem, origins):
+    """Yields each model of a problem, with each choice of its freed variables, over `origins`."""
+    freed = [v for entry in problem.trail if isinstance(entry, Freed) for v in entry.variables]
+    models = brute_force.problem_models(problem, (0, 1, 2))
+    for model, coins in itertools.product(models, range(1 << len(freed))):
+        true = {name for v, name in enumerate(problem.origin) if v and model >> v - 1 & 1}
+        true |= {name for i, name in enumerate(freed) if coins >> i & 1}
+        for entry in reversed(problem.trail):
+            for variable, body in reversed(list(_definitions(entry))):
+                if isinstance(entry, Solved):
+                    value = (body[0] + sum(v in true for v in body[1:])) % 2
+                else:
+                    clauses = brute_force.clause_lists(body)
+                    value = any(all((abs(x) in true) != (x > 0) for x in c) for c in clauses)
+                (true.add if value else true.discard)(variable)
+        yield sum(1 << i for i, name in enumerate(origins[1:]) if name in true)
+
+
+def _definitions(entry):
+    flat = list(entry.definitions) if isinstance(entry, Removed) else []
+    while flat:
+        yield flat[0], flat[2 : 2 + flat[1]]
+        del flat[: 2 + flat[1]]

@@ -1,4 +1,7 @@
-"""The work of tools/fuzz-exact: random formulas of 30 to 80 variables, counted in three ways."""
+"""Fuzzes the exact engine: random formulas of 30 to 80 variables, counted in three ways.
+
+Each is counted with weights too, which are whole numbers so that pyganak's integers can check them.
+"""
 
 import itertools
 import random
@@ -49,6 +52,21 @@ def by_ganak(problem):
     return counter.count() * problem.factor
 
 
+def check_weights(formula, rng):
+    """Weights of 2 and 1 count as a new variable does that is free just where the old one holds."""
+    size = formula.num_vars
+    shown = list(range(1, size + 1) if formula.projection is None else formula.projection)
+    heavy = [rng.choice((v, -v)) for v in rng.sample(shown, rng.randint(1, len(shown)))]
+    extra = [x for new, literal in enumerate(heavy, size + 1) for x in (literal, new, 0)]
+    shown += range(size + 1, size + 1 + len(heavy))
+    plain = fastmc.Formula([*formula._clauses, *extra], xors=formula._xors, projection=shown)
+    problem = without_xors(from_formula(plain))
+    truth = by_ganak(problem) if problem.support() else problem.factor
+    weights = {x: 1 + (x == literal) for literal in heavy for x in (literal, -literal)}
+    result = fastmc.count(formula, weights=weights, engine="exact")
+    return result.lower <= truth <= result.upper
+
+
 def by_a_suspended_search(problem, rng):
     if problem.solved:
         return problem.factor
@@ -74,6 +92,8 @@ def main(seconds):
         }
         if len(set(counts.values())) > 1:
             sys.exit(f"seed {seed}: {counts}")
+        if not check_weights(formula, rng):
+            sys.exit(f"seed {seed}: the weighted count is wrong")
         with_models += counts["engine"] > 0
         if time.monotonic() > end:
             print(f"{seed + 1} formulas agree; {with_models} have models")

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import formulas
 import pytest
+from twins import pass_the_turn
 
 import fastmc
 from fastmc import _tuning as tuned
@@ -43,7 +44,7 @@ def test_coverage_of_each_engine_over_2000_seeds(engine, monkeypatch):
     monkeypatch.setattr(tuned, "FEWEST_HITS", 1)
     monkeypatch.setattr(tuned, "HITS_IF_CHEAP", 1)
     if engine == "auto":
-        monkeypatch.setattr(ExactEngine, "advance", lambda engine, problem, steps: problem)
+        monkeypatch.setattr(ExactEngine, "advance", pass_the_turn)
     cases = [KNOWN["fibonacci"], KNOWN["projected xor"]]
     misses = 0
     for seed in range(2000):
@@ -52,6 +53,19 @@ def test_coverage_of_each_engine_over_2000_seeds(engine, monkeypatch):
         assert result.exact == (engine == "exact")
         misses += not result.lower <= truth <= result.upper
     assert misses <= (0 if engine == "exact" else 0.2 * 2000)
+
+
+@pytest.mark.parametrize("weighted", [False, True])
+@pytest.mark.parametrize("engine", ["hashing", "montecarlo"])
+def test_estimates_are_centred_on_the_count(engine, weighted):
+    """The tolerance is so wide that coverage alone would pass estimates that are 20% too high."""
+    clauses, weights = formulas.triples(4), {1: 2, -1: 1} if weighted else None
+    truth = 7**3 * (11 if weighted else 7)
+    results = [fastmc.count(clauses, weights=weights, engine=engine, seed=s) for s in range(60)]
+    assert {result.answered_by for result in results} == {engine}
+    assert sum(float(result.count) for result in results) / 60 == pytest.approx(truth, rel=0.08)
+    narrow = fastmc.count(clauses, weights=weights, engine=engine, epsilon=0.15, delta=0.05)
+    assert narrow.lower <= truth <= narrow.upper < 1.33 * float(narrow.lower)
 
 
 def test_coverage_at_a_small_delta_after_simplification():

@@ -1,6 +1,7 @@
 """Weighted counts against sums in fractions, and the ways of giving weights."""
 
 import decimal
+import random
 from decimal import Decimal
 from fractions import Fraction
 
@@ -8,6 +9,7 @@ import brute_force
 import formulas
 import numpy
 import pytest
+from twins import pass_the_turn
 
 import fastmc
 from fastmc import _tuning as tuned
@@ -22,6 +24,7 @@ def holds(result, truth):
 
 @pytest.mark.parametrize("simplify", [True, False])
 @pytest.mark.parametrize("sweeps_first", [True, False])
+@pytest.mark.kernels
 def test_the_exact_engine(simplify, sweeps_first, monkeypatch):
     if sweeps_first:
         monkeypatch.setattr(tuned, "SEARCH_FIRST_VARIABLES", 0)
@@ -72,6 +75,19 @@ def test_monte_carlo_with_weights_800_orders_apart():
     assert holds(result, brute_force.weighted_count({**case, "weights": weights}))
 
 
+@pytest.mark.parametrize("engine", ["exact", "montecarlo", "hashing"])
+@pytest.mark.kernels
+def test_weights_on_more_variables(engine):
+    for seed in range(40 if engine == "exact" else 6):
+        rng = random.Random(seed)
+        shown = rng.sample(range(1, 18), 17 - seed % 2 * 4)
+        weights = {x: rng.choice(formulas.PLAIN_WEIGHTS) for v in shown for x in (v, -v)}
+        case = {"clauses": formulas.random_cnf(17, 48, seed), "xors": [], "num_vars": 17}
+        case |= {"projection": shown, "weights": weights}
+        result = fastmc.count(fastmc.Formula(**case), engine=engine, delta=0.01)
+        assert holds(result, brute_force.weighted_count(case)), seed
+
+
 def test_chains_keep_the_count_within_their_share_of_epsilon():
     rounded = 0
     for seed in range(150):
@@ -85,7 +101,7 @@ def test_chains_keep_the_count_within_their_share_of_epsilon():
 
 
 def test_ganak(monkeypatch):
-    monkeypatch.setattr(HashingEngine, "advance", lambda engine, problem, steps: problem)
+    monkeypatch.setattr(HashingEngine, "advance", pass_the_turn)
     answers = 0
     for seed in range(25):
         case = formulas.weighted_case(seed, formulas.PLAIN_WEIGHTS)

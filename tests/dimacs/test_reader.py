@@ -174,6 +174,7 @@ def test_a_large_header_takes_no_memory_for_each_variable():
 
 
 @given(st.integers(0, 10**6))
+@pytest.mark.kernels
 def test_what_is_written_is_read_back(seed):
     case = formulas.small_case(seed)
     formula = read(formulas.dimacs(**case).encode(), strict=True)
@@ -190,6 +191,7 @@ WORDS = (
 
 @settings(max_examples=1000)
 @given(st.lists(st.sampled_from(WORDS) | st.binary(max_size=3)), st.sampled_from([b"", b" "]))
+@pytest.mark.kernels
 def test_any_bytes_give_a_consistent_formula_or_an_input_error(words, glue):
     try:
         formula = read(glue.join(words))

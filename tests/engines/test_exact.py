@@ -51,6 +51,7 @@ def harder_case(seed):
 
 @pytest.mark.parametrize("cache_bytes", [200, 1 << 30])
 @pytest.mark.parametrize("new_case", [formulas.small_case, harder_case])
+@pytest.mark.kernels
 def test_a_search_suspended_at_random_agrees_with_brute_force(new_case, cache_bytes):
     suspensions = evictions = 0
     for seed in range(400 if new_case is formulas.small_case else 120):
@@ -69,6 +70,7 @@ def test_a_search_suspended_at_random_agrees_with_brute_force(new_case, cache_by
 
 
 @pytest.mark.parametrize("seed", [0, 1, 3, 5])
+@pytest.mark.kernels
 def test_with_thousands_of_conflicts_the_search_agrees_with_ganak(seed):
     import pyganak
 
@@ -79,6 +81,7 @@ def test_with_thousands_of_conflicts_the_search_agrees_with_ganak(seed):
     assert search_of(problem, 20_000).advance(10**12) * problem.factor == ganak.count()
 
 
+@pytest.mark.kernels
 def test_a_sweep_in_any_order_agrees_with_brute_force():
     swept = 0
     for seed in range(300):
@@ -94,6 +97,7 @@ def test_a_sweep_in_any_order_agrees_with_brute_force():
 
 
 @pytest.mark.parametrize("length", [1, 3, 8])
+@pytest.mark.kernels
 def test_a_sweep_in_segments_gives_the_same_count(length, monkeypatch):
     def swept(problem):
         order = array("i", range(1, problem.num_vars + 1))
@@ -117,6 +121,7 @@ def test_a_sweep_in_segments_gives_the_same_count(length, monkeypatch):
     assert len(unpackings) > 20
 
 
+@pytest.mark.kernels
 def test_an_xor_that_simplification_leaves_as_a_unit_binds_the_sweep(monkeypatch):
     monkeypatch.setattr(tuned, "SEARCH_FIRST_VARIABLES", 0)
     for seed in range(600):
@@ -125,6 +130,7 @@ def test_an_xor_that_simplification_leaves_as_a_unit_binds_the_sweep(monkeypatch
         assert found == brute_force.count(case), seed
 
 
+@pytest.mark.kernels
 def test_splitting_long_clauses_keeps_the_count(monkeypatch):
     monkeypatch.setattr(tuned, "LONGEST_CLAUSE", 3)
     monkeypatch.setattr(tuned, "FAN_IN", 2)
@@ -133,7 +139,7 @@ def test_splitting_long_clauses_keeps_the_count(monkeypatch):
         case = {**formulas.small_case(seed, 9), "xors": []}
         problem = form.without_long_clauses(clausal(case), idle)
         assert brute_force.problem_count(problem) == brute_force.count(case), seed
-        grown += 0 in problem.origin[1:]
+        grown += max(problem.origin) > case["num_vars"]
     assert grown > 10
 
 
@@ -163,6 +169,7 @@ def test_the_search_has_no_depth_limit():
     assert new_search(problem, ranks, Arithmetic(), 1 << 30, idle).advance(10**12) == truth
 
 
+@pytest.mark.kernels
 def test_a_split_search_gives_the_same_count(monkeypatch):
     clauses = formulas.random_cnf(62, 120)
     alone = fastmc.count(clauses, engine="exact").count

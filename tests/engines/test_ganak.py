@@ -7,6 +7,7 @@ import brute_force
 import formulas
 import psutil
 import pytest
+from twins import pass_the_turn
 
 import fastmc
 from fastmc._engines.exact.engine import ExactEngine
@@ -16,7 +17,7 @@ from fastmc._model.problem import SUPPORT, from_formula
 
 
 def test_ganak_agrees_with_brute_force(monkeypatch):
-    monkeypatch.setattr(HashingEngine, "advance", lambda engine, problem, steps: problem)
+    monkeypatch.setattr(HashingEngine, "advance", pass_the_turn)
     for seed in range(25):
         case = formulas.small_case(seed)
         formula = fastmc.Formula(**case, multiplier=3)
@@ -29,10 +30,10 @@ def test_ganak_agrees_with_brute_force(monkeypatch):
 
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_the_first_answer_wins(monkeypatch, jobs):
-    def never(engine, problem, steps):
+    def never(engine, problem, *_):
         engine._monitor.checkpoint()
         time.sleep(0.02)
-        return problem
+        return pass_the_turn(engine, problem, *_)
 
     before = psutil.Process().children()
     clauses = formulas.random_cnf(20, 40)

@@ -23,6 +23,8 @@ from fastmc._simplify.database import Database
 from fastmc._simplify.gates import choose_support
 from fastmc._simplify.parity import without_xors
 
+pytestmark = pytest.mark.kernels
+
 
 def idle():
     pass

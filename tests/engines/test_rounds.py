@@ -16,8 +16,10 @@ from fastmc._engines.hashing.rounds import run_searches
 from fastmc._engines.hashing.worker import CellWorker, Reply
 from fastmc._engines.monitor import Monitor
 from fastmc._model.problem import from_formula
-from fastmc._parallel.pool import Interrupted
+from fastmc._parallel.workers import Interrupted
 from fastmc.parameters import choose
+
+pytestmark = pytest.mark.kernels
 
 
 @pytest.fixture(autouse=True)

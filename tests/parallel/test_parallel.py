@@ -12,8 +12,8 @@ import pytest
 import fastmc
 from fastmc import _tuning as tuned
 from fastmc._parallel import pool
-from fastmc._parallel.children import Child
 from fastmc._parallel.resources import _cgroup_quotas
+from fastmc._parallel.workers import WorkerProcess
 
 CLAUSES = formulas.random_cnf(52, 112, 3)
 
@@ -27,13 +27,13 @@ def eager_pool(monkeypatch):
 def started(monkeypatch):
     """The workers that the test starts. None may be left at its end."""
 
-    class Recorded(Child):
+    class Recorded(WorkerProcess):
         def __init__(self, *arguments):
             super().__init__(*arguments)
             processes.append(psutil.Process(self.pid))
 
     processes = []
-    monkeypatch.setattr(pool, "Child", Recorded)
+    monkeypatch.setattr(pool, "WorkerProcess", Recorded)
     yield processes
     assert not any(process.is_running() for process in processes)
 

@@ -92,6 +92,7 @@ def test_the_tests_reject_biased_samplers(name):
 
 @pytest.mark.parametrize("engine", ["auto", "montecarlo", "hashing"])
 @pytest.mark.parametrize("weighted", [False, True])
+@pytest.mark.kernels
 def test_random_formulas_give_all_their_models_and_nothing_else(engine, weighted):
     for seed in range(150):
         case = formulas.weighted_case(seed, ("1", "2", "0"), 7)
@@ -116,6 +117,7 @@ def satisfies(samples, clauses, xors=()):
     )
 
 
+@pytest.mark.kernels
 def test_a_counted_component_stays_exact_beside_one_that_is_drawn_by_rejection():
     path, _ = formulas.no_adjacent_zeros(40)
     clauses = formulas.random_cnf(120, 110) + [[a + 200, b + 200] for a, b in path]
@@ -124,6 +126,7 @@ def test_a_counted_component_stays_exact_beside_one_that_is_drawn_by_rejection()
     assert samples[:, 200].mean() == pytest.approx((5**0.5 - 1) / 2, abs=0.03)
 
 
+@pytest.mark.kernels
 def test_values_that_need_gaussian_elimination_are_completed():
     chance = numpy.random.default_rng(1)
     xors = [(1 + numpy.flatnonzero(chance.random(120) < 0.5)).tolist() for _ in range(80)]

@@ -5,10 +5,12 @@ from fractions import Fraction
 import brute_force
 import formulas
 import pytest
+import twins
 
 import fastmc
 from fastmc import _tuning as tuned
-from fastmc._model.problem import from_formula
+from fastmc._model.problem import SUPPORT, from_formula
+from fastmc._model.record import replace
 from fastmc._parallel.limits import Limits
 from fastmc._simplify import refiner
 from fastmc._simplify.components import join, split
@@ -20,6 +22,8 @@ from fastmc._simplify.parity import reduce_xors, without_xors
 from fastmc._simplify.pipeline import compress, simplify
 from fastmc._simplify.probing import probe
 from fastmc._simplify.subsumption import subsume
+
+pytestmark = pytest.mark.kernels
 
 AMPLE = 10**8
 
@@ -84,6 +88,32 @@ def test_a_step_keeps_the_weighted_count(name):
         found = brute_force.problem_weighted_count(STEPS[name](problem))
         truth = brute_force.weighted_count(case)
         assert abs(found - truth) <= truth * Fraction(1, 10**30), seed
+
+
+@pytest.mark.parametrize("name", [name for name in STEPS if name != "components"])
+def test_the_trail_turns_each_model_that_is_left_into_one_of_the_formula(name):
+    for seed in range(200):
+        case = formulas.small_case(seed, 9)
+        if (given := problem_of(**case)).solved:
+            continue
+        problem = replace(given, trail=())
+        after = STEPS[name](STEPS["gates"](problem) if seed % 2 else problem)
+        assert len(set(after.origin)) == len(after.origin), seed
+        shown = [v for v, role in enumerate(given.roles) if role == SUPPORT]
+        models = brute_force.problem_models(given, (0, 1, 2))
+        found = set(twins.models_by_the_trail(after, given.origin)) if after.factor else set()
+        assert found <= models, seed
+        projected = {tuple(model >> v - 1 & 1 for v in shown) for model in found}
+        assert len(projected) == len(brute_force.problem_models(given)), seed
+
+
+def test_added_variables_are_told_apart():
+    for seed in range(150):
+        case = formulas.small_case(seed, 9)
+        case["xors"] += [[1, 2, 3, -4, 5, 6, 7], [-1, 2, 3, 4, 5, 8]]
+        case["num_vars"] = max(case["num_vars"], 8)
+        after = STEPS["both"](without_xors(problem_of(**case)))
+        assert brute_force.problem_count(after) == brute_force.count(case), seed
 
 
 def test_chunks_that_prove_each_other_redundant_keep_the_count(monkeypatch):
