@@ -79,7 +79,7 @@ def test_sweep(benchmark):
 
 def test_backbone(benchmark):
     problem = problem_of(formulas.circuit(200, 20_000))
-    assert benchmark(find_backbone, problem, [], range(1, problem.num_vars + 1), AMPLE, idle)[0]
+    assert benchmark(find_backbone, problem, [], range(1, problem.num_vars + 1), AMPLE, idle)[0][0]
 
 
 def test_padoa(benchmark):

@@ -59,7 +59,7 @@ def parse_options() -> argparse.Namespace:
     add("--samples", type=int, default=0, metavar="N", help="draw N samples instead of counting")
     add("--peer", action="append", default=[], metavar="NAME=PYTHON",
         help=f"{', '.join(PEERS)} or a name for another fastmc, and its interpreter")  # fmt: skip
-    add("--variant", action="append", help="fastmc's options, as in --variant='--method tight'")
+    add("--variant", action="append", help="options and tuned values, as in 'FILL=0.7 --arjun 0'")
     return parser.parse_args()
 
 
@@ -93,11 +93,15 @@ def cap_memory() -> None:
     resource.setrlimit(resource.RLIMIT_AS, (MEMORY_CAP, MEMORY_CAP))
 
 
-def timed_run(task: Task, command: list[str]) -> Entry:
+def timed_run(task: Task, command: list[str], tuning: list[str]) -> Entry:
     with tempfile.TemporaryFile() as output:
         started = time.perf_counter()
         process = subprocess.Popen(
-            command, stdout=output, stderr=subprocess.DEVNULL, preexec_fn=cap_memory
+            command,
+            stdout=output,
+            stderr=subprocess.DEVNULL,
+            preexec_fn=cap_memory,
+            env={**os.environ, "FASTMC_TUNING": ",".join(tuning)},
         )
         handle = os.pidfd_open(process.pid)
         in_time = bool(select.select([handle], [], [], task.timeout)[0])
@@ -130,6 +134,8 @@ def run_all(options: argparse.Namespace, results: ResultsFile, scratch: str) -> 
             )
             if ledger.settled(task):
                 continue
+            words = shlex.split(tool)[1:]
+            tuning = [word for word in words if re.fullmatch(r"[A-Z0-9_]+=.+", word)]
             if tool in PEERS:
                 # In a process of its own, since a child's peak memory starts at its parent's.
                 writer = multiprocessing.Process(
@@ -151,8 +157,9 @@ def run_all(options: argparse.Namespace, results: ResultsFile, scratch: str) -> 
                 )
                 arguments = ["-m", "fastmc", *work, file, "--jobs=1", f"--seed={options.seed}"]
                 arguments += [f"--epsilon={options.epsilon}"] * (not options.samples)
-                arguments += ["--ignore-weights"] * (not options.weights) + shlex.split(tool)[1:]
-            entry = timed_run(task, [python, *arguments])
+                arguments += ["--ignore-weights"] * (not options.weights)
+                arguments += [word for word in words if word not in tuning]
+            entry = timed_run(task, [python, *arguments], tuning)
             results.append(entry)
             print(f"{file}: {tool}: {entry['status']}, {seconds(entry):.2f} s", file=sys.stderr)
 

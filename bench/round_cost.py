@@ -15,6 +15,7 @@ from statistics import median
 import fastmc
 from fastmc._batch.files import find_files
 from fastmc._core import log_sat_search
+from fastmc._engines.contract import Facts
 from fastmc._engines.hashing.rounds import run_searches
 from fastmc._engines.hashing.trial import Trial
 from fastmc._engines.hashing.worker import CellWorker
@@ -32,7 +33,7 @@ def round_seconds(file: str) -> list[float] | None:
     problem = simplify(from_formula(fastmc.read(file, ignore_weights=True)), monitor.checkpoint)
     if (problem := compress(problem, monitor.checkpoint)).solved:
         return None
-    trial = Trial(problem, monitor)
+    trial = Trial(problem, monitor, Facts(), None)
     trial.advance(10**18)
     if (guess := trial.log2_guess) is None or guess < 10:
         return None
