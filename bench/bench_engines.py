@@ -8,10 +8,11 @@ import pytest
 
 import fastmc
 from fastmc._core import random_words
-from fastmc._engines.exact.counter import arithmetic_for, new_search
+from fastmc._engines.exact.counter import arithmetic_for
 from fastmc._engines.exact.decomposition import Decomposition
 from fastmc._engines.exact.form import arranged
 from fastmc._engines.exact.relaxation import relax
+from fastmc._engines.exact.search import Search
 from fastmc._engines.exact.sweep import Sweep
 from fastmc._engines.montecarlo.drawer import INSTRUCTION_SETS, SEED_BLOCKS, Drawer
 from fastmc._engines.montecarlo.program import Program
@@ -60,7 +61,7 @@ def test_search(benchmark, weights):
     )
 
     def search():
-        return new_search(form, ranks, arithmetic_for(form, idle), 1 << 30, idle).advance(AMPLE)
+        return Search(form, ranks, arithmetic_for(form, idle), 1 << 30, idle).advance(AMPLE)
 
     assert benchmark.pedantic(search, rounds=3)
 

@@ -13,9 +13,9 @@ import pyganak
 
 import fastmc
 from fastmc._engines.exact.arithmetic import Arithmetic
-from fastmc._engines.exact.counter import new_search
 from fastmc._engines.exact.decomposition import Decomposition
 from fastmc._engines.exact.form import arranged
+from fastmc._engines.exact.search import Search
 from fastmc._model.literals import split_clauses
 from fastmc._model.problem import from_formula
 from fastmc._simplify.database import Database
@@ -72,7 +72,7 @@ def by_a_suspended_search(problem, rng):
         return problem.factor
     tree = Decomposition(problem.num_vars, problem.clauses, rng.randrange(6), 10**8, idle)
     cache_bytes = rng.choice((20_000, 200_000, 1 << 28))
-    search = new_search(*arranged(problem, tree), Arithmetic(), cache_bytes, idle)
+    search = Search(*arranged(problem, tree), Arithmetic(), cache_bytes, idle)
     while (count := search.advance(rng.randint(0, 100_000))) is None:
         pass
     return count * problem.factor

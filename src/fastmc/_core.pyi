@@ -1,6 +1,8 @@
 from array import array
-from collections.abc import Callable, Generator, Sequence
-from typing import TypeAlias
+from collections.abc import Generator, Sequence
+from typing import Final, TypeAlias
+
+from fastmc._model.hints import Checkpoint
 
 Query: TypeAlias = tuple[int, bool, int]  # (level, sibling, limit); for type checking only
 
@@ -14,25 +16,16 @@ def random_words(seed: int, stream: int, index: int, blocks: int) -> bytes: ...
 
 class Hash:
     def __init__(
-        self,
-        width: int,
-        seed: int,
-        round: int,
-        densities: Sequence[int],
-        checkpoint: Callable[[], None],
+        self, width: int, seed: int, round: int, densities: Sequence[int], checkpoint: Checkpoint
     ) -> None: ...
-    @property
-    def width(self) -> int: ...
+    width: Final[int]
     def row(self, index: int) -> tuple[list[int], bool]: ...
 
 class PrefixSlice:
     def __init__(self, hash: Hash, level: int) -> None: ...
-    @property
-    def level(self) -> int: ...
-    @property
-    def consistent(self) -> bool: ...
-    @property
-    def free_columns(self) -> array[int]: ...
+    level: Final[int]
+    consistent: Final[bool]
+    free_columns: Final[array[int]]
     def row(self, index: int) -> tuple[list[int], bool]: ...
 
 class ModelStore:

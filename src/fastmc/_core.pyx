@@ -12,12 +12,8 @@ from libc.stdint cimport uint64_t
 from libc.stdlib cimport free, realloc
 from libc.string cimport memcpy, memset
 
+from fastmc._model.bits cimport lowest_bit, parity, uint128
 from fastmc._model.vector cimport new_ints, push, release, zeroed
-
-cdef extern from *:
-    ctypedef unsigned long long uint128 "unsigned __int128"
-    int lowest_bit "__builtin_ctzll"(uint64_t) nogil
-    int parity "__builtin_parityll"(uint64_t) nogil
 
 DENSITY_SCALE = 1 << 16
 

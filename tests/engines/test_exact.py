@@ -13,8 +13,8 @@ import fastmc
 from fastmc import _tuning as tuned
 from fastmc._engines.exact import form, segments
 from fastmc._engines.exact.arithmetic import Arithmetic
-from fastmc._engines.exact.counter import new_search
 from fastmc._engines.exact.decomposition import Decomposition
+from fastmc._engines.exact.search import Search
 from fastmc._engines.exact.sweep import Sweep, outward_order
 from fastmc._model.problem import HIDDEN, from_formula
 from fastmc._simplify.database import Database
@@ -34,7 +34,7 @@ def clausal(case, simplified=False):
 
 def search_of(problem, cache_bytes=1 << 30, variant=0):
     tree = Decomposition(problem.num_vars, problem.clauses, variant, 10**8, idle)
-    return new_search(*form.arranged(problem, tree), Arithmetic(), cache_bytes, idle)
+    return Search(*form.arranged(problem, tree), Arithmetic(), cache_bytes, idle)
 
 
 def harder_case(seed):
@@ -166,7 +166,7 @@ def test_the_search_has_no_depth_limit():
     clauses, truth = formulas.no_adjacent_zeros(4000)
     problem = clausal({"clauses": clauses})
     ranks = array("f", range(40_010, 0, -10))
-    assert new_search(problem, ranks, Arithmetic(), 1 << 30, idle).advance(10**12) == truth
+    assert Search(problem, ranks, Arithmetic(), 1 << 30, idle).advance(10**12) == truth
 
 
 @pytest.mark.kernels

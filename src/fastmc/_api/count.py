@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 
 from fastmc._api.inputs import ROUNDING_SHARE, check_engine, check_limits, formula_of
@@ -9,6 +10,7 @@ from fastmc._engines.contract import Plan
 from fastmc._engines.monitor import Monitor
 from fastmc._model.errors import OptionError
 from fastmc._model.formula import Formula, amend
+from fastmc._model.hints import Any
 from fastmc._model.limits import MAX_JOBS, MAX_SEED
 from fastmc._model.problem import from_formula
 from fastmc._model.record import replace
@@ -20,9 +22,6 @@ from fastmc.parameters._parameters import check_integer
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterable, Mapping
-    from typing import Any
-
     from fastmc._dimacs.reader import File
     from fastmc._model.formula import Clauses
     from fastmc._model.weights import Weight

@@ -3,20 +3,19 @@
 from __future__ import annotations
 
 from array import array
+from collections.abc import Iterable
 
 from fastmc._api.count import count
 from fastmc._model.digits import mantissa_and_exponent
 from fastmc._model.errors import OptionError
 from fastmc._model.formula import Formula, flatten, literals_of
+from fastmc._model.hints import Any
 from fastmc._model.limits import MAX_SEED
 from fastmc._model.result import Result
 from fastmc.parameters._parameters import check_delta, check_epsilon, check_integer
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable
-    from typing import Any
-
     from fastmc._model.formula import Clauses
 
 # Odd, so that no seed comes twice, and large, so that counters with nearby seeds do not meet.

@@ -8,11 +8,8 @@ from fastmc._dimacs.reader import read_watched
 from fastmc._engines.monitor import Monitor
 from fastmc._model.errors import OptionError, require_extra
 from fastmc._model.formula import Formula, amend
+from fastmc._model.hints import Any
 from fastmc._schedule.wiring import engine_names
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from typing import Any
 
 DIALECT_NOTE = "Weights were read as "
 # The rounding of weights for hashing may cost this power of 1 + epsilon.

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Mapping
+
 from fastmc._api.inputs import check_engine, check_limits, formula_of
 from fastmc._engines.monitor import Monitor
 from fastmc._model.errors import LimitError, OptionError
@@ -13,8 +15,6 @@ from fastmc.parameters._parameters import check_delta, check_epsilon, check_inte
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable, Mapping
-
     from fastmc._api.samples import Samples
     from fastmc._dimacs.reader import File
     from fastmc._model.formula import Clauses

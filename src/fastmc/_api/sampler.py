@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from array import array
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from functools import partial
 
@@ -23,10 +24,6 @@ from fastmc._sampling.completion import COIN
 from fastmc._sampling.source import LANES, Source
 from fastmc._sampling.walking import walk_of
 from fastmc._schedule.turns import answer
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable, Sequence
 
 _COLUMN_BYTES = 16  # at the least
 

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from fastmc._model.digits import to_decimal
 from fastmc._model.errors import Error, MemoryLimitError, TimeLimitError
+from fastmc._model.hints import Any
 from fastmc._model.result import Progress, Result
 from fastmc.parameters import Parameters
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from decimal import Decimal
-    from typing import Any
 
 
 def count_text(number: int | Decimal) -> str:

@@ -18,6 +18,9 @@ if TYPE_CHECKING:
 
     Group: TypeAlias = argparse._ActionsContainer
 
+# It would look for translations of its own messages, which costs 2 ms and finds none.
+vars(argparse)["_"] = lambda message: message
+
 
 class Parser(argparse.ArgumentParser):
     def __init__(self, name: str, usage: str, description: str, epilog: str | None = None) -> None:

@@ -5,11 +5,8 @@ from __future__ import annotations
 import os
 
 from fastmc._cli.streams import complain, on_terminal
+from fastmc._model.hints import Any
 from fastmc._model.result import Progress
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from typing import Any
 
 # A quicker count is over before a bar could be read, and need not pay for importing tqdm.
 _BAR_AFTER_SECONDS = 0.5

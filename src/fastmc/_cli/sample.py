@@ -19,13 +19,10 @@ from fastmc._dimacs.reader import read_watched
 from fastmc._engines.monitor import Monitor
 from fastmc._model.errors import LimitError, OptionError
 from fastmc._model.formula import Formula, amend
+from fastmc._model.hints import IO
 from fastmc._model.result import Guarantee, Progress
 from fastmc._parallel.resources import available_cpus
 from fastmc._parallel.signals import Guard, Stopped
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from typing import IO
 
 _DESCRIPTION = """\
 Draw independent random models of a DIMACS CNF file, over its projection:

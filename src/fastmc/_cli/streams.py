@@ -5,13 +5,10 @@ from __future__ import annotations
 import os
 import stat
 import sys
+from collections.abc import Iterator
 
 from fastmc._model.errors import Error
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterator
-    from typing import IO
+from fastmc._model.hints import IO
 
 _ATOMIC_BYTES = 4096  # Linux writes this much to a pipe at once or not at all.
 

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-from fastmc._model.errors import InputError
+from collections.abc import Callable
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
-    from typing import Any
+from fastmc._model.errors import InputError
+from fastmc._model.hints import Any
 
 _XZ_MAGIC = b"\xfd7zXZ\x00"
 _XZ_PADDING_UNIT = 4

@@ -10,14 +10,12 @@ from fastmc._dimacs.streams import TextStream
 from fastmc._dimacs.tokenizer import Tokenizer
 from fastmc._model.errors import InputError
 from fastmc._model.formula import IDLE_WEIGHTS, Formula, changed, without_effect
+from fastmc._model.hints import IO, Any, Checkpoint, TypeAlias
 from fastmc._model.literals import Numbering
 from fastmc._parallel.cleanup import leaving_nothing
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
-    from typing import IO, Any, TypeAlias
-
     File: TypeAlias = str | os.PathLike[str] | IO[bytes] | IO[str]
 
 # A directive takes as long to read as this much clause text, and so counts as much towards the
@@ -39,7 +37,7 @@ def read_watched(
     file: File,
     strict: bool,
     ignore_weights: bool,
-    checkpoint: Callable[[], None],
+    checkpoint: Checkpoint,
     names: dict[int, bytes] | None = None,
 ) -> Formula:
     """`read`, calling `checkpoint` between chunks. `names` collects those that comments give."""
@@ -61,7 +59,7 @@ def _parse(
     name: str,
     strict: bool,
     ignore_weights: bool,
-    checkpoint: Callable[[], None],
+    checkpoint: Checkpoint,
     names: dict[int, bytes] | None,
 ) -> Formula:
     text = TextStream(stream, checkpoint)
@@ -89,7 +87,7 @@ def _parse(
     return changed(formula, _warnings=tuple(f"{name}:{line}: {text}" for line, text in oddities))
 
 
-def _formula_of(tokens: Tokenizer, declared: Directives, checkpoint: Callable[[], None]) -> Formula:
+def _formula_of(tokens: Tokenizer, declared: Directives, checkpoint: Checkpoint) -> Formula:
     num_vars = reconcile(tokens, declared)
     shown = None if declared.projection is None else Numbering(declared.projection).variables()
     given = declared.weight_lines

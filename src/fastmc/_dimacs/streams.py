@@ -4,15 +4,12 @@ from __future__ import annotations
 
 import codecs
 import io
+from collections.abc import Iterator
 
 from fastmc._dimacs.archives import decompressed
 from fastmc._model.errors import InputError
+from fastmc._model.hints import IO, Any, Checkpoint
 from fastmc._model.limits import FREE_EXPANSION_BYTES, MAX_EXPANSION, MAX_LINE_BYTES, MAX_TEXT_BYTES
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable, Iterator
-    from typing import IO, Any
 
 CHUNK_BYTES = 1 << 18
 _SNIFF_BYTES = 8
@@ -45,7 +42,7 @@ class _Source(io.RawIOBase):
 class TextStream:
     """Iterates over a file's text as UTF-8 or as it is, in runs of whole lines."""
 
-    def __init__(self, stream: IO[Any], checkpoint: Callable[[], None]) -> None:
+    def __init__(self, stream: IO[Any], checkpoint: Checkpoint) -> None:
         self._source = _Source(stream)
         self._plain = decompressed(self._source, self._source.head)
         self._checkpoint = checkpoint

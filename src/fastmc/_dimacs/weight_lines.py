@@ -5,14 +5,13 @@ from __future__ import annotations
 import re
 
 from fastmc._model.errors import InputError
+from fastmc._model.hints import Checkpoint
 from fastmc._model.loops import watched
 from fastmc._model.real import ONE, WIDE
 from fastmc._model.weights import Weights, check_range, check_sign, pair_of, parse_weight, rounded
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
-
     from fastmc._model.weights import Exact, Pair
 
 _COMPETITION = "the competition's since 2021: a lone w pairs with 1 - w, and no line means 1 and 1"
@@ -57,7 +56,7 @@ class WeightLines:
         for at, word in enumerate(words):
             self.take("c weights", (at // 2 + 1) * (-1) ** at, word, line)
 
-    def weights(self, num_vars: int, is_wcnf: bool, checkpoint: Callable[[], None]) -> Weights:
+    def weights(self, num_vars: int, is_wcnf: bool, checkpoint: Checkpoint) -> Weights:
         dialect = self._dialect(num_vars, is_wcnf)
         missing = ONE if dialect == _OLD_COMPETITION else None
         pairs: dict[int, Pair] = {}

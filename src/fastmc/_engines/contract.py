@@ -2,19 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Mapping
+
 from fastmc._engines.monitor import Monitor
+from fastmc._model.hints import Any, Count
 from fastmc._model.problem import Problem
 from fastmc._model.record import Record
 from fastmc._model.result import EXACT, Guarantee
 from fastmc._model.trail import Trail
 from fastmc.parameters import Parameters
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable, Mapping
-    from typing import Any
-
-    from fastmc._model.problem import Count
 
 # An engine's outlook: its work has stopped paying, still pays, or will soon give the answer.
 STALLED, GAINING, NEAR = range(3)

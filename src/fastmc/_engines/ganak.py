@@ -10,18 +10,13 @@ import time
 from fastmc import _tuning as tuned
 from fastmc._engines.contract import Answer, Budget, Engine, Facts, Plan, Turn
 from fastmc._engines.monitor import Monitor
+from fastmc._model.hints import Any, Count
 from fastmc._model.literals import split_clauses
 from fastmc._model.problem import SUPPORT, Problem
 from fastmc._model.result import Guarantee
 from fastmc._parallel.limits import POLL_SECONDS
 from fastmc._parallel.workers import Worker, WorkerProcess
 from fastmc._simplify.parity import without_xors
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from typing import Any
-
-    from fastmc._model.problem import Count
 
 _LEAST_DOUBLE = 1e-280
 _ERROR_PER_VARIABLE = 2**-50

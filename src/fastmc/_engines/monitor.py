@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from fastmc._model.errors import MemoryLimitError, TimeLimitError
+from fastmc._model.hints import Count
 from fastmc._model.result import Progress
 from fastmc._parallel.limits import Limits
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
-
-    from fastmc._model.problem import Count
 
 
 class Monitor(Limits):

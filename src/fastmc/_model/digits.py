@@ -6,10 +6,11 @@ belongs to the program that imports fastmc.
 
 from __future__ import annotations
 
+from fastmc._model.hints import Any
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from decimal import Decimal
-    from typing import Any
 
 # Below the lowest digit limit that the interpreter can be set to, which is 640.
 _DIRECT_DIGITS = 600

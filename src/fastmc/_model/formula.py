@@ -4,18 +4,17 @@ from __future__ import annotations
 
 import sys
 from array import array
+from collections.abc import Iterable, Mapping
 from itertools import chain, islice
 
 from fastmc._model.errors import InputError
+from fastmc._model.hints import Any, Checkpoint, TypeAlias
 from fastmc._model.limits import MAX_LITERALS, MAX_MULTIPLIER_BITS, MAX_VARIABLES
 from fastmc._model.literals import Numbering, largest_variable
 from fastmc._model.loops import no_limit, watched
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterable, Mapping
-    from typing import Any, TypeAlias
-
     from fastmc._model.weights import Weight, Weights
 
     Clauses: TypeAlias = Iterable[Iterable[int]] | Iterable[int]
@@ -43,7 +42,7 @@ class Formula:
         num_vars: int | None = None,
         multiplier: int = 1,
         weights: Mapping[int, Weight] | None = None,
-        _checkpoint: Callable[[], None] = no_limit,
+        _checkpoint: Checkpoint = no_limit,
     ) -> None:
         if getattr(clauses, "atmosts", None) or hasattr(clauses, "soft"):
             raise InputError("cardinality constraints and soft clauses cannot be counted")
@@ -110,7 +109,7 @@ def changed(formula: Formula, **fields: object) -> Formula:
 
 def amend(
     formula: Formula,
-    checkpoint: Callable[[], None],
+    checkpoint: Checkpoint,
     *,
     xors: Clauses = (),
     projection: Iterable[int] | None = None,
@@ -175,7 +174,7 @@ def without_effect(formula: Formula) -> int:
     return min((v for v in pairs.keys() - set(counted) if set(pairs[v]) != {1}), default=0)
 
 
-def flatten(clauses: Any, kind: str, checkpoint: Callable[[], None] = no_limit) -> array[int]:
+def flatten(clauses: Any, kind: str, checkpoint: Checkpoint = no_limit) -> array[int]:
     """Clauses in any accepted form as one buffer with a 0 after each."""
     numpy = sys.modules.get("numpy")  # A caller who has an array has imported it.
     if numpy is not None and isinstance(clauses, numpy.ndarray) and clauses.dtype != object:

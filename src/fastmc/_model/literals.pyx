@@ -5,11 +5,8 @@ from cpython cimport array
 from libc.stdint cimport uint64_t
 from libc.stdlib cimport abs as c_abs, free
 
+from fastmc._model.bits cimport lowest_bit, popcount
 from fastmc._model.vector cimport new_ints, zeroed
-
-cdef extern from *:
-    int popcount "__builtin_popcountll"(uint64_t) nogil
-    int lowest_bit "__builtin_ctzll"(uint64_t) nogil
 
 
 def largest_variable(array.array literals):

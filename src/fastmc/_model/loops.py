@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
 from itertools import islice
+
+from fastmc._model.hints import Checkpoint
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterable, Iterator
     from typing import TypeVar
 
     T = TypeVar("T")
@@ -14,7 +16,7 @@ if TYPE_CHECKING:
 _ITEMS = 1000  # between checkpoints
 
 
-def watched(items: Iterable[T], checkpoint: Callable[[], None]) -> Iterator[T]:
+def watched(items: Iterable[T], checkpoint: Checkpoint) -> Iterator[T]:
     rest = iter(items)
     while run := list(islice(rest, _ITEMS)):
         yield from run

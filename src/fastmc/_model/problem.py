@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from array import array
+from collections.abc import Sequence
 
 from fastmc._model.formula import Formula, counted_variables
+from fastmc._model.hints import Checkpoint, Count, TypeAlias
 from fastmc._model.literals import Numbering, has_empty_clause, split_clauses
 from fastmc._model.loops import no_limit, watched
 from fastmc._model.record import Record, replace
@@ -16,14 +18,9 @@ HIDDEN, DEFINED, SUPPORT = 0, 1, 2
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Sequence
-    from typing import TypeAlias
-
-    from fastmc._model.real import Real
     from fastmc._model.weights import Pair, Weights
 
     Xor: TypeAlias = tuple[list[int], bool]
-    Count: TypeAlias = int | Real
 
 
 class Problem(Record):
@@ -106,7 +103,7 @@ def with_new_variables(
     return replace(problem, clauses=clauses, roles=bytes(roles), trail=trail, **changes)
 
 
-def from_formula(formula: Formula, checkpoint: Callable[[], None] = no_limit) -> Problem:
+def from_formula(formula: Formula, checkpoint: Checkpoint = no_limit) -> Problem:
     """The formula over the variables that occur in it. Each other counted one doubles it."""
     weighted = array("i", formula._weights.pairs if formula._weights else ())
     numbering = Numbering(formula._clauses, formula._xors, weighted)
@@ -139,7 +136,7 @@ def from_formula(formula: Formula, checkpoint: Callable[[], None] = no_limit) ->
 
 
 def _with_weights(
-    problem: Problem, given: Weights, shown: array[int] | None, checkpoint: Callable[[], None]
+    problem: Problem, given: Weights, shown: array[int] | None, checkpoint: Checkpoint
 ) -> Problem:
     """Equal weights are a factor. A model with a weight of 0 adds nothing, so it is ruled out."""
     from fastmc._model.real import as_real

@@ -4,11 +4,8 @@ from __future__ import annotations
 
 import math
 
+from fastmc._model.hints import Any
 from fastmc._model.record import Record
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from typing import Any
 
 
 class Guarantee(Record):

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 from decimal import Decimal
 
 from fastmc._model.errors import InputError
+from fastmc._model.hints import Any, Checkpoint, TypeAlias
 from fastmc._model.limits import MAX_VARIABLES, MAX_WEIGHT_DIGITS, MAX_WEIGHT_ORDERS
 from fastmc._model.loops import watched
 from fastmc._model.real import ONE, WIDE
@@ -13,9 +15,7 @@ from fastmc._model.record import Record
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Mapping
     from fractions import Fraction
-    from typing import Any, TypeAlias
 
     Weight: TypeAlias = int | float | Fraction | Decimal | str
     Exact: TypeAlias = Decimal | Fraction
@@ -89,7 +89,7 @@ def check_range(pairs: dict[int, Pair]) -> dict[int, Pair]:
     return pairs
 
 
-def from_mapping(weights: Mapping[int, Weight], checkpoint: Callable[[], None]) -> Weights:
+def from_mapping(weights: Mapping[int, Weight], checkpoint: Checkpoint) -> Weights:
     if not hasattr(weights, "items"):
         raise InputError("weights must be a dict from literals to their weights")
     exact = {}

@@ -7,14 +7,14 @@ import contextlib
 import os
 import signal
 import sys
+from collections.abc import Callable, Iterator
 
 from fastmc._model.errors import WorkerError
+from fastmc._model.hints import Any
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterator
     from multiprocessing.connection import Connection
-    from typing import Any
 
 _running: dict[Child, int] = {}  # with the thread that started each
 os.register_at_fork(after_in_child=_running.clear)

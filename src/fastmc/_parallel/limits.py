@@ -4,12 +4,9 @@ from __future__ import annotations
 
 import time
 
+from fastmc._model.hints import Checkpoint
 from fastmc._parallel.children import own_children
 from fastmc._parallel.resources import megabytes_in_use
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
 
 POLL_SECONDS = 0.02
 _MEMORY_POLL_SECONDS = 0.05
@@ -23,7 +20,7 @@ class Limits:
         self.busy_cores = 0
         self.timeout = timeout
         self.memory = memory
-        self.watcher: Callable[[], None] | None = None
+        self.watcher: Checkpoint | None = None
         self._started = self._next_poll = self._next_memory_poll = time.monotonic()
 
     @property

@@ -8,13 +8,12 @@ from __future__ import annotations
 
 from fastmc import _tuning as tuned
 from fastmc._model.errors import WorkerError
+from fastmc._model.hints import Any
 from fastmc._parallel.limits import POLL_SECONDS, Limits
 from fastmc._parallel.workers import Interrupted, WorkerDied, WorkerProcess
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
     from fastmc._parallel.workers import NewWorker
 
 _MAX_DEATHS = 3  # of one slot's workers, with no task finished in between

@@ -5,10 +5,7 @@ from __future__ import annotations
 import contextlib
 import os
 import sys
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterable
+from collections.abc import Iterable
 
 
 def megabytes_of(max_rss: int) -> float:

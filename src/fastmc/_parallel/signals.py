@@ -6,10 +6,7 @@ import _thread
 import os
 import signal
 import time
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
+from collections.abc import Callable
 
 _GRACE_SECONDS = 0.8
 _LONGEST_TIMER = 1e8

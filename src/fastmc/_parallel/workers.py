@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 import time
+from collections.abc import Callable
 
 from fastmc._model.errors import WorkerError
+from fastmc._model.hints import Any, Checkpoint, TypeAlias
 from fastmc._parallel.children import Child, describe_exit
 from fastmc._parallel.limits import POLL_SECONDS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
     from multiprocessing.connection import Connection
-    from typing import Any, TypeAlias
 
     # It takes the checkpoint that its tasks are to call. It must pickle, as a partial does.
-    NewWorker: TypeAlias = Callable[[Callable[[], None]], "Worker"]
+    NewWorker: TypeAlias = Callable[[Checkpoint], "Worker"]
 
 
 class Interrupted(Exception):
@@ -29,7 +29,7 @@ class WorkerDied(WorkerError):
 class Worker:
     """Each process builds its own, which keeps its state from task to task."""
 
-    def __init__(self, checkpoint: Callable[[], None]) -> None:
+    def __init__(self, checkpoint: Checkpoint) -> None:
         self.checkpoint = checkpoint
 
     def run(self, task: Any) -> Any:
@@ -66,7 +66,7 @@ class WorkerProcess(Child):
             self.is_busy &= ticket != self._ticket
         return found
 
-    def wait(self, checkpoint: Callable[[], None]) -> Any:
+    def wait(self, checkpoint: Checkpoint) -> Any:
         """The reply to the latest task."""
         while True:
             found = self.replies(POLL_SECONDS)

@@ -3,19 +3,17 @@
 from __future__ import annotations
 
 from array import array
+from collections.abc import Sequence
 
 from fastmc import _streams as streams
 from fastmc._core import random_words
+from fastmc._model.hints import Checkpoint
 from fastmc._model.problem import SUPPORT
 from fastmc._model.trail import Entry, Removed, Solved
 from fastmc._parallel.workers import Worker
 from fastmc._sampling.completion import Completer, table_of
 from fastmc._sampling.rebuilding import needed_definitions, rebuild
 from fastmc._sampling.source import ROW_BYTES, Source
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable, Sequence
 
 
 class BatchWorker(Worker):
@@ -26,7 +24,7 @@ class BatchWorker(Worker):
 
     def __init__(
         self, trail: Sequence[Entry], rows: int, columns: array[int], have_choices: bool, seed: int,
-        checkpoint: Callable[[], None],
+        checkpoint: Checkpoint
     ) -> None:  # fmt: skip
         super().__init__(checkpoint)
         self._columns, self._have_choices, self._seed = columns, have_choices, seed

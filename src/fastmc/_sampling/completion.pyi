@@ -1,6 +1,6 @@
 from array import array
-from collections.abc import Callable
 
+from fastmc._model.hints import Checkpoint
 from fastmc._model.problem import Problem
 
 COIN: int
@@ -9,5 +9,5 @@ def set_lane(rows: bytearray, lane: int, variables: array[int], bits: int) -> No
 def table_of(rows: bytearray, columns: array[int], seed: bytes, lanes: int) -> bytearray: ...
 
 class Completer:
-    def __init__(self, part: Problem, wanted: array[int], checkpoint: Callable[[], None]): ...
+    def __init__(self, part: Problem, wanted: array[int], checkpoint: Checkpoint): ...
     def fill(self, rows: bytearray, lanes: int) -> None: ...

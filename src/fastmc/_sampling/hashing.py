@@ -15,6 +15,7 @@ from fastmc._engines.hashing.cells import CellCounter
 from fastmc._engines.hashing.engine import HashingEngine
 from fastmc._engines.hashing.trial import Trial
 from fastmc._engines.monitor import Monitor
+from fastmc._model.hints import Checkpoint
 from fastmc._model.problem import Problem
 from fastmc._model.record import replace
 from fastmc._model.result import tolerance_interval
@@ -22,10 +23,6 @@ from fastmc._model.trail import extended
 from fastmc._sampling.completion import set_lane
 from fastmc._sampling.source import Source
 from fastmc.parameters import choose
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
 
 _NO_LIMIT = 2**62
 
@@ -79,9 +76,7 @@ class Listed(Source):
         super().__init__(problem)
         self._models = models
 
-    def draw(
-        self, seed: bytes, rows: bytearray, lanes: int, checkpoint: Callable[[], None]
-    ) -> None:
+    def draw(self, seed: bytes, rows: bytearray, lanes: int, checkpoint: Checkpoint) -> None:
         chance = random.Random(seed)
         for lane in range(lanes):
             set_lane(rows, lane, self.variables, chance.choice(self._models))
@@ -94,9 +89,7 @@ class Cells(Source):
         super().__init__(problem)
         self._level, self._slots = level, slots
 
-    def draw(
-        self, seed: bytes, rows: bytearray, lanes: int, checkpoint: Callable[[], None]
-    ) -> None:
+    def draw(self, seed: bytes, rows: bytearray, lanes: int, checkpoint: Checkpoint) -> None:
         chance = random.Random(seed)
         while True:
             key = chance.getrandbits(64), chance.getrandbits(64)

@@ -8,13 +8,10 @@ from fastmc._engines.contract import Answer, Turn
 from fastmc._engines.montecarlo.drawer import SEED_BLOCKS, Drawer
 from fastmc._engines.montecarlo.pilot import Pilot
 from fastmc._engines.montecarlo.turns import PilotedEngine
+from fastmc._model.hints import Checkpoint
 from fastmc._model.result import Guarantee
 from fastmc._model.trail import extended
 from fastmc._sampling.source import LANES, Source, key_of
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
 
 
 class RejectionEngine(PilotedEngine):
@@ -36,9 +33,7 @@ class Rejection(Source):
         # Draws that the batch will not need may each cost a call of the solver.
         self._draws = min(LANES, 1 + int(self.batch_size * pilot.draws / pilot.hits / 4))
 
-    def draw(
-        self, seed: bytes, rows: bytearray, lanes: int, checkpoint: Callable[[], None]
-    ) -> None:
+    def draw(self, seed: bytes, rows: bytearray, lanes: int, checkpoint: Checkpoint) -> None:
         drawer = Drawer(self._program, self._circuit, checkpoint)
         drawer.seed(random_words(*key_of(seed), 0, SEED_BLOCKS))
         drawer.copy_hits(rows, self.part.origin, lanes, self._draws)

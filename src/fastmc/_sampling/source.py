@@ -4,12 +4,9 @@ from __future__ import annotations
 
 from array import array
 
+from fastmc._model.hints import Checkpoint
 from fastmc._model.problem import Problem
 from fastmc._model.trail import Entry
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
 
 LANES = 512
 ROW_BYTES = LANES // 8
@@ -24,9 +21,7 @@ class Source(Entry):
         self.part = part
         self.variables = array("i", [part.origin[variable] for variable in part.support()])
 
-    def draw(
-        self, seed: bytes, rows: bytearray, lanes: int, checkpoint: Callable[[], None]
-    ) -> None:
+    def draw(self, seed: bytes, rows: bytearray, lanes: int, checkpoint: Checkpoint) -> None:
         """Set bit i of a variable's row if it is true in sample i, for i below `lanes`.
 
         Each sample depends on `seed`, which has 32 random bytes, and on i alone.

@@ -3,27 +3,23 @@
 from __future__ import annotations
 
 from array import array
+from collections import Counter
 from functools import partial
 
 from fastmc import _tuning as tuned
 from fastmc._engines.circuit import Circuit
 from fastmc._engines.contract import Plan
 from fastmc._engines.exact.arithmetic import Arithmetic
-from fastmc._engines.exact.counter import PartCounter, arithmetic_for, new_search
+from fastmc._engines.exact.counter import PartCounter, arithmetic_for
 from fastmc._engines.exact.engine import ExactEngine
-from fastmc._engines.exact.floats import Floats
 from fastmc._engines.exact.recorder import CircuitTooLarge, Recorder
+from fastmc._engines.exact.search import Search
 from fastmc._engines.monitor import Monitor
+from fastmc._model.hints import Any, Checkpoint
 from fastmc._model.problem import HIDDEN, SUPPORT, Problem
 from fastmc._model.record import replace
 from fastmc._model.trail import Freed, extended
 from fastmc._sampling.source import Source
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections import Counter
-    from collections.abc import Callable
-    from typing import Any
 
 _NO_LIMIT = 2**60
 
@@ -33,9 +29,7 @@ class Walk(Source):
         super().__init__(part)
         self._circuit = circuit
 
-    def draw(
-        self, seed: bytes, rows: bytearray, lanes: int, checkpoint: Callable[[], None]
-    ) -> None:
+    def draw(self, seed: bytes, rows: bytearray, lanes: int, checkpoint: Checkpoint) -> None:
         self._circuit.draw(seed, rows, lanes)
 
 
@@ -66,13 +60,13 @@ class RecordingEngine(ExactEngine):
         return bool(count) << max(count.bit_length() - 2, 0)  # A lower bound does for a sampler.
 
 
-def _recorder_for(most_bytes: int, form: Problem, checkpoint: Callable[[], None]) -> Arithmetic:
+def _recorder_for(most_bytes: int, form: Problem, checkpoint: Checkpoint) -> Arithmetic:
     """Long integers would take quadratic time. With floats, a draw near a threshold is a tie."""
     is_long = form.roles.count(SUPPORT) > tuned.MOST_INTEGER_BITS
-    return Recorder(form, (Floats if is_long else arithmetic_for)(form, checkpoint), most_bytes)
+    return Recorder(form, arithmetic_for(form, checkpoint, is_long), most_bytes)
 
 
-def walk_of(freed: list[Freed], checkpoint: Callable[[], None]) -> Walk:
+def walk_of(freed: list[Freed], checkpoint: Checkpoint) -> Walk:
     """Free variables are a formula with no clause."""
     origin = array("i", [0, *(variable for each in freed for variable in each.variables)])
     pairs = {variable: pair for each in freed for variable, pair in each.weights.items()}
@@ -86,5 +80,5 @@ def walk_of(freed: list[Freed], checkpoint: Callable[[], None]) -> Walk:
         next_origin=max(origin) + 1,
     )
     recorder = Recorder(form, arithmetic_for(form, checkpoint), _NO_LIMIT)
-    search = new_search(form, array("f", [0]) * len(origin), recorder, _NO_LIMIT, checkpoint)
+    search = Search(form, array("f", [0]) * len(origin), recorder, _NO_LIMIT, checkpoint)
     return Walk(form, search.advance(_NO_LIMIT)[1])

@@ -3,10 +3,7 @@
 from __future__ import annotations
 
 from fastmc._model.errors import Error
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from typing import Any
+from fastmc._model.hints import Any
 
 
 def new_backend(options: dict[str, str]) -> Any:

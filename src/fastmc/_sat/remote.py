@@ -9,16 +9,15 @@ can overrun its time limit by minutes.
 from __future__ import annotations
 
 import itertools
+from functools import partial
 
+from fastmc._model.hints import Any, Checkpoint, TypeAlias
 from fastmc._parallel.children import own_children
 from fastmc._parallel.workers import Worker, WorkerProcess
 from fastmc._sat.backend import new_backend
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
-    from typing import Any, TypeAlias
-
     Call: TypeAlias = tuple[int, str, tuple[Any, ...]]  # a solver's number, a method, arguments
 
 _numbers = itertools.count()
@@ -29,7 +28,7 @@ class _Helper(WorkerProcess):
         super().__init__(_Solvers)
         self.unsent: list[Call] = []
 
-    def flush(self, checkpoint: Callable[[], None]) -> Any:
+    def flush(self, checkpoint: Checkpoint) -> Any:
         if self.is_busy:  # A checkpoint ended the wait for its last reply.
             self.wait(checkpoint)
         calls, self.unsent = self.unsent, []
@@ -40,7 +39,7 @@ class _Helper(WorkerProcess):
 class RemoteBackend:
     """The methods of pycryptosat's Solver that fastmc uses."""
 
-    def __init__(self, options: dict[str, str], checkpoint: Callable[[], None]) -> None:
+    def __init__(self, options: dict[str, str], checkpoint: Checkpoint) -> None:
         self._checkpoint = checkpoint
         helpers = [child for child in own_children() if isinstance(child, _Helper)]
         self._number = next(_numbers)
@@ -48,14 +47,12 @@ class RemoteBackend:
         self._call("new", options)
 
     def __del__(self) -> None:
-        if hasattr(self, "_helper"):
+        if "_helper" in vars(self):
             self._call("delete")
 
-    def add_clause(self, literals: list[int]) -> None:
-        self._call("add_clause", literals)
-
-    def add_xor_clause(self, variables: list[int], parity: bool) -> None:
-        self._call("add_xor_clause", variables, parity)
+    def __getattr__(self, method: str) -> Any:
+        """Those that add one constraint wait for the next call that needs a reply."""
+        return partial(self._call, method)
 
     def add_clauses(self, clauses: object) -> None:
         self._call("add_clauses", clauses)

@@ -11,6 +11,7 @@ from functools import partial
 from fastmc import _tuning as tuned
 from fastmc._engines.contract import Answer, Budget, Engine, Facts, Plan, Turn
 from fastmc._engines.monitor import Monitor
+from fastmc._model.hints import Any, Checkpoint
 from fastmc._model.problem import Problem
 from fastmc._model.record import replace
 from fastmc._parallel.limits import POLL_SECONDS
@@ -20,9 +21,6 @@ from fastmc._simplify.components import split
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
-    from typing import Any
-
     Call = tuple[Problem, Budget, Facts]
 
 
@@ -90,9 +88,7 @@ class Background(Engine):
 
 
 class _TurnWorker(Worker):
-    def __init__(
-        self, name: str, plan: Plan, memory: float | None, checkpoint: Callable[[], None]
-    ) -> None:
+    def __init__(self, name: str, plan: Plan, memory: float | None, checkpoint: Checkpoint) -> None:
         self._monitor = Monitor(memory=memory)
         [entry] = [entry for entry in ENTRIES if entry.name == name]
         self._engine = entry.new_engine(plan, self._monitor)

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from fastmc import _tuning as tuned
 from fastmc._engines.contract import Engine, Plan
 from fastmc._engines.monitor import Monitor
 from fastmc._model.record import Record
 from fastmc._schedule import shares
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
 
 
 class Entry(Record):

@@ -1,6 +1,7 @@
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Final, TypeAlias
 
+from fastmc._model.hints import Checkpoint
 from fastmc._model.problem import Problem
 
 Findings: TypeAlias = tuple[list[int], list[int], list[int]] | None
@@ -11,14 +12,10 @@ class BackboneSearch:
     model_steps: Final[int]
     is_done: Final[bool]
     def __init__(
-        self, problem: Problem, candidates: Sequence[int], checkpoint: Callable[[], None]
+        self, problem: Problem, candidates: Sequence[int], checkpoint: Checkpoint
     ) -> None: ...
     def advance(self, hint: list[int], steps: int) -> Outcome: ...
 
 def find_backbone(
-    problem: Problem,
-    hint: list[int],
-    candidates: Sequence[int],
-    steps: int,
-    checkpoint: Callable[[], None],
+    problem: Problem, hint: list[int], candidates: Sequence[int], steps: int, checkpoint: Checkpoint
 ) -> Outcome: ...

@@ -1,9 +1,9 @@
-from collections.abc import Callable
+from typing import Final
 
+from fastmc._model.hints import Checkpoint
 from fastmc._model.problem import Problem
 
 class Database:
-    def __init__(self, problem: Problem, checkpoint: Callable[[], None]) -> None: ...
-    @property
-    def unsatisfiable(self) -> bool: ...
+    def __init__(self, problem: Problem, checkpoint: Checkpoint) -> None: ...
+    unsatisfiable: Final[bool]
     def export(self) -> Problem: ...

@@ -1,5 +1,6 @@
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
+from fastmc._model.hints import Checkpoint
 from fastmc._model.problem import Problem
 
 def find_definitions(
@@ -7,5 +8,5 @@ def find_definitions(
     candidates: Sequence[int],
     others: Sequence[int],
     steps: int,
-    checkpoint: Callable[[], None],
+    checkpoint: Checkpoint,
 ) -> tuple[list[int], dict[int, list[int]], dict[str, int]]: ...

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from array import array
+from collections.abc import Callable, Iterable
 
 from fastmc import _tuning as tuned
+from fastmc._model.hints import Checkpoint
 from fastmc._model.loops import no_limit, watched
 from fastmc._model.problem import DEFINED, HIDDEN, NO_MODELS, SUPPORT, Problem, with_new_variables
 from fastmc._model.record import replace
@@ -12,17 +14,13 @@ from fastmc._model.trail import Solved
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterable
-
     from fastmc._model.problem import Xor
 
 
 class _Matrix:
     """XORs as integers in echelon form. Bit 0 is the parity; later columns are pivoted first."""
 
-    def __init__(
-        self, xors: list[Xor], key: Callable[[int], int], checkpoint: Callable[[], None]
-    ) -> None:
+    def __init__(self, xors: list[Xor], key: Callable[[int], int], checkpoint: Checkpoint) -> None:
         self.columns = [0, *sorted({v for variables, _ in xors for v in variables}, key=key)]
         self._checkpoint = checkpoint
         bit_of = {variable: bit for bit, variable in enumerate(self.columns)}
@@ -63,7 +61,7 @@ class _Matrix:
         return Solved(definitions)
 
 
-def reduce_xors(problem: Problem, checkpoint: Callable[[], None]) -> Problem:
+def reduce_xors(problem: Problem, checkpoint: Checkpoint) -> Problem:
     """Shrink the support by the XORs, drop those that only define, and make short ones clauses."""
     if not problem.xors:
         return problem
@@ -107,7 +105,7 @@ def reduce_xors(problem: Problem, checkpoint: Callable[[], None]) -> Problem:
     return replace(problem, clauses=clauses, xors=xors, roles=bytes(roles), trail=trail)
 
 
-def without_xors(problem: Problem, checkpoint: Callable[[], None] = no_limit) -> Problem:
+def without_xors(problem: Problem, checkpoint: Checkpoint = no_limit) -> Problem:
     """The same count with clauses alone. Each new variable is the parity of three others."""
     if not problem.xors:
         return problem

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from fastmc import _tuning as tuned
+from fastmc._model.hints import Checkpoint
 from fastmc._model.problem import Problem
 from fastmc._simplify.database import Database
 from fastmc._simplify.elimination import eliminate
@@ -12,12 +13,8 @@ from fastmc._simplify.parity import reduce_xors
 from fastmc._simplify.probing import probe
 from fastmc._simplify.subsumption import subsume
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
 
-
-def simplify(problem: Problem, checkpoint: Callable[[], None]) -> Problem:
+def simplify(problem: Problem, checkpoint: Checkpoint) -> Problem:
     """Every step whose cost is about linear in the problem's size."""
     db = Database(reduce_xors(problem, checkpoint), checkpoint)
     merge_equivalences(db)
@@ -29,18 +26,18 @@ def simplify(problem: Problem, checkpoint: Callable[[], None]) -> Problem:
     return tidy(problem, checkpoint)
 
 
-def tidy(problem: Problem, checkpoint: Callable[[], None]) -> Problem:
+def tidy(problem: Problem, checkpoint: Checkpoint) -> Problem:
     """Shrink the clauses around a given support, but keep them short, and so the width low."""
     return _shrink(problem, (0, 0), tuned.SHORT_RESOLVENT, checkpoint)
 
 
-def compress(problem: Problem, checkpoint: Callable[[], None]) -> Problem:
+def compress(problem: Problem, checkpoint: Checkpoint) -> Problem:
     """Eliminate all that can be. That suits a SAT solver, but not an exact counter."""
     return _shrink(problem, (0, 4), tuned.LONG_RESOLVENT, checkpoint)
 
 
 def _shrink(
-    problem: Problem, growths: tuple[int, ...], longest: int, checkpoint: Callable[[], None]
+    problem: Problem, growths: tuple[int, ...], longest: int, checkpoint: Checkpoint
 ) -> Problem:
     size = problem.size
     db = Database(reduce_xors(problem, checkpoint), checkpoint)

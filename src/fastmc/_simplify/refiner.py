@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from array import array
 from collections import Counter
+from collections.abc import Iterable, Mapping
 
 from fastmc import _tuning as tuned
 from fastmc._model.literals import occurrence_counts
@@ -23,8 +24,6 @@ from fastmc._simplify.pipeline import simplify, tidy
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable, Mapping
-
     from fastmc._simplify.backbone import Outcome
 
 

@@ -1,6 +1,7 @@
 from array import array
-from collections.abc import Callable
+
+from fastmc._model.hints import Checkpoint
 
 def sparse_densities(
-    width: int, capacity: float, rho: float, checkpoint: Callable[[], None]
+    width: int, capacity: float, rho: float, checkpoint: Checkpoint
 ) -> array[int]: ...

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_left
+from collections.abc import Callable
 from functools import partial
 
 from fastmc._core import failure_bound, meets
@@ -16,8 +17,6 @@ from fastmc.parameters._reduced import best_rnd, bounds
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
-
     from fastmc.parameters._objectives import Cost
 
 # Sparse rows keep a cell's variance within this many times its mean, as in Meel and Akshay.

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
 from fastmc._core import compute_iter, failure_bound
 from fastmc._model.errors import OptionError
@@ -16,10 +17,6 @@ from fastmc.parameters._parameters import (
     check_range,
 )
 from fastmc.parameters._reduced import bounds
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
 
 # The best vectors meet phi_2 and phi_3 with equality, which floats miss by their rounding. So
 # small a miss moves the bounds by less than the room that `meets` leaves.

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from fastmc import _tuning as tuned
+from fastmc._model.hints import TypeAlias
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
-    from typing import TypeAlias
-
     Cost: TypeAlias = Callable[[int, int], float]
 
 

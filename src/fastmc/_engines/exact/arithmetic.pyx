@@ -4,8 +4,9 @@ from cpython.object cimport PyObject
 from cpython.ref cimport Py_INCREF, Py_XDECREF, Py_XINCREF
 from libc.stdint cimport uint64_t
 
+from fastmc._model.bits cimport uint128
+
 cdef extern from *:
-    ctypedef unsigned long long uint128 "unsigned __int128"
     bint add_overflows "__builtin_add_overflow"(uint64_t, uint64_t, uint64_t*) nogil
     bint product_overflows "__builtin_mul_overflow"(uint64_t, uint64_t, uint64_t*) nogil
 

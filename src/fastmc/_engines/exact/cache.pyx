@@ -5,13 +5,11 @@ from libc.stdint cimport uint32_t, uint64_t
 from libc.stdlib cimport free, realloc
 from libc.string cimport memcmp, memcpy, memmove, memset
 
+from fastmc._model.bits cimport leading_zeros
 from fastmc._engines.exact.arithmetic cimport Arithmetic, Number
 from fastmc._model.vector cimport zeroed
 
 from fastmc import _tuning as tuned
-
-cdef extern from *:
-    int leading_zeros "__builtin_clzll"(uint64_t) nogil
 
 cdef enum:
     WORTHS = 128

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from array import array
 from collections import Counter
+from collections.abc import Callable
 
 from fastmc import _tuning as tuned
 from fastmc._engines.contract import GAINING, NEAR, STALLED
@@ -11,14 +12,12 @@ from fastmc._engines.exact.arithmetic import Arithmetic
 from fastmc._engines.exact.decomposition import Decomposition
 from fastmc._engines.exact.form import arranged, without_long_clauses
 from fastmc._engines.exact.search import Search
+from fastmc._model.hints import Any, Checkpoint
 from fastmc._model.problem import HIDDEN, Problem
 from fastmc._simplify.parity import without_xors
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
-    from typing import Any
-
     from fastmc._engines.exact.sweep import Sweep
 
 
@@ -28,9 +27,9 @@ class PartCounter:
     def __init__(
         self,
         part: Problem,
-        arithmetic_of: Callable[[Problem, Callable[[], None]], Arithmetic],
+        arithmetic_of: Callable[[Problem, Checkpoint], Arithmetic],
         cache_bytes: int,
-        checkpoint: Callable[[], None],
+        checkpoint: Checkpoint,
     ) -> None:
         self.part = part
         self._arithmetic_of = arithmetic_of
@@ -121,27 +120,17 @@ class PartCounter:
             self._tree = best
             form, ranks = self.searched = arranged(form, best)
             arithmetic = self._arithmetic_of(form, self._checkpoint)
-            self.search = new_search(form, ranks, arithmetic, self._cache_bytes, self._checkpoint)
+            self.search = Search(form, ranks, arithmetic, self._cache_bytes, self._checkpoint)
             self.steps += 100 * form.num_vars
         return self.search
 
 
-def arithmetic_for(form: Problem, checkpoint: Callable[[], None]) -> Arithmetic:
-    if not form.weights:
+def arithmetic_for(form: Problem, checkpoint: Checkpoint, rounds: bool = False) -> Arithmetic:
+    if not (form.weights or rounds):
         return Arithmetic()
     from fastmc._engines.exact.floats import Floats
 
     return Floats(form, checkpoint)
-
-
-def new_search(
-    form: Problem,
-    ranks: array[float],
-    arithmetic: Arithmetic,
-    cache_bytes: int,
-    checkpoint: Callable[[], None],
-) -> Search:
-    return Search(form.clauses, form.roles, ranks, arithmetic, cache_bytes, checkpoint)
 
 
 def _is_worth_a_restart(old: Decomposition, new: Decomposition) -> bool:

@@ -6,13 +6,14 @@ The cubes come from branching on counted variables, so each counted assignment l
 from __future__ import annotations
 
 from collections import deque
+from collections.abc import Iterator
 from functools import partial
 
 from fastmc import _tuning as tuned
 from fastmc._engines.exact.arithmetic import Arithmetic
-from fastmc._engines.exact.counter import new_search
 from fastmc._engines.exact.search import Search
 from fastmc._engines.monitor import Monitor
+from fastmc._model.hints import Checkpoint
 from fastmc._model.problem import Problem
 from fastmc._parallel.calls import run_each
 from fastmc._parallel.workers import Worker
@@ -20,7 +21,6 @@ from fastmc._parallel.workers import Worker
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from array import array
-    from collections.abc import Callable, Iterator
 
 
 def counts_of_cubes(
@@ -42,9 +42,9 @@ def counts_of_cubes(
 
 class _CubeWorker(Worker):
     def __init__(
-        self, form: Problem, ranks: array[float], cache_bytes: int, checkpoint: Callable[[], None]
+        self, form: Problem, ranks: array[float], cache_bytes: int, checkpoint: Checkpoint
     ) -> None:
-        self._search = new_search(form, ranks, Arithmetic(), cache_bytes, checkpoint)
+        self._search = Search(form, ranks, Arithmetic(), cache_bytes, checkpoint)
 
     def run(self, task: tuple[int, ...]) -> int:
         self._search.restart(task)

@@ -1,6 +1,7 @@
 from array import array
-from collections.abc import Callable
 from typing import Final
+
+from fastmc._model.hints import Checkpoint
 
 class Decomposition:
     steps: Final[int]
@@ -8,11 +9,6 @@ class Decomposition:
     width: Final[int]
     log2_cost: Final[float]
     def __init__(
-        self,
-        num_vars: int,
-        clauses: array[int],
-        variant: int,
-        steps: int,
-        checkpoint: Callable[[], None],
+        self, num_vars: int, clauses: array[int], variant: int, steps: int, checkpoint: Checkpoint
     ) -> None: ...
     def depths(self) -> tuple[array[int], array[int]]: ...

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Callable
 
 from fastmc import _tuning as tuned
 from fastmc._engines.contract import Answer, Budget, Engine, Facts, Plan, Turn
@@ -10,15 +11,11 @@ from fastmc._engines.exact.arithmetic import Arithmetic
 from fastmc._engines.exact.counter import PartCounter, arithmetic_for
 from fastmc._engines.monitor import Monitor
 from fastmc._model.digits import product
+from fastmc._model.hints import Any, Checkpoint
 from fastmc._model.problem import NO_MODELS, Problem
 from fastmc._model.record import replace
 from fastmc._simplify.components import join, split
 from fastmc._simplify.database import Database
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
-    from typing import Any
 
 
 class ExactEngine(Engine):
@@ -32,7 +29,7 @@ class ExactEngine(Engine):
             min(tuned.CACHE_SHARE_OF_LIMIT * (monitor.memory or 0), 2**20) or tuned.CACHE_MEGABYTES
         )
         self._cache_bytes = int(megabytes * 2**20)
-        self._arithmetic: Callable[[Problem, Callable[[], None]], Arithmetic] = arithmetic_for
+        self._arithmetic: Callable[[Problem, Checkpoint], Arithmetic] = arithmetic_for
         self._given = self._counted = NO_MODELS  # the latest problem, and the form being counted
         self._counters: list[PartCounter] = []
 

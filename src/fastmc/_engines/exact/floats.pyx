@@ -10,14 +10,12 @@ cimport cython
 from libc.stdint cimport uint64_t
 from libc.stdlib cimport free
 
+from fastmc._model.bits cimport uint128
 from fastmc._engines.exact.arithmetic cimport Arithmetic, Number
 from fastmc._model.vector cimport zeroed
 
 from fastmc._model.loops import watched
 from fastmc._model.real import Real, WIDE, in_binary
-
-cdef extern from *:
-    ctypedef unsigned long long uint128 "unsigned __int128"
 
 
 @cython.final

@@ -7,16 +7,13 @@ from array import array
 
 from fastmc import _tuning as tuned
 from fastmc._engines.exact.decomposition import Decomposition
+from fastmc._model.hints import Checkpoint
 from fastmc._model.literals import longest_clause, rename_variables, sort_clauses, split_clauses
 from fastmc._model.loops import watched
 from fastmc._model.problem import DEFINED, HIDDEN, Problem, with_new_variables
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
 
-
-def without_long_clauses(problem: Problem, checkpoint: Callable[[], None]) -> Problem:
+def without_long_clauses(problem: Problem, checkpoint: Checkpoint) -> Problem:
     """The same count. A long clause, which is a clique to the search, becomes a tree of ORs."""
     if longest_clause(problem.clauses) <= tuned.LONGEST_CLAUSE:
         return problem

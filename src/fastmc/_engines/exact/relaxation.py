@@ -14,19 +14,15 @@ from fastmc._engines.circuit import Circuit
 from fastmc._engines.exact.counter import arithmetic_for
 from fastmc._engines.exact.recorder import CircuitTooLarge, Recorder
 from fastmc._engines.exact.sweep import Sweep
+from fastmc._model.hints import Any, Checkpoint
 from fastmc._model.literals import rename_variables, split_clauses
 from fastmc._model.loops import watched
 from fastmc._model.problem import SUPPORT, Problem
 from fastmc._model.record import replace
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
-    from typing import Any
-
 
 def relax(
-    problem: Problem, window: int, steps: int, checkpoint: Callable[[], None]
+    problem: Problem, window: int, steps: int, checkpoint: Checkpoint
 ) -> tuple[tuple[Any, Circuit] | None, int]:
     """The count and the circuit of the clauses that fit a window of so many variables.
 
@@ -50,7 +46,7 @@ def relax(
 
 
 def _slide_window(
-    problem: Problem, size: int, checkpoint: Callable[[], None]
+    problem: Problem, size: int, checkpoint: Checkpoint
 ) -> tuple[list[int], list[list[int]]]:
     """An order of the support, and the clauses that come to lie within the window.
 

@@ -1,19 +1,20 @@
 from array import array
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import Any, Final
 
 from fastmc._engines.exact.arithmetic import Arithmetic
+from fastmc._model.hints import Checkpoint
+from fastmc._model.problem import Problem
 
 class Search:
     steps: Final[int]
     def __init__(
         self,
-        clauses: array[int],
-        roles: bytes,
+        form: Problem,
         ranks: array[float],
         arithmetic: Arithmetic,
         cache_bytes: int,
-        checkpoint: Callable[[], None],
+        checkpoint: Checkpoint,
     ) -> None: ...
     def take_work(self) -> dict[str, int]: ...
     def restart(self, cube: Iterable[int]) -> None: ...

@@ -53,7 +53,7 @@ cdef struct Frame:
 @cython.final
 @cython.no_gc
 cdef class Search:
-    """Counts over `roles` the models of `clauses`, none of which may repeat a variable.
+    """Counts a form's models. It may have no XOR, and no clause that repeats a variable.
 
     `ranks` holds a float for each variable, which is added to its score for branching.
     """
@@ -75,15 +75,15 @@ cdef class Search:
     cdef int depth
     cdef Vector keys
 
-    def __cinit__(self, array.array clauses, bytes roles, array.array ranks, Arithmetic arithmetic,
-                  long long cache_bytes, checkpoint):
-        cdef int num_vars = len(roles) - 1, i
+    def __cinit__(self, form, array.array ranks, Arithmetic arithmetic, long long cache_bytes,
+                  checkpoint):
+        cdef int num_vars = form.num_vars, i
         self.arithmetic = arithmetic
-        self.roles = roles
-        self.has_hidden = HIDDEN in roles[1:]
+        self.roles = form.roles
+        self.has_hidden = HIDDEN in self.roles[1:]
         self.ranks = ranks
-        self.solver = Cdcl(num_vars, clauses, checkpoint)
-        self.splitter = Splitter(num_vars, clauses)
+        self.solver = Cdcl(num_vars, form.clauses, checkpoint)
+        self.splitter = Splitter(num_vars, form.clauses)
         self.splitter.values = self.solver.values
         self.cache = Cache(arithmetic, cache_bytes)
         self.order = <int*>zeroed(num_vars + 1, sizeof(int))

@@ -7,18 +7,17 @@ cannot overflow while the segment has fewer than `width` variables.
 
 from __future__ import annotations
 
+from fastmc._model.hints import Checkpoint, TypeAlias
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
-    from typing import TypeAlias
-
     Matrix: TypeAlias = list[list[int]]  # a row for each state at the end
 
 
 class Segments:
     """Starts from the true counts of the states."""
 
-    def __init__(self, counts: list[int], width: int, checkpoint: Callable[[], None]) -> None:
+    def __init__(self, counts: list[int], width: int, checkpoint: Checkpoint) -> None:
         self._width = width
         self._checkpoint = checkpoint
         self._stack: list[tuple[int, Matrix]] = [(1, [[count] for count in counts])]

@@ -9,11 +9,9 @@ from cpython cimport array
 from libc.stdint cimport uint32_t, uint64_t
 from libc.stdlib cimport free
 
+from fastmc._model.bits cimport lowest_bit
 from fastmc._model.vector cimport Vector, new_ints, push, release, reserve, zeroed
 from fastmc._sat.cdcl cimport coded
-
-cdef extern from *:
-    int lowest_bit "__builtin_ctzll"(uint64_t) nogil
 
 cdef enum:
     RUN_BITS = 7

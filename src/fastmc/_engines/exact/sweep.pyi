@@ -1,8 +1,8 @@
 from array import array
-from collections.abc import Callable
 from typing import Any, Final
 
 from fastmc._engines.exact.arithmetic import Arithmetic
+from fastmc._model.hints import Checkpoint
 
 class Sweep:
     is_viable: Final[bool]
@@ -14,7 +14,7 @@ class Sweep:
         order: array[int],
         arithmetic: Arithmetic,
         most_bytes: int,
-        checkpoint: Callable[[], None],
+        checkpoint: Checkpoint,
     ) -> None: ...
     def steps_ahead(self) -> float: ...
     def advance(self, steps: int) -> Any: ...

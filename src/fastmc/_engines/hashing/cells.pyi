@@ -1,5 +1,7 @@
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from typing import Final
 
+from fastmc._model.hints import Checkpoint
 from fastmc._model.problem import Problem
 
 class CellCounter:
@@ -9,14 +11,11 @@ class CellCounter:
         seed: int,
         round: int,
         densities: Sequence[int],
-        checkpoint: Callable[[], None],
+        checkpoint: Checkpoint,
     ) -> None: ...
-    @property
-    def sat_calls(self) -> int: ...
-    @property
-    def models_seen(self) -> int: ...
-    @property
-    def size(self) -> int: ...
+    sat_calls: Final[int]
+    models_seen: Final[int]
+    size: Final[int]
     def models_from(self, first: int) -> list[int]: ...
     def learn(self, models: Sequence[int]) -> None: ...
     def count(

@@ -10,13 +10,10 @@ import math
 from array import array
 from fractions import Fraction
 
+from fastmc._model.hints import Checkpoint
 from fastmc._model.loops import watched
 from fastmc._model.problem import SUPPORT, Problem, with_new_variables
 from fastmc._model.real import WIDE, Real, in_binary
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
 
 _MARGIN = 1e-12  # for the logarithms' own rounding
 # A ratio's further bits are zeros, which keeps its clauses' size linear in their number.
@@ -24,7 +21,7 @@ _LEADING_BITS = 60
 
 
 def without_weights(
-    problem: Problem, rounding: float, most_bits: float, checkpoint: Callable[[], None]
+    problem: Problem, rounding: float, most_bits: float, checkpoint: Checkpoint
 ) -> Problem | None:
     """Each model's weight is kept within a factor `rounding`. None if that needs too many bits."""
     clauses, roles, factor = problem.clauses[:], bytearray(problem.roles), problem.factor
@@ -64,7 +61,7 @@ def _simplest(low: Fraction, high: Fraction) -> Fraction:
 
 
 def _add_bound(
-    clauses: array[int], literal: int, bits: range, bound: int, checkpoint: Callable[[], None]
+    clauses: array[int], literal: int, bits: range, bound: int, checkpoint: Checkpoint
 ) -> None:
     """Where `literal` holds, the value of `bits` is below `bound`."""
     higher_ones = [-literal]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from contextlib import closing
 from functools import partial
 
@@ -17,6 +18,7 @@ from fastmc._engines.hashing.trial import Trial
 from fastmc._engines.hashing.worker import CellWorker
 from fastmc._engines.monitor import Monitor
 from fastmc._model.errors import OptionError
+from fastmc._model.hints import Any, Count
 from fastmc._model.problem import NO_MODELS, Problem
 from fastmc._model.record import replace
 from fastmc._model.result import EXACT, Guarantee
@@ -26,10 +28,6 @@ from fastmc.parameters import Parameters
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Sequence
-    from typing import Any
-
-    from fastmc._model.problem import Count
     from fastmc._parallel.executors import ExecutorPool
     from fastmc._parallel.workers import NewWorker
 

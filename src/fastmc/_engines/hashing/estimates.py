@@ -6,12 +6,9 @@ import math
 
 from fastmc import _tuning as tuned
 from fastmc._engines.monitor import Monitor
+from fastmc._model.hints import Count
 from fastmc._model.result import tolerance_interval
 from fastmc.parameters import Parameters
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from fastmc._model.problem import Count
 
 
 class Estimates:

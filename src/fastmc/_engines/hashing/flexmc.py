@@ -6,14 +6,14 @@ it need not know where they run. docs/guarantee.md lists the departures from the
 
 from __future__ import annotations
 
+from collections.abc import Callable, Generator, Iterable, Iterator
+
 from fastmc._core import log_sat_search
 from fastmc._engines.hashing.estimates import Estimates
+from fastmc._model.hints import TypeAlias
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Generator, Iterable, Iterator
-    from typing import TypeAlias
-
     from fastmc._core import Query
 
     Round: TypeAlias = Generator[Query, int, tuple[int, int]]

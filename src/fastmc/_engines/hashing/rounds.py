@@ -6,13 +6,14 @@ change only the time.
 
 from __future__ import annotations
 
+from collections.abc import Generator, Iterable, Iterator
+
 from fastmc._engines.hashing.sharing import OpenQueries
 from fastmc._engines.monitor import Monitor
 from fastmc._model.problem import Problem
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Generator, Iterable, Iterator
     from typing import TypeVar
 
     from fastmc._core import Query

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from fastmc._engines.hashing.cells import CellCounter
+from fastmc._model.hints import Checkpoint, TypeAlias
 from fastmc._model.problem import Problem
 from fastmc._model.record import Record
 from fastmc._parallel.workers import Worker
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Sequence
-    from typing import TypeAlias
-
     from fastmc._core import Query
 
     # A cube gives some columns a value. A task is (round, query, cube).
@@ -37,7 +37,7 @@ class CellWorker(Worker):
     """Keeps the solver and the models of the round that it served last."""
 
     def __init__(
-        self, problem: Problem, seed: int, densities: Sequence[int], checkpoint: Callable[[], None]
+        self, problem: Problem, seed: int, densities: Sequence[int], checkpoint: Checkpoint
     ) -> None:
         self._job = problem, seed, densities, checkpoint
         self._counter: CellCounter | None = None

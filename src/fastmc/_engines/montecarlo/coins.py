@@ -4,17 +4,12 @@ from __future__ import annotations
 
 from array import array
 
+from fastmc._model.hints import Checkpoint, Count
 from fastmc._model.loops import no_limit, watched
 from fastmc._model.problem import SUPPORT, Problem, with_new_variables
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
 
-    from fastmc._model.problem import Count
-
-
-def with_weights_in_support(problem: Problem, checkpoint: Callable[[], None] = no_limit) -> Problem:
+def with_weights_in_support(problem: Problem, checkpoint: Checkpoint = no_limit) -> Problem:
     """The same count. A defined variable cannot be drawn, so its lighter value needs a new coin.
 
     With weights h > l, the coin has l and h - l, and must be true unless the heavier value holds.
@@ -33,7 +28,7 @@ def with_weights_in_support(problem: Problem, checkpoint: Callable[[], None] = n
     return with_new_variables(problem, clauses, roles, weights=weights)
 
 
-def coins_of(problem: Problem, checkpoint: Callable[[], None]) -> tuple[array[int], Count]:
+def coins_of(problem: Problem, checkpoint: Checkpoint) -> tuple[array[int], Count]:
     """The coins as lanes.h takes them, and the weight of all the support's assignments."""
     coins = array("Q")
     for variable in watched(problem.support(), checkpoint):

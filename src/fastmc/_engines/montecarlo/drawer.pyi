@@ -1,9 +1,9 @@
 from array import array
-from collections.abc import Callable
 from typing import Final
 
 from fastmc._engines.circuit import Circuit
 from fastmc._engines.montecarlo.program import Program
+from fastmc._model.hints import Checkpoint
 
 INSTRUCTION_SETS: tuple[str, ...]
 SEED_BLOCKS: int
@@ -17,7 +17,7 @@ class Drawer:
         self,
         program: Program,
         circuit: Circuit | None,
-        checkpoint: Callable[[], None],
+        checkpoint: Checkpoint,
         instruction_set: str | None = None,
     ) -> None: ...
     def seed(self, words: bytes) -> None: ...

@@ -10,6 +10,7 @@ from cpython cimport array
 from libc.stdint cimport uint64_t
 from libc.string cimport memcpy, memset
 
+from fastmc._model.bits cimport lowest_bit
 from fastmc._engines.circuit cimport LANES, ROW_WORDS, Circuit
 from fastmc._sat.cdcl cimport SATISFIABLE, UNDECIDED
 from fastmc._sat.extender cimport Extender
@@ -23,7 +24,6 @@ cdef extern from "fastmc/_engines/montecarlo/lanes.h":
         long (*test)(uint64_t*, const int*, const int*, const int*, uint64_t*) noexcept
 
     int list_kernels(Kernels*)
-    int lowest_bit "__builtin_ctzll"(uint64_t) nogil
 
 cdef Kernels[4] AVAILABLE
 INSTRUCTION_SETS = tuple([AVAILABLE[i].name.decode() for i in range(list_kernels(AVAILABLE))])

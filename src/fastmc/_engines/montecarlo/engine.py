@@ -15,14 +15,13 @@ from fastmc._engines.monitor import Monitor
 from fastmc._engines.montecarlo.drawer import SEED_BLOCKS, Drawer
 from fastmc._engines.montecarlo.stopping import fewest_hits, numerator
 from fastmc._engines.montecarlo.turns import PilotedEngine
+from fastmc._model.hints import Checkpoint
 from fastmc._model.result import Guarantee
 from fastmc._parallel.calls import run_each
 from fastmc._parallel.workers import Worker
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
-
     from fastmc._engines.circuit import Circuit
     from fastmc._engines.montecarlo.program import Program
 
@@ -89,7 +88,7 @@ class MonteCarloEngine(PilotedEngine):
 class _BlockWorker(Worker):
     def __init__(
         self, program: Program, circuit: Circuit | None, seed: int, draws: int,
-        checkpoint: Callable[[], None],
+        checkpoint: Checkpoint
     ) -> None:  # fmt: skip
         self._drawer = Drawer(program, circuit, checkpoint)
         self._seed, self._draws = seed, draws

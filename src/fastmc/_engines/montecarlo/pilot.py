@@ -8,13 +8,11 @@ from fastmc._core import random_words
 from fastmc._engines.exact.relaxation import relax
 from fastmc._engines.montecarlo.drawer import SEED_BLOCKS, Drawer
 from fastmc._engines.montecarlo.program import Program
+from fastmc._model.hints import Any, Checkpoint
 from fastmc._model.problem import SUPPORT, Problem
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
-    from typing import Any
-
     from fastmc._engines.circuit import Circuit
 
 _LANES = 512
@@ -23,7 +21,7 @@ _LANES = 512
 class Pilot:
     """Draws come from `circuit`, or by coins, and cover assignments that count `total` in all."""
 
-    def __init__(self, problem: Problem, checkpoint: Callable[[], None]) -> None:
+    def __init__(self, problem: Problem, checkpoint: Checkpoint) -> None:
         self._checkpoint = checkpoint
         self.program = Program(problem, checkpoint)
         self._credit = 5 * problem.size

@@ -1,9 +1,9 @@
-from collections.abc import Callable
 from typing import Any
 
+from fastmc._model.hints import Checkpoint
 from fastmc._model.problem import Problem
 
 class Program:
     problem: Problem
     total: Any
-    def __init__(self, problem: Problem, checkpoint: Callable[[], None]) -> None: ...
+    def __init__(self, problem: Problem, checkpoint: Checkpoint) -> None: ...
