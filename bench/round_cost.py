@@ -33,7 +33,7 @@ def round_seconds(file: str) -> list[float] | None:
     problem = simplify(from_formula(fastmc.read(file, ignore_weights=True)), monitor.checkpoint)
     if (problem := compress(problem, monitor.checkpoint)).solved:
         return None
-    trial = Trial(problem, monitor, Facts(), None)
+    trial = Trial(problem, SMALL[1], False, monitor.checkpoint, Facts(), None)
     trial.advance(10**18)
     if (guess := trial.log2_guess) is None or guess < 10:
         return None
@@ -41,9 +41,9 @@ def round_seconds(file: str) -> list[float] | None:
     for rounds, thresh in (SMALL, LARGE):
         level = math.ceil(guess - math.log2(0.85 * thresh))
         searches = [(number, log_sat_search(thresh, level)) for number in range(rounds)]
-        pool = Pool(partial(CellWorker, problem, 1, ()), monitor)
+        pool = Pool(partial(CellWorker, trial.solvers, False, 1, ()), monitor)
         started = time.process_time()
-        list(run_searches(problem, pool, monitor, searches))
+        list(run_searches(problem, pool, lambda reply: None, searches))
         times.append((time.process_time() - started) / rounds)
     return times
 

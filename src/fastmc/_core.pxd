@@ -14,7 +14,7 @@ cdef class Hash:
     cdef int words
     cdef uint64_t seed
     cdef uint64_t round
-    cdef object densities
+    cdef readonly object densities
     cdef object checkpoint
     cdef uint64_t* rows
     cdef int drawn
@@ -28,13 +28,14 @@ cdef class Hash:
 
 @cython.final
 cdef class ModelStore:
-    cdef Hash hash
+    cdef readonly Hash hash
     cdef array.array variables
     cdef uint64_t* models
     cdef int size
     cdef int capacity
 
     cpdef int add(self, tuple model) except -1
+    cdef int add_signs(self, const unsigned char* signs) except -1
     cdef uint64_t* append_blank(self) except NULL
     cpdef list blocking_clause(self, int position, array.array columns)
     cpdef list inside(self, int level, bint sibling)

@@ -5,6 +5,7 @@ from typing import Final, TypeAlias
 from fastmc._model.hints import Checkpoint
 
 Query: TypeAlias = tuple[int, bool, int]  # (level, sibling, limit); for type checking only
+Cube: TypeAlias = tuple[tuple[int, bool], ...]  # values for some columns; likewise
 
 DENSITY_SCALE: int
 
@@ -19,6 +20,7 @@ class Hash:
         self, width: int, seed: int, round: int, densities: Sequence[int], checkpoint: Checkpoint
     ) -> None: ...
     width: Final[int]
+    densities: Final[Sequence[int]]
     def row(self, index: int) -> tuple[list[int], bool]: ...
 
 class PrefixSlice:
@@ -30,6 +32,7 @@ class PrefixSlice:
 
 class ModelStore:
     def __init__(self, hash: Hash, variables: array[int]) -> None: ...
+    hash: Final[Hash]
     def __len__(self) -> int: ...
     def add(self, model: tuple[bool | None, ...]) -> int: ...
     def add_bits(self, bits: int) -> None: ...

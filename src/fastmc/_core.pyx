@@ -305,6 +305,14 @@ cdef class ModelStore:
                     set_bit(packed, i)
         return self.size - 1
 
+    cdef int add_signs(self, const unsigned char* signs) except -1:
+        """The same for our own solver's model, which has a 1 for each false variable."""
+        cdef uint64_t* packed = self.append_blank()
+        cdef int i
+        for i in range(self.hash.width):
+            packed[i >> 6] |= <uint64_t>(not signs[self.variables.data.as_ints[i]]) << (i & 63)
+        return self.size - 1
+
     def add_bits(self, bits):
         """Store a model that is given as `bits` returns it."""
         cdef uint64_t* packed = self.append_blank()
@@ -315,10 +323,7 @@ cdef class ModelStore:
     def bits(self, int position):
         """A stored model as an integer, whose bit i is column i."""
         cdef const uint64_t* model = self.models + <size_t>position * self.hash.words
-        cdef int i
-        bits = 0
-        for i in range(self.hash.words - 1, -1, -1):
-            bits = bits << 64 | <object>model[i]
+        bits = int.from_bytes((<char*>model)[:8 * self.hash.words], "little")
         return bits ^ (<object>1) << self.hash.width
 
     cdef uint64_t* append_blank(self) except NULL:

@@ -31,6 +31,10 @@ DRAWS_WORTH = 5
 SIMPLIFIER_SHARE = 0.5
 # share of a turn: after a turn with no gain, the next seldom has one.
 SIMPLIFIER_SHARE_STALLED = 0.15
+# factor: while the trial's probes come to their ends, it is the surest way to an answer.
+TRIAL_SHARE_GAINING = 2.0
+# factor: a probe that outlasts a whole turn foretells rounds that take very long.
+TRIAL_SHARE_STALLED = 0.8
 # turns: more than for the draws, since a formula that gets this far seldom has another way.
 ROUNDS_WORTH = 16
 # turns: that an engine on a spare core may lag by, which bounds the wait for it.
@@ -44,6 +48,8 @@ SECONDS_PER_STEP = 5e-9
 SIMPLIFIER_START = 25
 # passes in a turn: bounds how long the others wait while the problem shrinks.
 SIMPLIFIER_ATTEMPTS = 4
+# full turns: that its passes may add up to, before the others get to use what it has gained.
+SIMPLIFIER_MOST_TURNS = 3
 # ratio of support times variables: below it, another pass beats another engine's turn.
 SIMPLIFIER_QUICK_GAIN = 0.96
 # ratio of support times variables: above it, a turn counts as stalled.
@@ -178,14 +184,54 @@ HITS_IF_CHEAP = 1000
 
 # steps a literal: what compressing the formula costs.
 HASHING_START = 50
-# conflicts: the solver reports no effort, so an easy probe is known by this limit.
-TRIAL_FIRST_CONFLICTS = 100
-# conflicts a call: bounds how far a probe overruns its turn.
-TRIAL_MOST_CONFLICTS = 10_000
+# steps: of a probe's first budget. A cheaper one is not worth giving up.
+PROBE_STEPS = 200_000
+# factor: on the dearest probe so far, for the next. One that needs more has likely gone too deep.
+PROBE_GROWTH = 3.0
+# models: that the trial finds to learn what one costs, which a round does some twenty times over.
+TRIAL_MODELS = 3
+# factor: on thresh models' cost, for the cells that a round must search to their end.
+ROUND_WASTE = 1.5
+# bits: a list of more models would take too much memory.
+MOST_LISTED_BITS = 19
+# share of the time so far: for bounds that hold at a stop, which do not bring the answer nearer.
+BOUNDS_SHARE = 0.08
+# share of the time so far: the same while the answer looks many times as far off as a good bound.
+BOUNDS_SHARE_IF_FAR = 0.4
+# seconds: before which no time goes to bounds, as nobody stops a run so soon.
+BOUNDS_AFTER_SECONDS = 0.3
+# seconds: of predicted rounds, from which a faster method is worth a note.
+SLOW_ROUNDS_SECONDS = 10
+# models: a sequential cell's least mean size. Smaller ones say more a model, but cost more a model.
+LEAST_CELL_MEAN = 12
+# times 1 / log(1 + epsilon) ** 2: the mean of larger cells, beyond which one says little more.
+CELL_MEAN_FACTOR = 0.6
+# share of the cells so far: that a plan may lag by, which lets so many run side by side.
+PLAN_LAG = 0.25
 # share of thresh: a first cell's aim from a rough guess, as too deep is the cheaper miss.
 FIRST_FILL = 0.5
 # share of thresh: the same, once finished rounds give a good guess.
 FILL = 0.85
+# leaves: analysing a conflict costs several leaves, and a sample is enough to order the variables.
+LEAVES_AN_ANALYSIS = 6
+# glue: the tree search keeps only clauses this good, since longer ones cost more than they prune.
+TREE_GLUE = 7
+# times its own cost: the steps between two sortings of the tree search's variables.
+TREE_SORTING_GAP = 5
+# seconds: before CryptoMiniSat joins a query. Building it takes a tenth of that or more.
+RACE_AFTER_SECONDS = 0.5
+# steps: of a solver's longest turn in the race, long beside the start of a CryptoMiniSat call.
+RACE_SLICE_STEPS = 10_000_000
+# share of the work: for a solver that looks as fast as the leader, while little is known.
+RACE_SHARE = 0.35
+# models: once so many are found that share is halved, since two equals on one cell waste time.
+RACE_EVIDENCE = 16
+# share of the work: that a solver keeps however slow it looks, since a later cell may suit it.
+RACE_LEAST_SHARE = 0.02
+# factor: by which a solver must look faster to take the lead, so that luck does not decide.
+RACE_MARGIN = 1.3
+# bits: a larger tableau of the formula's own XORs would slow every propagation, so CNF is used.
+MOST_TABLEAU_BITS = 1 << 22
 # levels: that a new solver can go up, since a search ends by looking upwards.
 LEVEL_SLACK = 2
 # levels: that a solver goes down, before one with reduced rows is quicker.
@@ -211,10 +257,12 @@ PLANNED_SAMPLES = 1000
 SAMPLING_COUNT_EPSILON = 0.8
 # bits: listing so many models costs about what the planned samples' cells do.
 LOG2_LISTED = 12
-# models: the cost of building a solver, and of the call that finds no more.
+# models: the cost of starting on a cell, and of finding that it has no more.
 CELL_OVERHEAD = 3
+# steps: that the Python round a cell takes, which no kernel counts.
+CELL_START_STEPS = 20_000
 # steps: about a tenth of a second, so that samples come out steadily.
-REJECTION_BATCH_STEPS = 20_000_000
+BATCH_STEPS = 20_000_000
 # values in a batch: bounds its memory.
 BATCH_VALUES = 1_000_000
 # literals times samples: bounds a batch's time.
@@ -229,9 +277,25 @@ MOST_INTEGER_BITS = 2000
 # --- Solvers and processes
 
 # conflicts: at least, between restarts, for the average of the glue to move.
-RESTART_CONFLICTS = 10
+RESTART_CONFLICTS = 30
 # conflicts: between reductions at first, so that short calls never pay for one.
-FIRST_REDUCTION = 2000
+FIRST_REDUCTION = 1000
+# conflicts: the unit of the stable mode's restarts and of its resets of the phases.
+STABLE_RESTART_CONFLICTS = 1024
+# steps: of the first two modes. Later ones get longer, and a quick call never changes mode.
+FIRST_MODE_STEPS = 5_000_000
+# factor a conflict: on the variables' activities. Refuting wants the latest conflicts to lead.
+FOCUSED_DECAY = 0.95
+# factor a conflict: the same in the stable mode, which wants to keep its order.
+STABLE_DECAY = 0.98
+# ratio of the recent glue to the usual: above it, the search has strayed and restarts.
+RESTART_MARGIN = 1.1
+# share of the search's steps: shorter learnt clauses pay for about so much.
+VIVIFY_SHARE = 0.1
+# glue: a clause with more is soon dropped, so shortening it would be waste.
+VIVIFY_GLUE = 6
+# open variables beyond the rows: random rows imply something with a chance of about 2**-this.
+TABLEAU_SLACK = 8
 # variables: with more, one call of CryptoMiniSat may overrun a limit by seconds.
 MOST_LOCAL_VARIABLES = 50_000
 # seconds: starting workers takes a third of this, so shorter work does without.

@@ -21,6 +21,7 @@ KNOWN = {
 METHODS = [
     {},
     {"sparse": True},
+    {"method": "sequential"},
     {"method": "tight"},
     {"method": "approxmc6"},
     {"method": "approxmc7", "epsilon": 4},

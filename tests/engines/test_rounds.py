@@ -13,8 +13,8 @@ from fastmc import _tuning as tuned
 from fastmc._core import log_sat_search
 from fastmc._engines.hashing.estimates import Estimates
 from fastmc._engines.hashing.rounds import run_searches
+from fastmc._engines.hashing.solvers import LEARNING, TREE, Solvers
 from fastmc._engines.hashing.worker import CellWorker, Reply
-from fastmc._engines.monitor import Monitor
 from fastmc._model.problem import from_formula
 from fastmc._parallel.workers import Interrupted
 from fastmc.parameters import choose
@@ -31,7 +31,9 @@ def answers(problem, pool, numbers, thresh, level):
     def numbered(number):
         return number, (yield from log_sat_search(thresh, level))
 
-    return dict(run_searches(problem, pool, Monitor(), [(n, numbered(n)) for n in numbers]))
+    return dict(
+        run_searches(problem, pool, lambda reply: None, [(n, numbered(n)) for n in numbers])
+    )
 
 
 class ErraticPool:
@@ -73,7 +75,10 @@ def test_each_round_matches_brute_force(slots, shares):
         width, points = len(problem.support()), brute_force.problem_models(problem)
         densities = [rng.choice((4000, 20000))] * width if seed % 3 == 0 else []
         thresh, numbers = rng.choice((1, 3, 8, 20)), range(rng.choice((1, 3)))
-        worker = functools.partial(CellWorker, problem, seed, densities)
+        solver, leader = rng.choice((("native", LEARNING), ("native", TREE), ("cryptominisat", 0)))
+        worker = functools.partial(
+            CellWorker, Solvers(problem, solver, leader=leader), True, seed, densities
+        )
         pool = ErraticPool(worker, slots, shares, rng)
         found = answers(problem, pool, numbers, thresh, rng.choice((0, 0, 3, 15)))
         for number in numbers:
@@ -140,14 +145,14 @@ def test_a_count_is_the_median_of_all_its_rounds(seed):
     assert result.count == sorted(values)[chosen.rounds // 2]
 
 
-def test_a_partial_interval_holds_the_final_one_whatever_the_other_rounds_give():
+def test_bounds_from_some_rounds_take_more_rounds_than_the_median_does():
     chosen, rng = choose(0.8, 0.001), random.Random(0)
     for _ in range(100):
-        monitor, intervals = Monitor(), []
-        estimates = Estimates(chosen, 0, 3, monitor)
+        spans = []
+        estimates = Estimates(chosen, 0, lambda so_far: None)
         for _ in range(chosen.rounds):
             estimates.add(rng.randrange(1, chosen.thresh) << rng.randint(5, 9))
-            intervals.append(monitor.interval)
-        assert intervals[:6] == [None] * 6
-        lower, upper = intervals[-1]
-        assert all(low <= lower and upper <= high for low, high in intervals[6:])
+            spans.append(estimates.bounds(0.0005))
+        assert spans[:7] == [None] * 7
+        assert spans[-1] == (estimates.values[5], estimates.values[7])
+        assert all(low <= spans[-1][0] and spans[-1][1] <= high for low, high in spans[7:])

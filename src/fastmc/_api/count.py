@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 
-from fastmc._api.inputs import ROUNDING_SHARE, check_engine, check_limits, formula_of
+from fastmc._api.inputs import ROUNDING_SHARE, check_engine, check_limits, check_solver, formula_of
 from fastmc._engines.contract import Plan
 from fastmc._engines.monitor import Monitor
 from fastmc._model.errors import OptionError
@@ -42,6 +42,7 @@ def count(
     weights: Mapping[int, Weight] | None = None,
     engine: str = "auto",
     method: str | Vector = "flexmc",
+    solver: str = "auto",
     objective: str | None = None,
     cores: int | None = None,
     sparse: bool = False,
@@ -75,6 +76,8 @@ def count(
         delta=parameters.delta,
         engine=check_engine(engine),
         simplify=simplify,
+        solver=check_solver(solver),
+        cores=cores or 1,
         exact_seconds=exact,
         executor=executor,
     )

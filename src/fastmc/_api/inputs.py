@@ -11,6 +11,7 @@ from fastmc._model.formula import Formula, amend
 from fastmc._model.hints import Any
 from fastmc._schedule.wiring import engine_names
 
+SOLVERS = ("auto", "native", "cryptominisat")
 DIALECT_NOTE = "Weights were read as "
 # The rounding of weights for hashing may cost this power of 1 + epsilon.
 ROUNDING_SHARE = 0.25
@@ -20,6 +21,12 @@ def check_engine(engine: str) -> str:
     if engine not in engine_names():
         raise OptionError(f"engine must be one of {', '.join(engine_names())}")
     return engine
+
+
+def check_solver(solver: str) -> str:
+    if solver not in SOLVERS:
+        raise OptionError(f"solver must be one of {', '.join(SOLVERS)}")
+    return solver
 
 
 def check_limits(timeout: float | None, memory: float | None, exact: float | None) -> None:

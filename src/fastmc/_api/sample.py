@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 
-from fastmc._api.inputs import check_engine, check_limits, formula_of
+from fastmc._api.inputs import check_engine, check_limits, check_solver, formula_of
 from fastmc._engines.monitor import Monitor
 from fastmc._model.errors import LimitError, OptionError
 from fastmc._model.formula import Formula
@@ -39,6 +39,7 @@ def sample(
     assumptions: Iterable[int] = (),
     weights: Mapping[int, Weight] | None = None,
     engine: str = "auto",
+    solver: str = "auto",
     jobs: int = 1,
     timeout: float | None = None,
     memory: float | None = None,
@@ -58,6 +59,7 @@ def sample(
 
     n, epsilon, delta, seed, jobs = check_options(n, epsilon, delta, seed, jobs)
     check_engine(engine)
+    check_solver(solver)
     check_limits(timeout, memory, None)
     monitor = Monitor(1, jobs, timeout, memory)
     formula = formula_of(
@@ -82,7 +84,7 @@ def sample(
         drawn += size
 
     try:
-        if sampler.prepare(engine, epsilon, delta):
+        if sampler.prepare(engine, solver, epsilon, delta):
             sampler.draw(n, collect)
     except LimitError as error:
         error.samples = samples_of(values, drawn, sampler, monitor.warnings)

@@ -46,10 +46,17 @@ class Sampler:
         rows = len(problem.origin)  # Origins are numbered anew, since each takes a row of a batch.
         self._problem = replace(problem, origin=array("i", range(rows)), next_origin=rows, trail=())
 
-    def prepare(self, engine: str, epsilon: float, delta: float) -> bool:
+    def prepare(self, engine: str, solver: str, epsilon: float, delta: float) -> bool:
         """False if there is no model to draw."""
         rounding = (1 + epsilon) ** ROUNDING_SHARE if self._problem.weights else 1
-        plan = Plan(epsilon=epsilon, delta=delta, engine=engine, samples=True, rounding=rounding)
+        plan = Plan(
+            epsilon=epsilon,
+            delta=delta,
+            engine=engine,
+            solver=solver,
+            samples=True,
+            rounding=rounding,
+        )
         found = answer(self._problem, plan, self._seed, self._monitor)
         if found.count:
             self.guarantee, self._trail = found.guarantee, [*(found.trail or ())]

@@ -54,12 +54,12 @@ def of_failure(
 ) -> dict[str, Any]:
     """The same fields for a count that did not finish, with what is soundly known."""
     at_least = progress.at_least if progress else 0
-    interval = progress.interval if progress else None
+    lower, upper = (progress.lower, progress.upper) if progress else (0, None)
     return {
         "status": status,
         "count": None,
-        "lower": to_decimal(max(at_least, interval[0]) if interval else at_least),
-        "upper": to_decimal(interval[1]) if interval else None,
+        "lower": count_text(lower),
+        "upper": None if upper is None else count_text(upper),
         "at_least": to_decimal(at_least),
         "log2": None,
         "exact": False,

@@ -19,7 +19,7 @@ _POLL_SECONDS = 0.2
 _PRELOADED = (
     "bz2 gzip lzma multiprocessing psutil fastmc._parallel.orphans fastmc._engines.simplifier "
     "fastmc._engines.exact.engine fastmc._engines.exact.sweep "
-    "fastmc._engines.hashing.engine fastmc.parameters._approxmc "
+    "fastmc._engines.hashing.engine fastmc._engines.hashing.native fastmc.parameters._approxmc "
     "fastmc.parameters._tight"
 )
 

@@ -50,8 +50,8 @@ def of_stop(message: str, progress: Progress | None, delta: float, style: str) -
     lines = [f"c o Stopped without a count: {message}"]
     if progress and progress.at_least:
         lines.append(f"c o The true count is certainly at least {_rounded(progress.at_least, -1)}")
-    if progress and progress.interval:
-        lines.append(f"c o {_promise(*progress.interval, delta)}")
+    if progress and (progress.upper is not None or progress.lower > progress.at_least):
+        lines.append(f"c o {_promise(progress.lower, progress.upper, delta)}")
     return [*lines, "s UNKNOWN", *[_type_line(progress)] * (style == "mcc")]
 
 
@@ -81,8 +81,12 @@ def _notes(result: Result, remarks: list[str]) -> list[str]:
     ]
 
 
-def _promise(lower: int | Decimal, upper: int | Decimal, delta: float) -> str:
+def _promise(lower: int | Decimal, upper: int | Decimal | None, delta: float) -> str:
     chance = f"{1 - delta:.12g}" if delta >= 1e-6 else f"1 - {delta:g}"
+    if upper is None:
+        return (
+            f"With probability at least {chance}, the true count is {_rounded(lower, -1)} or more"
+        )
     return (
         f"With probability at least {chance}, the true count is between "
         f"{_rounded(lower, -1)} and {_rounded(upper, 1)}"

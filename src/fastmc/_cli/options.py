@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import sys
 
+from fastmc._api.inputs import SOLVERS
 from fastmc._cli.streams import say
 from fastmc._model.errors import OptionError
 from fastmc._schedule.wiring import engine_names
@@ -75,7 +76,9 @@ def add_method(group: Group) -> None:
 def add_search(group: Group) -> None:
     text = "calls or time: what the parameters minimise (default: calls; time for tight)"
     add(group, "--objective", "NAME", text, choices=("calls", "time"))
-    add(group, "--cores", "N", "cores that --objective time plans for", type=int)
+    add(
+        group, "--cores", "N", "cores to plan for; unlike --jobs, it may change the count", type=int
+    )
     add(group, "--sparse", "0|1", "use low-density rows", type=int, choices=(0, 1), default=0)
 
 
@@ -83,6 +86,8 @@ def add_engine(group: Group) -> None:
     add(
         group, "--engine", "NAME", ", ".join(engine_names()), choices=engine_names(), default="auto"
     )
+    text = f"{', '.join(SOLVERS)}: what lists hashed cells"
+    add(group, "--solver", "NAME", text, choices=SOLVERS, default="auto")
 
 
 def add_counting(group: Group) -> None:
@@ -125,6 +130,8 @@ def count_settings(options: argparse.Namespace) -> dict[str, Any]:
         "strict": options.strict,
         "ignore_weights": options.ignore_weights,
         "ignore_projection": bool(options.ignore),
-        # Left out at its default, so that batches stored before it existed still resume.
-        **({} if options.engine == "auto" else {"engine": options.engine}),
+        # Left out at their defaults, so that batches stored before they existed still resume.
+        **{
+            name: value for name in ("engine", "solver") if (value := vars(options)[name]) != "auto"
+        },
     }

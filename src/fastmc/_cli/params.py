@@ -40,6 +40,10 @@ def main(arguments: list[str]) -> int:
     notes: list[str] = []
     if options.compare:
         chosen, notes = _every_method(options)
+    if any(each.method == "sequential" for each in chosen):
+        notes.append(
+            "sequential lists about t cells of about thresh models; its p are the answer's"
+        )
     if options.format == "json":
         fields = [vars(parameters) for parameters in chosen]
         say(as_json(fields if options.compare else fields[0]))
@@ -57,7 +61,7 @@ def _every_method(options: argparse.Namespace) -> tuple[list[Parameters], list[s
     chosen, notes = [], []
     for method in METHODS:
         settings = shared.search_settings(options)
-        if method.startswith("approxmc"):  # Their constants are fixed.
+        if method not in ("flexmc", "tight"):  # These search for nothing.
             settings.update(objective=None, cores=None)
         try:
             chosen.append(choose(method=method, **settings))

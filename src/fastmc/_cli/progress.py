@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 
 from fastmc._cli.streams import complain, on_terminal
+from fastmc._engines.monitor import ADVICE
 from fastmc._model.hints import Any
 from fastmc._model.result import Progress
 
@@ -12,7 +13,7 @@ from fastmc._model.result import Progress
 _BAR_AFTER_SECONDS = 0.5
 _LOG_EVERY_SECONDS = 10
 # Short of 80 columns, so that the terminal's echo of Ctrl-C does not wrap the line.
-_LAYOUT = "{desc:<36} |{bar:20}| {n}/{total} rounds"
+_LAYOUT = "{desc:<36} |{bar}| {n}/{total} rounds"
 _SAMPLES_LAYOUT = "{desc:<20} |{bar:20}| {n}/{total} samples"
 
 
@@ -29,9 +30,16 @@ def new_bar(total: int, layout: str) -> Any:
     return tqdm(total=total, bar_format=layout, leave=False, ncols=columns - 1, nrows=24)
 
 
+def _brief(number: Any) -> str:
+    from fastmc._model.real import as_real
+
+    return f"{as_real(number).value:.3g}"
+
+
 class Display:
     def __init__(self, verbosity: int) -> None:
         self._logs = verbosity >= 2
+        self._advises = verbosity >= 1
         self._draws = verbosity == 1 and on_terminal()
         self._bar: Any = None
         self._warned = 0
@@ -48,7 +56,14 @@ class Display:
         if progress.phase == "counting exactly":
             level = f", {progress.searched:.1%}"
         state = f"{progress.seconds:.1f} s: {progress.phase}{level}"
-        if self._logs and progress.note:
+        if progress.seconds_left is not None:
+            state += f", about {progress.seconds_left:.0f} s to go"
+        if progress.lower and progress.upper is not None:
+            state += f", {_brief(progress.lower)} to {_brief(progress.upper)}"
+        if self._advises and progress.note and progress.note.startswith(ADVICE):
+            self.close()
+            complain(progress.note)
+        elif self._logs and progress.note:
             complain(f"{progress.seconds:.1f} s: {progress.note}")
         elif self._logs and self._is_news(progress):
             self._logged = progress

@@ -101,7 +101,7 @@ class _Command:
             from fastmc._cli.sample_header import csv_header
 
             self._write(csv_header(sampler.variables, names), 0)
-        has_model = sampler.prepare(options.engine, options.epsilon, options.delta)
+        has_model = sampler.prepare(options.engine, options.solver, options.epsilon, options.delta)
         self._display.close()
         if not has_model:
             self._report_no_model(formula)

@@ -28,6 +28,8 @@ class Plan(Record):
     engine: str
     samples: bool = False
     simplify: bool = True
+    solver: str = "auto"
+    cores: int = 1
     parameters: Parameters | None = None
     rounding: float = 1
     cannot_hash: str | None = None
@@ -95,11 +97,14 @@ class Engine:
         raise NotImplementedError
 
     def complete(self, seed: int, steps: int) -> Turn:
-        """Run to the end. No other method sees the seed, so the choice of engine cannot.
+        """Run to the end. `advance` never sees the seed, so the choice of engine cannot.
 
         With no answer, what is left is counted exactly. `steps` is the latest full turn.
         """
         raise NotImplementedError
+
+    def narrow(self, seed: int, deadline: float) -> None:
+        """Until about that time, find bounds for the monitor. It may not affect any later turn."""
 
     def poll(self) -> Answer | None:
         """Called from checkpoints: tell the monitor of progress, and look at other processes."""

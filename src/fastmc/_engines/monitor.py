@@ -5,9 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from fastmc._model.errors import MemoryLimitError, TimeLimitError
-from fastmc._model.hints import Count
+from fastmc._model.hints import Any, Count
 from fastmc._model.result import Progress
 from fastmc._parallel.limits import Limits
+
+ADVICE = "note: "
+_PREDICTABLE = 0.02  # the share of the work from which its pace says something
 
 
 class Monitor(Limits):
@@ -26,7 +29,10 @@ class Monitor(Limits):
         self.rounds_done = self.at_least = self.sat_calls = 0
         self.searched = 0.0
         self.level: int | None = None
-        self.interval: tuple[int, int] | None = None
+        self._lower: Any = None
+        self._upper: Any = None
+        self._completing_since = self._done = 0.0
+        self._advice: set[str] = set()
         self.projected = self.weighted = False
         self.warnings: tuple[str, ...] = ()
 
@@ -38,6 +44,29 @@ class Monitor(Limits):
         if text not in self.warnings:
             self.warnings += (text,)
             self.publish()
+
+    def advise(self, text: str) -> None:
+        if text not in self._advice:
+            self._advice.add(text)
+            self.publish(f"{ADVICE}{text}")
+
+    def probably_within(self, lower: Count, upper: Count | None) -> None:
+        """See bounds.py for why the best of each side can be kept."""
+        if self.weighted and isinstance(lower, int):  # A look at the formula without its weights.
+            return
+        low: Any = getattr(lower, "value", lower)
+        high: Any = getattr(upper, "value", upper)
+        self._lower = max(self._lower or low, low)
+        self._upper = min(
+            (bound for bound in (self._upper, high) if bound is not None), default=None
+        )
+
+    def start_completing(self) -> None:
+        self._completing_since, self._done = self.elapsed(), 0
+
+    def reached(self, share: float) -> None:
+        """About so much of the chosen engine's work is done."""
+        self._done = share
 
     def enter(self, phase: str) -> None:
         self.phase = phase
@@ -54,7 +83,17 @@ class Monitor(Limits):
 
     def progress(self, note: str | None = None) -> Progress:
         state = {name: vars(self)[name] for name in Progress.__annotations__ if name in vars(self)}
-        return Progress(**state, seconds=self.elapsed(), note=note)
+        seconds, left = self.elapsed(), None
+        if _PREDICTABLE < self._done < 1:
+            left = (seconds - self._completing_since) * (1 - self._done) / self._done
+        lower, upper = max(self._lower or 0, self.at_least), self._upper
+        if upper is not None and upper < lower:  # One of them has failed, and nobody knows which.
+            lower, upper = self.at_least, None
+        interval = None if upper is None else (lower, upper)
+        return Progress(
+            **state, seconds=seconds, note=note, lower=lower, upper=upper, interval=interval,
+            seconds_left=left,
+        )  # fmt: skip
 
     def error(self, limit: str) -> Exception:
         kind = TimeLimitError if limit == "time" else MemoryLimitError

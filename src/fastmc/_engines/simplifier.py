@@ -26,7 +26,9 @@ class SimplifyingEngine(Engine):
         for attempt in range(tuned.SIMPLIFIER_ATTEMPTS):
             before, problem = problem, refiner.refine(problem, int(steps * 1.5**attempt))
             # While it shrinks quickly, the other engines' turns would be wasted on it.
-            if _measure(problem) > tuned.SIMPLIFIER_QUICK_GAIN * _measure(before):
+            spent = refiner.work["steps"] - before_turn["steps"]
+            is_slow = _measure(problem) > tuned.SIMPLIFIER_QUICK_GAIN * _measure(before)
+            if is_slow or spent > tuned.SIMPLIFIER_MOST_TURNS * budget.steps:
                 break
         self._gained = _measure(problem) < tuned.SIMPLIFIER_SLOW_GAIN * _measure(given)
         facts = Facts(at_least=problem.factor, satisfiable=True) if refiner.has_model else Facts()

@@ -7,3 +7,4 @@ cdef extern from *:
     int parity "__builtin_parityll"(uint64_t) nogil
     int lowest_bit "__builtin_ctzll"(uint64_t) nogil
     int leading_zeros "__builtin_clzll"(uint64_t) nogil
+    void prefetch "__builtin_prefetch"(const void*) nogil

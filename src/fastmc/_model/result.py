@@ -75,8 +75,10 @@ class Result(Record):
 class Progress(Record):
     """`phase` is "reading", "simplifying", "counting" or "counting exactly".
 
-    The true count is certainly `at_least` or more. Once most rounds are in, it lies in `interval`
-    with probability at least 1 - delta. `level` is the latest number of hash rows tried.
+    The true count is certainly `at_least` or more. With probability at least 1 - delta it is
+    from `lower` to `upper`, in all of a run's reports at once. `upper` is None while there is no
+    such bound, and otherwise `interval` is the pair. `seconds_left` is a guess, or None. `level`
+    is the latest number of hash rows tried.
     `searched` is a rough share of the exact search that is done.
     `note` describes, for people, a step of the schedule that has just ended.
     """
@@ -87,13 +89,16 @@ class Progress(Record):
     rounds: int
     level: int | None
     at_least: int
-    interval: tuple[int, int] | None
+    interval: Any
     projected: bool
     sat_calls: int
     warnings: tuple[str, ...]
     weighted: bool = False
     searched: float = 0.0
     note: str | None = None
+    lower: Any = 0
+    upper: Any = None
+    seconds_left: float | None = None
 
 
 def tolerance_interval(value: int, scale: int, epsilon: float) -> tuple[int, int]:

@@ -95,7 +95,4 @@ cdef class Completer:
             v if column[<size_t>ROW_WORDS * <int>self.part.origin[v]] >> bit & 1 else -v
             for v in self.extender.given
         ]
-        model = None
-        while model is None:  # Slices of conflicts, not of time, find the same model every time.
-            model = self.strong_solver.solve(assumptions, 10_000)
-        return model
+        return self.strong_solver.solve(assumptions)

@@ -5,14 +5,17 @@ docs/guarantee.md has the argument. A problem with few models is listed whole, w
 
 from __future__ import annotations
 
+import copy
 import itertools
 import math
 import random
 
+from fastmc import _streams as streams
 from fastmc import _tuning as tuned
 from fastmc._engines.contract import Answer, Plan
 from fastmc._engines.hashing.cells import CellCounter
 from fastmc._engines.hashing.engine import HashingEngine
+from fastmc._engines.hashing.solvers import Solvers
 from fastmc._engines.hashing.trial import Trial
 from fastmc._engines.monitor import Monitor
 from fastmc._model.hints import Checkpoint
@@ -21,7 +24,7 @@ from fastmc._model.record import replace
 from fastmc._model.result import tolerance_interval
 from fastmc._model.trail import extended
 from fastmc._sampling.completion import set_lane
-from fastmc._sampling.source import Source
+from fastmc._sampling.source import LANES, Source
 from fastmc.parameters import choose
 
 _NO_LIMIT = 2**62
@@ -35,21 +38,29 @@ class CellEngine(HashingEngine):
         # Rounding moves a model's weight and the total each by its factor. Cells get the rest.
         self._epsilon = plan.epsilon if plan.rounding == 1 else plan.rounding**2 - 1
 
-    def _cost(self, trial: Trial) -> int:
-        if (log2_guess := trial.log2_guess or 0) <= tuned.LOG2_LISTED:
-            return trial.round_steps(int(2**log2_guess))
-        return tuned.PLANNED_SAMPLES * trial.round_steps(2)
+    def _cell_size(self) -> int:
+        return 2
 
-    def _run(self, problem: Problem, log2_guess: float | None, seed: int) -> Answer:
-        if (log2_guess or 0) <= tuned.LOG2_LISTED:
-            counter = CellCounter(problem, 0, 0, (), self._monitor.checkpoint)
-            if (models := counter.list_cell(0, 4 << tuned.LOG2_LISTED)) is not None:
-                return Answer(
-                    count=len(models), trail=extended(problem.trail, Listed(problem, models))
-                )
-        number, is_exact = self._count_on_a_pool(problem, log2_guess, seed)
+    def _cost(self, trial: Trial) -> float:
+        self._cell_steps = trial.cell_steps(2) + tuned.CELL_START_STEPS
+        return tuned.PLANNED_SAMPLES * self._cell_steps
+
+    def _listed(self, problem: Problem, models: list[int]) -> Answer:
+        return Answer(count=len(models), trail=extended(problem.trail, Listed(problem, models)))
+
+    def _run(self, solvers: Solvers, guess: float | None, most_listed: int, seed: int) -> Answer:
+        problem = solvers.problem
+        if (guess or 0) <= tuned.LOG2_LISTED or (most_listed and self._plan.engine == "auto"):
+            counter = CellCounter(solvers, streams.PROBE_SEED, streams.LISTING)
+            if (
+                models := counter.list_cell(0, max(most_listed, 4 << tuned.LOG2_LISTED))
+            ) is not None:
+                return self._listed(problem, models)
+        number, is_exact = self._count(solvers, guess, 0, seed)
         _, upper = tolerance_interval(number, 1, 0.0 if is_exact else self._parameters.epsilon)
-        cells = Cells(problem, *level_and_slots(number, upper, self._epsilon))
+        cells = Cells(
+            copy.copy(solvers), *level_and_slots(number, upper, self._epsilon), self._cell_steps
+        )
         return Answer(count=number, guarantee=self._guarantee, trail=extended(problem.trail, cells))
 
 
@@ -83,17 +94,18 @@ class Listed(Source):
 
 
 class Cells(Source):
-    batch_size = 1
-
-    def __init__(self, problem: Problem, level: int, slots: int) -> None:
-        super().__init__(problem)
-        self._level, self._slots = level, slots
+    def __init__(self, solvers: Solvers, level: int, slots: int, cell_steps: float) -> None:
+        super().__init__(solvers.problem)
+        self._solvers, self._level, self._slots = solvers, level, slots
+        self.batch_size = max(1, min(LANES, int(tuned.BATCH_STEPS / (cell_steps + 1))))
 
     def draw(self, seed: bytes, rows: bytearray, lanes: int, checkpoint: Checkpoint) -> None:
-        chance = random.Random(seed)
-        while True:
-            key = chance.getrandbits(64), chance.getrandbits(64)
-            counter = CellCounter(self.part, *key, (), checkpoint)
-            models = counter.list_cell(self._level, _NO_LIMIT) or []
-            if (slot := chance.randrange(max(len(models), self._slots))) < len(models):
-                return set_lane(rows, 0, self.variables, models[slot])
+        chance, self._solvers.checkpoint.target = random.Random(seed), checkpoint
+        for lane in range(lanes):
+            models: list[int] = []
+            slot = 0
+            while slot >= len(models):
+                counter = CellCounter(self._solvers, chance.getrandbits(64), chance.getrandbits(64))
+                models = counter.list_cell(self._level, _NO_LIMIT) or []
+                slot = chance.randrange(max(len(models), self._slots))
+            set_lane(rows, lane, self.variables, models[slot])

@@ -29,7 +29,7 @@ class Rejection(Source):
     def __init__(self, pilot: Pilot) -> None:
         self._program, self._circuit = pilot.program, pilot.circuit
         super().__init__(pilot.program.problem)
-        self.batch_size = max(1, min(LANES, int(tuned.REJECTION_BATCH_STEPS / pilot.steps_per_hit)))
+        self.batch_size = max(1, min(LANES, int(tuned.BATCH_STEPS / pilot.steps_per_hit)))
         # Draws that the batch will not need may each cost a call of the solver.
         self._draws = min(LANES, 1 + int(self.batch_size * pilot.draws / pilot.hits / 4))
 

@@ -2,6 +2,7 @@ cimport cython
 
 from fastmc._model.heap cimport Heap
 from fastmc._model.vector cimport Vector
+from fastmc._sat.tableau cimport Tableau
 
 # Literal 2v is variable v and 2v + 1 its negation. Variable 0 is always true.
 
@@ -9,6 +10,22 @@ cdef enum:
     UNSATISFIABLE = 0
     SATISFIABLE = 1
     UNDECIDED = 2
+
+# A clause is its offset in the arena, where these fields stand before its literals.
+cdef enum:
+    SIZE = 0
+    GLUE = 1  # 0 for a given clause
+    STATE = 2  # the flags below
+    CURSOR = 3  # where the search for a new watch goes on
+    HEADER = 4
+
+cdef enum:
+    USED = 1
+    VIVIFIED = 2
+    DROPPED = 4
+
+cdef enum:
+    BY_XOR = 0x7fffffff  # the reason of a literal that the tableau implied
 
 
 @cython.final
@@ -24,10 +41,11 @@ cdef class Cdcl:
     cdef long long next_checkpoint
     cdef signed char* values  # by literal: 1 true, -1 false, 0 open
     cdef unsigned char* phases  # by variable: the sign to try first
+    cdef unsigned char* targets  # by variable: its sign on the longest trail with no conflict
     cdef unsigned char* model  # by variable: its sign in the latest model that covered it
     cdef unsigned char* seen
     cdef int* levels
-    cdef int* reasons  # a clause; or minus the other literal of a binary one; or 0
+    cdef int* reasons  # a clause; or minus the other literal of a binary one; or BY_XOR; or 0
     cdef float* heat  # by variable: `heat_unit` for each recent learnt clause that held it
     cdef float heat_unit
     cdef int* trail
@@ -44,11 +62,26 @@ cdef class Cdcl:
     cdef Vector learnt
     cdef Vector marked
     cdef int* level_stamps
+    cdef int stamp
     cdef int glue
     cdef double recent_glue  # It restarts when this rises above the usual (Audemard and Simon).
     cdef double usual_glue
     cdef long long next_reduction
     cdef int reductions
+    cdef bint has_heap  # Most calls meet no conflict, and go without.
+    cdef bint is_stable
+    cdef long long mode_ends  # in steps
+    cdef int modes
+    cdef int target_size
+    cdef int rephases
+    cdef long long next_rephase
+    cdef long long run  # conflicts since the latest restart
+    cdef int luby[2]
+    cdef long long vivified_at  # in steps
+    cdef bint is_vivifying_due
+    cdef Tableau tableau  # or None
+    cdef int guard  # the variable that stands for the XORs in their reasons
+    cdef Vector row
     cdef public bint finds_culprits
     cdef Vector culprits  # the decided variables behind the latest refutation
 
@@ -65,7 +98,18 @@ cdef class Cdcl:
     cdef int tick(self) except -1
     cdef int store(self, const int* literals, int size, int glue) except? -1
     cdef void assign(self, int literal, int reason) noexcept
-    cdef int search(self, const int* variables, int count, long long deadline) except -1
+    cdef int propagate_clauses(self) except -1
+    cdef int* reason_of(self, int reason, int variable, int* pair, int* size) except NULL
+    cdef int attach(self, int glue) except -1
+    cdef int restart(self, const int* variables, int count, int base) except -1
+    cdef int blame_level(self, int base) except -1
+    cdef int shorten(self, int clause, int base) except -1
+    cdef int vivify(self, int base) except -1
+    cdef int glue_of(self, const int* literals, int size, int base) noexcept
+    cdef int collect_garbage(self) except -1
+    cdef void fill_heap(self, const int* variables, int count) noexcept
+    cdef int search(self, const int* variables, int count, int base, long long deadline,
+                    bint consistent) except -1
     cdef void jump_back(self, int level) noexcept
     cdef int analyse(self, int base) except -2
     cdef void raise_activity(self, int variable) noexcept

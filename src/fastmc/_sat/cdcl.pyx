@@ -1,8 +1,11 @@
-"""A small clause-learning solver that works on top of a caller's decisions.
+"""A clause-learning solver that works on top of a caller's decisions.
 
 It exists for what pycryptosat cannot do: keep assumptions between calls, solve one component, and
 count its steps. It never jumps back past the caller's level. So a learnt clause may miss a
 propagation, which costs time alone; the given clauses never do.
+
+Long searches alternate between frequent restarts and a stable mode with target phases (Biere and
+Fleury, 2020), reset their phases now and then, and vivify learnt clauses (Luo et al., 2017).
 """
 
 cimport cython
@@ -10,18 +13,12 @@ from cpython cimport array
 from libc.stdlib cimport free
 from libc.string cimport memmove, memset
 
+from fastmc._model.bits cimport prefetch
 from fastmc._model.heap cimport close_heap, empty, insert, open_heap, sift_up, take_best
 from fastmc._model.vector cimport Vector, push, release, release_all, reserve, to_array, zeroed
+from fastmc._sat.tableau cimport row_place
 
 from fastmc import _tuning as tuned
-
-# A clause is its offset in the arena, where these fields stand before its literals.
-cdef enum:
-    SIZE = 0
-    GLUE = 1  # 0 for a given clause
-    USED = 2
-    CURSOR = 3  # where the search for a new watch goes on
-    HEADER = 4
 
 cdef enum:
     FALSE = 1  # the literal
@@ -34,6 +31,11 @@ COUNTERS = "steps", "conflicts", "decisions", "propagations"
 
 cdef int RESTART_CONFLICTS = tuned.RESTART_CONFLICTS
 cdef int FIRST_REDUCTION = tuned.FIRST_REDUCTION
+cdef int STABLE_RESTART_CONFLICTS = tuned.STABLE_RESTART_CONFLICTS
+cdef long long FIRST_MODE_STEPS = tuned.FIRST_MODE_STEPS
+cdef double FOCUSED_DECAY = tuned.FOCUSED_DECAY
+cdef double STABLE_DECAY = tuned.STABLE_DECAY
+cdef double RESTART_MARGIN = tuned.RESTART_MARGIN
 
 
 @cython.final
@@ -46,6 +48,7 @@ cdef class Cdcl:
         self.checkpoint = checkpoint
         self.values = <signed char*>zeroed(2 * slots, 1)
         self.phases = <unsigned char*>zeroed(slots, 1)
+        self.targets = <unsigned char*>zeroed(slots, 1)
         self.model = <unsigned char*>zeroed(slots, 1)
         self.seen = <unsigned char*>zeroed(2 * slots, 1)
         self.levels = <int*>zeroed(slots, sizeof(int))
@@ -83,6 +86,7 @@ cdef class Cdcl:
             self.learnt.size = satisfied = 0
             self.tick()
         self.refuted |= not self.propagate()
+        self.mode_ends, self.luby = self.steps + FIRST_MODE_STEPS, [1, 1]
 
     def __dealloc__(self):
         release_all(self.partners, 2 * self.num_vars + 2)
@@ -93,8 +97,10 @@ cdef class Cdcl:
         release(&self.learnt)
         release(&self.marked)
         release(&self.culprits)
+        release(&self.row)
         free(self.values)
         free(self.phases)
+        free(self.targets)
         free(self.model)
         free(self.seen)
         free(self.levels)
@@ -142,7 +148,11 @@ cdef class Cdcl:
 
     cpdef int tidy(self) except -1:
         """Call this now and then, with propagation complete."""
-        if self.conflicts >= self.next_reduction:
+        cdef Vector* units = &self.partners[FALSE]  # that were learnt above level 0
+        while units.size and not (self.level_starts.size or self.refuted):
+            units.size -= 1
+            self.add_unit(units.data[units.size])
+        if self.conflicts >= self.next_reduction and not self.refuted:
             self.reduce()
         return self.tick()
 
@@ -156,7 +166,7 @@ cdef class Cdcl:
         reserve(&self.arena, <long long>clause + HEADER + size)
         self.arena.data[clause + SIZE] = size
         self.arena.data[clause + GLUE] = glue
-        self.arena.data[clause + USED] = 1
+        self.arena.data[clause + STATE] = USED
         self.arena.data[clause + CURSOR] = 2
         memmove(self.arena.data + clause + HEADER, literals, size * sizeof(int))
         self.arena.size += HEADER + size
@@ -189,35 +199,62 @@ cdef class Cdcl:
         return self.propagate()
 
     cdef int propagate(self) except -1:
+        """The clauses and the XORs in turn, until neither implies more. False on a conflict."""
+        cdef int row, literal
+        while self.propagate_clauses():
+            if self.tableau is None or not self.tableau.look(self.trail, self.trail_size):
+                return True
+            row = self.tableau.propagate(self.values, self.heap.scores)
+            self.steps += self.tableau.steps
+            self.tableau.steps = 0
+            if row >= 0:
+                self.conflict, self.conflict_literal = BY_XOR, 2 * self.tableau.basic[row]
+                return False
+            for literal in self.tableau.implied.data[:self.tableau.implied.size]:
+                self.assign(literal, BY_XOR)
+            self.tableau.look(self.trail, self.trail_size)
+            self.tableau.is_stale = False  # Those were basic, and their rows have no open slot.
+        return False
+
+    cdef int propagate_clauses(self) except -1:
         """Needs the first `propagated` literals of the trail done. Leaves no given clause unit, or
         returns False with a false clause in `conflict`. A clause watches its first two literals.
         """
         cdef signed char* values = self.values
-        cdef int falsified, other, clause, size, k
+        cdef int* trail = self.trail
+        cdef int* levels = self.levels
+        cdef int* reasons = self.reasons
+        cdef int* arena = self.arena.data + HEADER
+        cdef Vector* partners = self.partners
+        cdef Vector* watches = self.watches
+        # Stores through `values` may alias any field, so the loop keeps those in locals.
+        cdef int head = self.propagated, top = self.trail_size, level = self.level_starts.size
+        cdef int falsified, other, clause, size, k, conflict = 0
         cdef int* at
         cdef int* end
         cdef int* kept
         cdef int* literals
-        cdef Vector* listed
         cdef long long steps = 0
-        cdef bint consistent = True
-        while consistent and self.propagated < self.trail_size:
-            falsified = self.trail[self.propagated] ^ 1
-            self.propagated += 1
-            self.propagations += 1
-            listed = &self.partners[falsified]
-            steps += 4 + (listed.size >> 1)
-            for other in listed.data[:listed.size]:
-                if values[other] == 0:
-                    self.assign(other, -falsified)
-                elif values[other] < 0:
-                    self.conflict, self.conflict_literal = -other, falsified
-                    self.steps += steps
-                    return False
-            listed = &self.watches[falsified]
-            at = kept = listed.data
-            end = at + listed.size
-            steps += listed.size >> 1
+        while head < top and not conflict:
+            falsified = trail[head] ^ 1
+            head += 1
+            at, size = partners[falsified].data, partners[falsified].size
+            steps += 4 + (size >> 1)
+            for other in at[:size]:
+                if values[other] > 0:
+                    continue
+                if values[other]:
+                    conflict, self.conflict_literal = -other, falsified
+                    break
+                values[other], values[other ^ 1] = 1, -1
+                levels[other >> 1], reasons[other >> 1], trail[top] = level, -falsified, other
+                prefetch(watches[other ^ 1].data)
+                top += 1
+            if conflict:
+                break
+            at = kept = watches[falsified].data
+            end = at + watches[falsified].size
+            steps += (end - at) >> 1
             while at < end:
                 kept[0] = other = at[0]
                 kept[1] = clause = at[1]
@@ -226,7 +263,7 @@ cdef class Cdcl:
                 if values[other] > 0:
                     continue
                 steps += 3
-                literals = self.arena.data + clause + HEADER
+                literals = arena + clause
                 assert falsified in (literals[0], literals[1])
                 (kept - 2)[0] = other = literals[0] ^ literals[1] ^ falsified
                 if values[other] > 0:
@@ -240,27 +277,38 @@ cdef class Cdcl:
                         k += 1
                 if k < size:
                     literals[CURSOR - HEADER] = k
+                    if values[literals[k]]:  # A true literal makes a better blocker than a watch.
+                        (kept - 2)[0] = literals[k]
+                        continue
                     literals[0], literals[1], literals[k] = other, literals[k], falsified
-                    watch(&self.watches[literals[1]], other, clause)
+                    watch(&watches[literals[1]], other, clause)
                     kept -= 2
                 elif values[other] == 0:
-                    self.assign(other, clause)
+                    values[other], values[other ^ 1] = 1, -1
+                    levels[other >> 1], reasons[other >> 1], trail[top] = level, clause, other
+                    prefetch(watches[other ^ 1].data)
+                    top += 1
                 else:
-                    self.conflict = clause
-                    consistent = False
+                    conflict = clause
                     memmove(kept, at, (end - at) * sizeof(int))
                     kept += end - at
                     break
-            listed.size = kept - listed.data
+            watches[falsified].size = kept - watches[falsified].data
         self.steps += steps
-        return consistent
+        self.propagations += head - self.propagated
+        self.propagated, self.trail_size, self.conflict = head, top, conflict
+        return not conflict
 
     cdef void undo(self, int trail_size) noexcept:
+        cdef short* pairs = <short*>self.values  # both literals of a variable
+        cdef unsigned char* phases = self.phases
+        cdef int* trail = self.trail
         cdef int literal
-        for literal in self.trail[trail_size:self.trail_size]:
-            self.values[literal] = self.values[literal ^ 1] = 0
-            self.phases[literal >> 1] = literal & 1
+        for literal in trail[trail_size:self.trail_size]:
+            pairs[literal >> 1], phases[literal >> 1] = 0, literal & 1
         self.trail_size = self.propagated = trail_size
+        if self.tableau is not None:
+            self.tableau.looked = min(self.tableau.looked, trail_size)
 
     cpdef void backtrack(self, int level) noexcept:
         if level < self.level_starts.size:
@@ -273,7 +321,7 @@ cdef class Cdcl:
             self.blame(0)
         if not self.level_starts.size:
             self.refuted = True
-        elif self.analyse(self.level_starts.size - 1) >= 0 and self.glue:
+        elif self.tableau is None and self.analyse(self.level_starts.size - 1) >= 0 and self.glue:
             self.store(self.learnt.data, self.learnt.size, self.glue)
         return 0
 
@@ -285,28 +333,50 @@ cdef class Cdcl:
         self.refuted |= self.values[literal] < 0
         return 0
 
+    cdef inline int* reason_of(self, int reason, int variable, int* pair, int* size) except NULL:
+        """The literals of a variable's reason, or with 0 of the conflict. `pair` has room for two.
+
+        An XOR gives the guard, and only those of its variables that the tableau has not taken yet.
+        """
+        cdef int i
+        if reason < 0:
+            pair[0], pair[1], size[0] = -reason, self.conflict_literal, 1 + (variable == 0)
+            return pair
+        if reason != BY_XOR:
+            size[0] = self.arena.data[reason + SIZE]
+            return self.arena.data + reason + HEADER
+        self.row.size = 0
+        push(&self.row, self.guard)
+        if not variable:
+            variable = self.conflict_literal >> 1
+            push(&self.row, variable)
+        self.tableau.take_row(row_place(self.tableau.places[variable]), &self.row)
+        for i in range(self.row.size):
+            self.row.data[i] = 2 * self.row.data[i] + (self.values[2 * self.row.data[i]] > 0)
+        size[0] = self.row.size
+        return self.row.data
+
     cdef int blame(self, int variable) except -1:
         """List in `culprits` the decisions behind a variable's value, or with 0 the conflict."""
-        cdef int head = 0, reason = self.conflict, size, i
+        cdef int head = 0, reason = -2 * variable if variable else self.conflict, size, i
         cdef int pair[2]
         cdef int* literals
         self.culprits.size = self.marked.size = 0
-        pair[1] = self.conflict_literal
-        if variable:
-            reason, pair[1] = -2 * variable, FALSE
+        if self.tableau is not None:
+            memset(self.tableau.taken, 0, 8 * self.tableau.words)
         while True:
-            pair[0], literals, size = -reason, pair, 2 if reason else 0
-            if reason > 0:
-                literals, size = self.arena.data + reason + HEADER, self.arena.data[reason + SIZE]
+            size = 0
+            if reason:
+                literals = self.reason_of(reason, variable, pair, &size)
             for i in range(size):
                 if self.levels[literals[i] >> 1] and not self.seen[literals[i] >> 1]:
                     self.seen[literals[i] >> 1] = True
                     push(&self.marked, literals[i] >> 1)
             if head == self.marked.size:
                 break
-            reason = self.reasons[self.marked.data[head]]
-            if not reason:
-                push(&self.culprits, self.marked.data[head])
+            variable = self.marked.data[head]
+            if not (reason := self.reasons[variable]):
+                push(&self.culprits, variable)
             head += 1
         for variable in self.marked.data[:self.marked.size]:
             self.seen[variable] = False
@@ -321,43 +391,62 @@ cdef class Cdcl:
         """
         cdef int base = self.level_starts.size, entry = self.trail_size, variable
         cdef int verdict = UNSATISFIABLE
+        empty(&self.heap)
+        self.has_heap = False
         if not self.refuted:
-            verdict = self.search(variables, count, deadline)
+            verdict = self.search(variables, count, base, deadline, True)
         assert verdict != SATISFIABLE or self.arena.size > 10_000 or self.satisfies_clauses()
         if verdict == SATISFIABLE:
             for variable in variables[:count]:
                 self.model[variable] = self.values[2 * variable] < 0
         empty(&self.heap)
+        self.has_heap = False
         self.backtrack(base)
         if base:
             self.undo(entry)
         self.steps += count
         return verdict
 
-    cdef int search(self, const int* variables, int count, long long deadline) except -1:
-        cdef int base = self.level_starts.size, cursor = 0, variable, level, reason
-        cdef int run = 0
-        cdef bint consistent = True, has_heap = False  # Most calls meet no conflict.
+    cdef void fill_heap(self, const int* variables, int count) noexcept:
+        cdef int variable
+        self.has_heap, self.target_size, self.run = True, 0, 0
+        self.next_rephase = self.conflicts + STABLE_RESTART_CONFLICTS
+        self.steps += 3 * count
+        for variable in variables[:count]:
+            insert(&self.heap, variable)
+            self.targets[variable] = self.phases[variable]
+
+    cdef int search(self, const int* variables, int count, int base, long long deadline,
+                    bint consistent) except -1:
+        """Needs a propagated trail at level `base` or above, which is `consistent` or has its
+        conflict set. It leaves a consistent one, unless the verdict is UNSATISFIABLE."""
+        cdef int cursor = 0, variable, level, reason, sign, literal
         while True:
             while consistent:
                 variable = 0
                 while self.values[2 * variable] and (
-                    self.heap.size if has_heap else count - cursor
+                    self.heap.size if self.has_heap else count - cursor
                 ):
-                    variable = take_best(&self.heap) if has_heap else variables[cursor]
+                    variable = take_best(&self.heap) if self.has_heap else variables[cursor]
                     cursor += 1
-                    self.steps += 8 * has_heap
+                    self.steps += 8 * self.has_heap
                 if self.values[2 * variable]:
                     return SATISFIABLE
-                consistent = self.decide(2 * variable + self.phases[variable])
+                sign = (self.targets if self.is_stable and self.has_heap else self.phases)[variable]
+                consistent = self.decide(2 * variable + sign)
+            if self.conflict == BY_XOR:  # A tableau that rested may find a conflict late.
+                self.blame_level(base)
             if self.level_starts.size == base:
                 self.learn_from_conflict()
                 return UNSATISFIABLE
-            if not has_heap:
-                has_heap = True
-                self.steps += 3 * count
-                for variable in variables[:count]:
-                    insert(&self.heap, variable)
+            if not self.has_heap:
+                self.fill_heap(variables, count)
+            level = self.level_starts.data[self.level_starts.size - 1]
+            if self.is_stable and level > self.target_size:
+                self.target_size = level
+                self.steps += level >> 2
+                for literal in self.trail[:level]:
+                    self.targets[literal >> 1] = literal & 1
             level = self.analyse(base)
             self.jump_back(max(level, base))
             reason = self.conflict
@@ -366,15 +455,123 @@ cdef class Cdcl:
             elif reason < 0:
                 reason = -(self.learnt.data[1] if self.learnt.size > 1 else FALSE)
             self.assign(self.learnt.data[0], reason)
-            consistent = self.propagate()
-            run += 1
-            if consistent:
+            self.run += 1
+            if consistent := self.propagate():
                 self.tidy()
+                if self.refuted:
+                    return UNSATISFIABLE
                 if self.steps > deadline:
                     return UNDECIDED
-                if run >= RESTART_CONFLICTS and self.recent_glue > 1.1 * self.usual_glue:
-                    run = 0
-                    self.jump_back(base)
+                if self.run >= RESTART_CONFLICTS:
+                    consistent = self.restart(variables, count, base)
+
+    cdef int blame_level(self, int base) except -1:
+        """Go back to the latest level that has a part in the false row."""
+        cdef int level = base, size, literal
+        cdef int* literals
+        memset(self.tableau.taken, 0, 8 * self.tableau.words)
+        literals = self.reason_of(BY_XOR, 0, NULL, &size)
+        for literal in literals[:size]:
+            level = max(level, self.levels[literal >> 1])
+        self.jump_back(level)
+        return 0
+
+    cdef int restart(self, const int* variables, int count, int base) except -1:
+        """Restart if it is time to, and do what is due then. False on a conflict."""
+        cdef int variable, kind
+        if self.steps > self.mode_ends:
+            self.modes += 1
+            self.is_stable, self.target_size = not self.is_stable, 0
+            self.mode_ends = self.steps + FIRST_MODE_STEPS * (1 + self.modes // 2)
+        elif not self.is_stable:
+            if self.recent_glue <= RESTART_MARGIN * self.usual_glue:
+                return True
+        elif self.run < <long long>STABLE_RESTART_CONFLICTS * self.luby[1]:
+            return True
+        elif self.luby[0] & -self.luby[0] == self.luby[1]:  # Knuth's reluctant doubling
+            self.luby[:] = [self.luby[0] + 1, 1]
+        else:
+            self.luby[1] *= 2
+        self.run = 0
+        self.jump_back(base)
+        if self.is_stable and self.conflicts > self.next_rephase:
+            self.rephases += 1
+            self.next_rephase = self.conflicts + <long long>STABLE_RESTART_CONFLICTS * self.rephases
+            self.target_size, kind = 0, self.rephases & 3
+            for variable in variables[:count]:  # the targets, all false, the targets, all true
+                self.phases[variable] = self.targets[variable] if kind & 1 else kind >> 1
+                self.targets[variable] = self.phases[variable]
+        return not self.is_vivifying_due or self.vivify(base)
+
+    cdef int vivify(self, int base) except -1:
+        """At level `base`: shorten each good learnt clause to those of its literals whose negations
+        suffice to refute it. False on a conflict."""
+        cdef double share = tuned.VIVIFY_SHARE
+        cdef long long deadline = self.steps + <long long>(share * (self.steps - self.vivified_at))
+        cdef int clause = 1, end = self.arena.size, most_glue = tuned.VIVIFY_GLUE, size
+        cdef bytes phases = self.phases[:self.num_vars + 1]
+        cdef bint consistent = True
+        cdef int* header
+        while clause < end and consistent and self.steps < deadline:
+            header = self.arena.data + clause
+            size = header[SIZE]
+            if 0 < header[GLUE] <= most_glue and not header[STATE] & (VIVIFIED | DROPPED):
+                header[STATE] |= VIVIFIED
+                consistent = self.shorten(clause, base)
+                self.tick()
+            clause += HEADER + size
+        memmove(self.phases, <char*>phases, self.num_vars + 1)
+        self.vivified_at, self.is_vivifying_due = self.steps, False
+        return consistent
+
+    cdef int shorten(self, int clause, int base) except -1:
+        cdef int size = self.arena.data[clause + SIZE], implied = 0, literal, variable, i
+        cdef bint consistent = True
+        self.learnt.size = 0
+        for literal in self.arena.data[clause + HEADER:clause + HEADER + size]:
+            if self.values[literal] > 0:
+                return True
+            push(&self.learnt, literal)
+        for i in range(size):
+            literal = self.learnt.data[i]
+            if self.values[literal] > 0:
+                implied = literal
+                break
+            if not self.values[literal] and not (consistent := self.decide(literal ^ 1)):
+                break
+        self.learnt.size = 0
+        if implied or not consistent:
+            self.blame(implied >> 1)
+            if implied:
+                push(&self.learnt, implied)
+            for variable in self.culprits.data[:self.culprits.size]:
+                push(&self.learnt, 2 * variable + (self.values[2 * variable] > 0))
+        self.backtrack(base)
+        if not 0 < self.learnt.size < size:
+            return True
+        self.arena.data[clause + STATE] |= DROPPED
+        return self.attach(min(self.arena.data[clause + GLUE], self.learnt.size))
+
+    cdef int attach(self, int glue) except -1:
+        """Add the clause in `learnt`, none of whose literals is true. False on a conflict."""
+        cdef int* literals = self.learnt.data
+        cdef int reason, best, i, j
+        for i in range(min(2, self.learnt.size)):  # It watches open literals, or else the latest.
+            best = i
+            for j in range(i + 1, self.learnt.size):
+                if self.values[literals[best]] and (
+                    not self.values[literals[j]]
+                    or self.levels[literals[j] >> 1] > self.levels[literals[best] >> 1]
+                ):
+                    best = j
+            literals[i], literals[best] = literals[best], literals[i]
+        reason = self.store(literals, self.learnt.size, glue)
+        if self.values[literals[0]]:
+            self.conflict, self.conflict_literal = reason, literals[0]
+            return False
+        if self.learnt.size == 1 or self.values[literals[1]]:
+            self.assign(literals[0], reason)
+        return self.propagate()
 
     cdef void jump_back(self, int level) noexcept:
         cdef int literal
@@ -393,16 +590,19 @@ cdef class Cdcl:
         cdef int pending = 0, resolved = -1, literal = 0, variable, size, kept, i
         cdef int pair[2]
         cdef int* literals
+        cdef int* header
         self.conflicts += 1
         self.learnt.size = self.marked.size = 0
         push(&self.learnt, 0)
-        pair[1] = self.conflict_literal
+        if self.tableau is not None:
+            memset(self.tableau.taken, 0, 8 * self.tableau.words)
         while True:
-            if reason < 0:
-                pair[0], literals, size = -reason, pair, 1 + (resolved < 0)
-            else:
-                literals, size = self.arena.data + reason + HEADER, self.arena.data[reason + SIZE]
-                self.arena.data[reason + USED] = 1
+            literals = self.reason_of(reason, literal >> 1, pair, &size)
+            if 0 < reason < BY_XOR:
+                header = literals - HEADER
+                if header[GLUE] > 2 and not header[STATE] & USED:
+                    header[GLUE] = min(header[GLUE], self.glue_of(literals, size, base))
+                header[STATE] |= USED
             self.steps += 8 + size
             for i in range(size):
                 variable = literals[i] >> 1
@@ -426,7 +626,9 @@ cdef class Cdcl:
                 break
             reason = self.reasons[literal >> 1]
         self.learnt.data[0] = literal ^ 1
-        kept = self.glue = 1
+        if self.tableau is not None:
+            self.tableau.take_variables(self.marked.data, self.marked.size)
+        kept = 1
         level = 0
         for i in range(1, self.learnt.size):
             literal = self.learnt.data[i]
@@ -434,9 +636,6 @@ cdef class Cdcl:
                 continue
             variable = literal >> 1
             self.heat[variable] += self.heat_unit
-            if self.level_stamps[self.levels[variable]] != <int>self.conflicts:
-                self.level_stamps[self.levels[variable]] = <int>self.conflicts
-                self.glue += 4 if self.levels[variable] > base else 1  # The caller's count less.
             self.learnt.data[kept] = literal
             if self.levels[variable] > level:
                 level = self.levels[variable]
@@ -444,21 +643,34 @@ cdef class Cdcl:
             kept += 1
         assert level < self.level_starts.size
         self.learnt.size = kept
+        self.glue = self.glue_of(self.learnt.data + 1, kept - 1, base)
         self.recent_glue += (self.glue - self.recent_glue) / min(self.conflicts, 32)
         self.usual_glue += (self.glue - self.usual_glue) / min(self.conflicts, 8192)
-        self.glue = min(1 + self.glue // 4, MAX_GLUE) if resolved else 0
+        if not resolved and self.conflict != BY_XOR:
+            self.glue = 0
         self.heat[self.learnt.data[0] >> 1] += self.heat_unit
         for variable in self.marked.data[:self.marked.size]:
             self.seen[variable] = 0
         self.steps += 6 * self.marked.size
-        self.bump *= 1.05
+        self.bump /= STABLE_DECAY if self.is_stable else FOCUSED_DECAY
         self.heat_unit *= 1.005
-        if self.bump > 1e100:
+        if self.bump > 1e100 or self.heat_unit > 1e20:
             for variable in range(self.num_vars + 1):
                 self.heap.scores[variable] /= self.bump
                 self.heat[variable] /= self.heat_unit
             self.bump = self.heat_unit = 1
         return level
+
+    cdef inline int glue_of(self, const int* literals, int size, int base) noexcept:
+        """One more than the levels of these false literals. The caller's count a quarter each."""
+        cdef int quarters = 5, literal, level
+        self.stamp = self.stamp + 1 & 0x3fffffff
+        for literal in literals[:size]:
+            level = self.levels[literal >> 1]
+            if self.level_stamps[level] != self.stamp:
+                self.level_stamps[level] = self.stamp
+                quarters += 4 if level > base else 1
+        return min(quarters // 4, MAX_GLUE)
 
     cdef inline void raise_activity(self, int variable) noexcept:
         self.heap.scores[variable] += self.bump
@@ -472,6 +684,8 @@ cdef class Cdcl:
         cdef int* literals = &partner
         if reason == 0 or depth > 40:
             return False
+        if reason == BY_XOR:
+            return self.seen[self.guard] == IN_CLAUSE and self.tableau.is_taken(variable)
         if reason > 0:
             literals, size = self.arena.data + reason + HEADER, self.arena.data[reason + SIZE]
         for i in range(size):
@@ -489,8 +703,7 @@ cdef class Cdcl:
         """Drop about half of the learnt clauses: the unused ones, and those of high glue."""
         cdef int* arena = self.arena.data
         cdef int histogram[2 * MAX_GLUE + 2]
-        cdef int clause = 1, kept = 1, total = 0, cutoff = 2, length, literal, variable, i
-        cdef bint keep
+        cdef int clause = 1, total = 0, cutoff = 2
         assert self.propagated == self.trail_size
         self.reductions += 1
         self.next_reduction = self.conflicts + FIRST_REDUCTION + min(100 * self.reductions, 20000)
@@ -503,16 +716,26 @@ cdef class Cdcl:
         while total > histogram[cutoff + 1]:
             cutoff += 1
             total -= histogram[cutoff]
-        for literal in range(2 * self.num_vars + 2):
-            self.watches[literal].size = 0
         total = histogram[cutoff + 1] - total  # the oldest at the cut-off, which go
         clause = 1
         while clause < self.arena.size:
-            length = HEADER + arena[clause + SIZE]
-            keep = badness(arena + clause) <= cutoff
-            if badness(arena + clause) == cutoff + 1:
-                total -= 1
-                keep = total < 0
+            total -= badness(arena + clause) == cutoff + 1
+            if badness(arena + clause) > cutoff + (total < 0):
+                arena[clause + STATE] |= DROPPED
+            arena[clause + STATE] &= ~USED
+            clause += HEADER + arena[clause + SIZE]
+        self.is_vivifying_due = True
+        return self.collect_garbage()
+
+    cdef int collect_garbage(self) except -1:
+        """Remove the dropped clauses that are not reasons, and watch the others anew."""
+        cdef int* arena = self.arena.data
+        cdef int clause = 1, kept = 1, length, literal, variable, i
+        cdef bint keep
+        for literal in range(2 * self.num_vars + 2):
+            self.watches[literal].size = 0
+        while clause < self.arena.size:
+            length, keep = HEADER + arena[clause + SIZE], not arena[clause + STATE] & DROPPED
             for i in range(2):  # A clause that is a reason watches the literal it implied.
                 variable = arena[clause + HEADER + i] >> 1
                 if self.values[2 * variable] and self.reasons[variable] == clause:
@@ -520,7 +743,6 @@ cdef class Cdcl:
                     keep = True
             if keep:
                 memmove(arena + kept, arena + clause, length * sizeof(int))
-                arena[kept + USED] = 0
                 for i in range(2):
                     literal = arena[kept + HEADER + i]
                     watch(&self.watches[literal], arena[kept + HEADER + 1 - i], kept)
@@ -533,7 +755,7 @@ cdef class Cdcl:
 
 cdef inline int badness(const int* clause) noexcept:
     """0 for a given clause. Up to 2, a clause is always kept."""
-    if clause[USED] or clause[GLUE] == 0 or (clause[GLUE] == 1 and clause[SIZE] <= 6):
+    if clause[STATE] & USED or clause[GLUE] == 0 or (clause[GLUE] == 1 and clause[SIZE] <= 6):
         return clause[GLUE]
     return 2 * clause[GLUE] + 1
 

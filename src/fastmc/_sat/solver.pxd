@@ -9,5 +9,5 @@ cdef class Solver:
 
     cpdef add_clause(self, list literals)
     cpdef add_xor(self, list variables, bint parity)
-    cpdef solve(self, list assumptions, long conflicts=*)
+    cdef solve_within(self, list assumptions, dict limit)
     cdef tuple shielded_solve(self, list assumptions, dict limit)

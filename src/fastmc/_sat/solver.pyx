@@ -21,8 +21,7 @@ cdef extern from "<signal.h>":
     int sigaddset(sigset_t*, int)
     int pthread_sigmask(int, const sigset_t*, sigset_t*)
 
-# Calls return this often, so that limits and signals are noticed. Calls with a budget must do
-# the same work on every machine, so theirs is counted in conflicts and not in CPU seconds.
+# Calls return this often, so that limits and signals are noticed.
 cdef double SLICE_SECONDS = 0.25
 cdef long SLICE_CONFLICTS = 2500
 cdef Py_ssize_t LOAD_CHUNK = 1 << 18
@@ -76,21 +75,20 @@ cdef class Solver:
         elif parity:
             self.backend.add_clause([])
 
-    cpdef solve(self, list assumptions, long conflicts=0):
-        """A model indexed by variable, or False; None only if `conflicts` is set and runs out."""
-        cdef long left = conflicts
-        while True:
-            self.checkpoint()
-            if conflicts:
-                limit = {"confl_limit": min(left, SLICE_CONFLICTS)}
-                left -= SLICE_CONFLICTS
-            else:
-                limit = {"time_limit": SLICE_SECONDS}
-            satisfiable, model = self.shielded_solve(assumptions, limit)
-            if satisfiable is not None:
-                return model if satisfiable else False
-            if conflicts and left <= 0:
-                return None
+    def solve_for(self, list assumptions, double seconds):
+        """A model indexed by variable, or False, or None after about so long."""
+        return self.solve_within(assumptions, {"time_limit": min(seconds, SLICE_SECONDS)})
+
+    def solve(self, list assumptions):
+        """With no limit. Slices of conflicts, not of time, find the same model every time."""
+        while (model := self.solve_within(assumptions, {"confl_limit": SLICE_CONFLICTS})) is None:
+            pass
+        return model
+
+    cdef solve_within(self, list assumptions, dict limit):
+        self.checkpoint()
+        satisfiable, model = self.shielded_solve(assumptions, limit)
+        return model if satisfiable else satisfiable
 
     cdef tuple shielded_solve(self, list assumptions, dict limit):
         # pycryptosat swaps in a SIGINT handler that prints, and puts ours back without its flags.

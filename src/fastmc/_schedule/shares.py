@@ -25,3 +25,7 @@ def simplifier(steps: int, outlook: int) -> float:
     return steps * (
         tuned.SIMPLIFIER_SHARE if outlook != STALLED else tuned.SIMPLIFIER_SHARE_STALLED
     )
+
+
+def trial(steps: int, outlook: int) -> float:
+    return steps * (tuned.TRIAL_SHARE_STALLED if outlook == STALLED else tuned.TRIAL_SHARE_GAINING)

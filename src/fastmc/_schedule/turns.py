@@ -1,11 +1,13 @@
 """Gives the engines turns with budgets that double, until one answers.
 
 The guarantee survives the choices made here. Simplification and exact counting keep the count.
-Every budget counts steps, and an engine gets the seed only once it has been chosen. So the choice,
-and the problem that is estimated, are independent of the seed, of the clock and of the cores.
+Every budget counts steps, and a turn never sees the seed. So the choice of engine, and the problem
+that it estimates, are independent of the seed, of the clock and of the jobs.
 """
 
 from __future__ import annotations
+
+import time
 
 from fastmc import _tuning as tuned
 from fastmc._engines.contract import Answer, Budget, Engine, Facts, Plan, Turn, answer_of
@@ -38,6 +40,7 @@ class _Schedule:
         self._engines: dict[str, Engine] = {}
         self._known = Facts()
         self._early: Answer | None = None
+        self._narrowing_seconds: dict[str, float] = {}
 
     def run(self, problem: Problem) -> Turn:
         self._monitor.watcher = self._poll
@@ -66,7 +69,11 @@ class _Schedule:
                 turn = engine.advance(problem, Budget(steps=steps, share=share), self._known)
                 self._take_in(entry.name, turn)
                 if is_chosen := not turn.answer and turn.needs <= entry.worth * steps:
+                    self._narrow(entry.name, turn.needs, is_last=True)
+                    monitor.start_completing()
                     self._take_in(entry.name, turn := engine.complete(self._seed, steps))
+                elif not turn.answer:
+                    self._narrow(entry.name, turn.needs, is_last=False)
                 costs.append(f"{entry.name} {monitor.elapsed() - started:.3f} s")
                 if turn.answer or is_chosen:
                     monitor.publish(f"{', '.join(costs)}, which answered")
@@ -79,6 +86,21 @@ class _Schedule:
                     break
             monitor.publish(f"{', '.join(costs)}; left: {_describe(problem)}")
             steps *= 2
+
+    def _narrow(self, name: str, needs: float, is_last: bool) -> None:
+        """Bounds get a share of the time so far, or before the last turn of the time to come."""
+        elapsed, ahead = self._monitor.elapsed(), needs * tuned.SECONDS_PER_STEP
+        is_far = 50 * elapsed < ahead < float("inf")
+        seconds = elapsed * (tuned.BOUNDS_SHARE_IF_FAR if is_far else tuned.BOUNDS_SHARE)
+        if is_last:  # At a wide tolerance, bounds on both sides cost as much as the answer.
+            is_worth_it = self._plan.epsilon < 0.5 or self._plan.delta < 0.01
+            seconds = tuned.BOUNDS_SHARE * ahead / self._monitor.jobs * is_worth_it
+        seconds -= self._narrowing_seconds.get(name, 0)
+        is_due = elapsed + ahead * is_last > tuned.BOUNDS_AFTER_SECONDS
+        if is_due and seconds > 0 and not self._plan.samples:
+            self._engines[name].narrow(self._seed, time.monotonic() + seconds)
+            spent = self._monitor.elapsed() - elapsed
+            self._narrowing_seconds[name] = self._narrowing_seconds.get(name, 0) + spent
 
     def _engine_of(self, entry: Entry) -> Engine:
         if entry.name not in self._engines:

@@ -47,7 +47,7 @@ ENTRIES = [
           joins=lambda plan: plan.simplify, share=shares.simplifier),
     Entry(name="hashing", counts="_engines.hashing.engine.HashingEngine",
           samples="_sampling.hashing.CellEngine", joins=lambda plan: plan.engine == "auto",
-          worth=tuned.ROUNDS_WORTH),
+          share=shares.trial, worth=tuned.ROUNDS_WORTH),
 ]  # fmt: skip
 
 

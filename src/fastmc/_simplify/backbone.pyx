@@ -88,7 +88,7 @@ cdef class BackboneSearch:
         cdef int left = len(self.waiting), variable, literal, verdict, i
         cdef long long rewards_left = tuned.BACKBONE_REWARD * steps, before, reward
         cdef list undecided = []
-        while left and solver.steps < deadline:
+        while left and solver.steps < deadline and not solver.refuted:
             left -= 1
             variable = waiting[left]
             if varies[variable] or solver.values[2 * variable]:
@@ -104,7 +104,7 @@ cdef class BackboneSearch:
                 verdict = solver.solve(self.variables.data.as_ints, solver.num_vars,
                                        before + steps // tuned.BACKBONE_TESTS_IN_BUDGET)
             solver.backtrack(0)
-            solver.tick()
+            solver.tidy()
             if verdict == SATISFIABLE:
                 for i in range(1, solver.num_vars + 1):
                     varies[i] |= solver.model[i] != first[i]

@@ -8,7 +8,7 @@ from fastmc.parameters._flexmc import flexmc
 from fastmc.parameters._framework import Vector, from_vector
 from fastmc.parameters._parameters import Parameters, check_delta, check_epsilon, check_integer
 
-METHODS = ("flexmc", "approxmc6", "approxmc7", "tight")
+METHODS = ("flexmc", "approxmc6", "approxmc7", "tight", "sequential")
 _MAX_CORES = 4096
 
 
@@ -36,21 +36,20 @@ def choose(
             "sparse rows are proven only for the method flexmc: the others rely on the variance "
             "of dense rows"
         )
-    if method not in ("flexmc", "tight") and (objective == "time" or cores is not None):
+    cores = check_integer("cores", 1 if cores is None else cores, 1, _MAX_CORES)
+    if method not in ("flexmc", "tight") and objective == "time":
         raise OptionError("only flexmc and tight search for parameters, and so take an objective")
     objective = objective or ("time" if method == "tight" else "calls")
-    if objective == "time":
-        cores = check_integer("cores", 1 if cores is None else cores, 1, _MAX_CORES)
-        cost = _objectives.wall_time(cores)
-    elif cores is None:
-        cost = _objectives.calls
-    else:
-        raise OptionError("cores goes with the objective time")
+    cost = _objectives.wall_time(cores) if objective == "time" else _objectives.calls
 
     if isinstance(method, Vector):
         return from_vector(method, epsilon, delta)
     if method == "flexmc":
         return flexmc(epsilon, delta, cost, bool(sparse))
+    if method == "sequential":
+        from fastmc.parameters._sequential import sequential
+
+        return sequential(epsilon, delta)
     if method == "tight":
         from fastmc.parameters._tight import tight
 

@@ -17,6 +17,9 @@ class Parameters(Record):
 
     One round is too low with probability at most `p_lower`, and too high with at most `p_upper`.
     The median is out of tolerance with probability at most `failure`, which is within `delta`.
+
+    The method "sequential" instead lists about `rounds` cells of about `thresh` models each, and
+    its `p_lower` and `p_upper` are those of the answer.
     """
 
     method: str

@@ -1,35 +1,23 @@
-"""Probes a trial hash, and runs FlexMC once a turn's budget would pay for the rounds."""
+"""Probes a trial hash, and hashes to the end once the schedule finds that worth its cost."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from contextlib import closing
-from functools import partial
 
-from fastmc import _streams as streams
 from fastmc import _tuning as tuned
-from fastmc._core import gallop, log_sat_search
-from fastmc._engines.contract import GAINING, Answer, Budget, Engine, Facts, Plan, Turn, answer_of
-from fastmc._engines.hashing.estimates import Estimates
-from fastmc._engines.hashing.flexmc import approxmc6
-from fastmc._engines.hashing.rounds import run_searches
+from fastmc._engines.contract import Answer, Budget, Engine, Facts, Plan, Turn, answer_of
+from fastmc._engines.hashing.bounding import Bounder, Reporter
+from fastmc._engines.hashing.counting import Counting
+from fastmc._engines.hashing.solvers import Solvers
 from fastmc._engines.hashing.trial import Trial
-from fastmc._engines.hashing.worker import CellWorker
 from fastmc._engines.monitor import Monitor
 from fastmc._model.errors import OptionError
-from fastmc._model.hints import Any, Count
 from fastmc._model.problem import NO_MODELS, Problem
 from fastmc._model.record import replace
 from fastmc._model.result import EXACT, Guarantee
-from fastmc._parallel.pool import Pool
 from fastmc._simplify.pipeline import compress
 from fastmc.parameters import Parameters
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from fastmc._parallel.executors import ExecutorPool
-    from fastmc._parallel.workers import NewWorker
+from fastmc.parameters._sequential import sequential
 
 _HOW = "Method {method}, seed {seed}: rounds {rounds}, thresh {thresh}, SAT calls {sat_calls}"
 
@@ -53,8 +41,8 @@ class HashingEngine(Engine):
         self._given = self._tried = NO_MODELS
         self._form: Problem | None = None  # the given problem without weights
         self._trial: Trial | None = None
-        self._pool: Pool | ExecutorPool | None = None
-        self._factor: Count = 0
+        self._bounder: Bounder | None = None
+        self._counting: Counting | None = None
 
     def advance(self, problem: Problem, budget: Budget, known: Facts) -> Turn:
         if problem != self._given and not self._plan.cannot_hash:
@@ -69,19 +57,55 @@ class HashingEngine(Engine):
             self._tried, form = self._form, compress(self._form, self._monitor.checkpoint)
             if form.solved:
                 return self._answered(answer_of(form))
-            self._trial = Trial(form, self._monitor, known, self._trial)
-        facts, work = self._trial.advance(int(budget.share(budget.steps, GAINING)))
-        guess = self._trial.log2_guess
-        needs = math.inf if guess is None else 0 if guess < 0 else self._cost(self._trial)
-        return Turn(left=problem, facts=facts, work=work, needs=needs)
+            size, checkpoint = self._cell_size(), self._monitor.checkpoint
+            self._trial = Trial(
+                form, size, self._plan.engine == "auto", checkpoint, known, self._trial
+            )
+        trial = self._trial
+        facts = trial.advance(int(budget.share(budget.steps, trial.outlook)))
+        if trial.all_models is not None:
+            found = self._listed(trial.problem, trial.all_models)
+            return replace(self._answered(found), work=trial.solvers.take_work())
+        self._monitor.level, needs = trial.level, math.inf
+        if trial.log2_guess is not None:
+            needs = 0 if trial.log2_guess < 0 else min(self._cost(trial), trial.listing_steps())
+            self._advise(trial, needs)
+        return Turn(left=problem, facts=facts, work=trial.solvers.take_work(), needs=needs)
+
+    def narrow(self, seed: int, deadline: float) -> None:
+        if (trial := self._trial) is None or trial.filled < 0:
+            return
+        # The cells' evidence has one share of delta, so it stays with the form that it began on.
+        if not self._bounder or not (
+            self._bounder.has_begun or self._bounder.problem is trial.problem
+        ):
+            solvers = Solvers(
+                trial.problem, "native", self._monitor.checkpoint, trial.solvers.leader
+            )
+            reporter = Reporter(trial.problem, self._plan.delta, self._plan.rounding, self._monitor)
+            self._bounder = Bounder(solvers, seed, reporter)
+        if trial.log2_guess is None:
+            self._bounder.sight(max(0, trial.filled - 1), deadline)
+        else:
+            self._bounder.narrow(trial.log2_guess, deadline)
 
     def complete(self, seed: int, steps: int) -> Turn:
         assert self._form
-        form, guess = (
-            (self._trial.problem, self._trial.log2_guess) if self._trial else (self._form, None)
+        trial, self._trial, self._bounder = self._trial, None, None
+        solvers = (
+            trial.solvers
+            if trial
+            else Solvers(self._form, self._plan.solver, self._monitor.checkpoint)
         )
-        self._trial = None  # Frees its solver.
-        return self._answered(self._run(form, guess, seed))
+        solvers.allow(self._plan.solver)
+        guess = trial.log2_guess if trial else None
+        most_listed = 0
+        if trial and guess is not None:
+            calls = self._parameters.rounds * self._parameters.thresh
+            if trial.listing_steps() < self._cost(trial) or guess <= math.log2(calls):
+                most_listed = max(3 * calls, int(2 ** (guess + 3)))
+        found = self._run(solvers, guess, most_listed, seed)
+        return replace(self._answered(found), work=solvers.take_work())
 
     def _without_weights(self, problem: Problem) -> Problem | None:
         if not problem.weights:
@@ -97,75 +121,38 @@ class HashingEngine(Engine):
             found = replace(found, guarantee=self._guarantee)
         return Turn(left=self._given, answer=found)
 
-    def _run(self, problem: Problem, log2_guess: float | None, seed: int) -> Answer:
-        number, is_exact = self._count_on_a_pool(problem, log2_guess, seed)
-        return Answer(
-            count=number * problem.factor, guarantee=EXACT if is_exact else self._guarantee
-        )
+    def _run(self, solvers: Solvers, guess: float | None, most_listed: int, seed: int) -> Answer:
+        number, is_exact = self._count(solvers, guess, most_listed, seed)
+        guarantee = EXACT if is_exact else self._guarantee
+        return Answer(count=number * solvers.problem.factor, guarantee=guarantee)
 
-    def poll(self) -> None:
-        if self._pool and self._pool.local:
-            self._monitor.proved_at_least(self._pool.local.models_seen * self._factor)
-
-    def _cost(self, trial: Trial) -> int:
-        return self._parameters.rounds * trial.round_steps(self._parameters.thresh)
-
-    def _count_on_a_pool(
-        self, problem: Problem, log2_guess: float | None, seed: int
-    ) -> tuple[int, bool]:
-        self._pool = self._new_pool(partial(CellWorker, problem, seed, self._densities(problem)))
-        self._factor = problem.factor
-        with closing(self._pool) as pool:
-            return self._count(problem, log2_guess, pool)
+    def _listed(self, problem: Problem, models: list[int]) -> Answer:
+        return Answer(count=len(models) * problem.factor)
 
     def _count(
-        self, problem: Problem, log2_guess: float | None, pool: Pool | ExecutorPool
+        self, solvers: Solvers, guess: float | None, most_listed: int, seed: int
     ) -> tuple[int, bool]:
-        """The count without the problem's factor, and whether it is exact."""
-        t, thresh = self._parameters.rounds, self._parameters.thresh
-        width = len(problem.support())
-        run: Any = partial(run_searches, problem, pool, self._monitor)
+        self._counting = Counting(solvers, self._parameters, self._plan, seed, self._monitor)
+        return self._counting.count(guess, most_listed)
 
-        def count_below(limit: int) -> int | None:
-            [(level, size)] = run([(streams.LISTING, log_sat_search(limit, 0))])
-            return None if level else int(size)
+    def poll(self) -> None:
+        if self._counting:
+            self._counting.poll()
 
-        if log2_guess is None:
-            [log2_guess] = run([(0, gallop(width))])
-            may_list = False
-        else:
-            may_list = log2_guess <= math.log2(t * thresh)
-        # Listing every model may take fewer SAT calls than the rounds would. It can only replace
-        # an estimate by the truth.
-        if may_list and (number := count_below(3 * t * thresh)) is not None:
-            return number, True
-        if log2_guess < 0:
-            return 0, True
-        estimates = Estimates(self._parameters, log2_guess, problem.factor, self._monitor)
-        median, is_exact = approxmc6(thresh, estimates.rnd, t, estimates, run)
+    def _cell_size(self) -> int:
+        return self._parameters.thresh
 
-        # Moving an estimate towards the true count keeps it in tolerance. The count is at most
-        # the number of assignments, and a fractional median is rounded up only once that many
-        # models have been seen.
-        number = min(-(-median // estimates.scale), 1 << width)
-        if number * estimates.scale > median and (fewer := count_below(number)) is not None:
-            return fewer, True
-        return number, is_exact
+    def _cost(self, trial: Trial) -> float:
+        return _steps_of(self._parameters, trial)
 
-    def _new_pool(self, worker: NewWorker) -> Pool | ExecutorPool:
-        if self._plan.executor is None:
-            return Pool(worker, self._monitor)
-        from fastmc._parallel.executors import ExecutorPool
+    def _advise(self, trial: Trial, needs: float) -> None:
+        is_slow = needs * tuned.SECONDS_PER_STEP > tuned.SLOW_ROUNDS_SECONDS * self._monitor.jobs
+        if is_slow and self._parameters.method != "sequential" and not self._plan.samples:
+            other = sequential(self._parameters.epsilon, self._parameters.delta)
+            if 3 * _steps_of(other, trial) < needs:
+                self._monitor.advise("--method sequential should be several times as fast here")
 
-        return ExecutorPool(worker, self._monitor, self._plan.executor, self._parameters.rounds)
 
-    def _densities(self, problem: Problem) -> Sequence[int]:
-        if not self._parameters.sparse:
-            return ()
-        from fastmc.parameters._densities import sparse_densities
-        from fastmc.parameters._flexmc import SPARSE_RHO
-
-        # The proof looks only at levels whose mean is below 4 a_L thresh.
-        capacity = 4 * (1 + self._parameters.epsilon) * self._parameters.rnd
-        width = len(problem.support())
-        return sparse_densities(width, capacity, SPARSE_RHO, self._monitor.checkpoint)
+def _steps_of(parameters: Parameters, trial: Trial) -> float:
+    waste = 1 if parameters.method == "sequential" else tuned.ROUND_WASTE
+    return parameters.rounds * trial.cell_steps(waste * parameters.thresh)

@@ -6,10 +6,10 @@ change only the time.
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 
 from fastmc._engines.hashing.sharing import OpenQueries
-from fastmc._engines.monitor import Monitor
+from fastmc._engines.hashing.worker import Reply
 from fastmc._model.problem import Problem
 
 TYPE_CHECKING = False
@@ -26,17 +26,19 @@ if TYPE_CHECKING:
 def run_searches(
     problem: Problem,
     pool: Pool | ExecutorPool,
-    monitor: Monitor,
-    searches: Iterable[tuple[int, Generator[Query, int, T]]],
+    on_reply: Callable[[Reply], None],
+    searches: Iterable[tuple[int, Generator[Query, int, T]] | None],
 ) -> Iterator[T]:
-    """Run each search on the hash with its number, and yield what they return as they end."""
+    """Run each search on the hash with its number, and yield what they return as they end.
+
+    A None among the searches means that the next must wait for one that is running.
+    """
     waiting = iter(searches)
     queries = OpenQueries(problem, pool)
     # Each keeps its slot, whose worker has its solver.
     running: dict[int, tuple[int, Generator[Query, int, T]]] = {}
 
     def ask(number: int, query: Query) -> None:
-        monitor.level = query[0]
         queries.assign(running[number][0], number, query)
 
     while True:
@@ -51,8 +53,7 @@ def run_searches(
         if not running:
             return
         for _, reply in pool.collect():
-            monitor.sat_calls += reply.sat_calls
-            monitor.proved_at_least(reply.models_seen * problem.factor)
+            on_reply(reply)
             number = reply.task[0]
             if (size := queries.record(reply)) is None:
                 continue

@@ -15,8 +15,8 @@ from fastmc._model.problem import Problem
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from fastmc._core import Query
-    from fastmc._engines.hashing.worker import Cube, Reply, Task
+    from fastmc._core import Cube, Query
+    from fastmc._engines.hashing.worker import Reply, Task
     from fastmc._parallel.executors import ExecutorPool
     from fastmc._parallel.pool import Pool
 

@@ -1,99 +1,162 @@
-"""Finds out what hashing a problem would cost, on a random stream that no round uses."""
+"""Finds out what hashing a problem would cost, on a random stream that no round uses.
+
+It climbs to the deepest level whose cell has a model. Levels far beyond that are the hardest to
+refute, so it gives up any probe that costs much more than the last did, and refutes only next to a
+model. From the other end it goes only as far as is cheap, which is far if models are common.
+"""
 
 from __future__ import annotations
 
+import math
+from collections.abc import Generator, Iterator
+
 from fastmc import _streams as streams
 from fastmc import _tuning as tuned
-from fastmc._core import gallop
-from fastmc._engines.contract import Facts
+from fastmc._engines.contract import GAINING, STALLED, Facts
 from fastmc._engines.hashing.cells import CellCounter
-from fastmc._engines.monitor import Monitor
+from fastmc._engines.hashing.solvers import Solvers
+from fastmc._model.hints import Checkpoint
 from fastmc._model.problem import SUPPORT, Problem
-from fastmc._model.record import replace
+
+
+class _Probes:
+    """`filled` is the deepest level known to have a model, and `empty` the first known not to."""
+
+    def __init__(self, solvers: Solvers, filled: int, empty: int) -> None:
+        self.filled, self.empty = filled, empty
+        self.solvers = solvers
+        self.counter = CellCounter(solvers, streams.PROBE_SEED, streams.TRIAL)
+        self.deadline = 0.0
+        self.level = 0
+        self.hardest = 0.0  # the steps of the dearest probe that came to an end
+        self.all_models: list[int] | None = None
+        self.model_steps = self.listing_steps = 0.0  # for a model in a round's cell, and at level 0
+
+    def run(self, cell_size: int, may_list: bool) -> Iterator[None]:
+        """It yields whenever the deadline has passed."""
+        if self.filled < 0 and not (yield from self._probe(0, 1, math.inf)):
+            self.empty = 0
+            return
+        self.filled = max(self.filled, 0)
+        if may_list and self.filled < tuned.MOST_LISTED_BITS:
+            self.listing_steps = yield from self._steps_a_model(0, 2 * tuned.TRIAL_MODELS)
+        least = tuned.PROBE_STEPS + 10 * self.solvers.problem.size
+        ceiling, up, down, spent_above, listed = self.empty, 4, 4, 0.0, 0
+        while self.empty - self.filled > 2:
+            budget, before = least + tuned.PROBE_GROWTH * self.hardest, self.solvers.steps
+            limit = 8 << min(self.filled, tuned.MOST_LISTED_BITS)
+            if (
+                listed < limit
+                and 0 < limit * self.listing_steps < 4 * before
+                and self.filled < tuned.MOST_LISTED_BITS
+            ):
+                listed = limit  # That is no dearer than to go on.
+                if (yield from self._probe(0, limit, math.inf)) != limit:
+                    self.all_models = self.counter.list_cell(0, limit)
+                    return
+                continue
+            is_above = spent_above < least + before / 8 and self.empty - down > self.filled + 2
+            step = min(up, (min(ceiling, self.empty) - self.filled) // 2)
+            level = self.empty - down if is_above else self.filled + max(step, 2)
+            size = yield from self._probe(level, 1, budget if is_above or step >= 2 else math.inf)
+            cost = self.solvers.steps - before
+            if is_above:
+                spent_above += cost
+                down = 2 * down if size is not None and 4 * cost < budget else max(down // 2, 2)
+            elif size is None:
+                ceiling = level
+            else:
+                self.hardest = max(self.hardest / 2, cost)
+                up = 2 * max(step, 1) if 2 * cost < budget else max(step, 4)
+            if size:
+                self.filled, ceiling = level, ceiling if ceiling > level else self.empty
+            elif size == 0:
+                self.empty = level
+        level = max(0, self.filled - cell_size.bit_length() + 1)
+        self.model_steps = yield from self._steps_a_model(level, tuned.TRIAL_MODELS)
+
+    def _steps_a_model(self, level: int, models: int) -> Generator[None, None, float]:
+        before, seen = self.solvers.steps, self.counter.models_seen
+        known = self.counter.count_within(0, level, False, 2**62) or self.counter.size
+        yield from self._probe(level, known + models, math.inf)
+        return (self.solvers.steps - before) / max(self.counter.models_seen - seen, 1)
+
+    def _probe(self, level: int, limit: int, budget: float) -> Generator[None, None, int | None]:
+        self.level, end = level, self.solvers.steps + budget
+        while self.solvers.steps < end:
+            steps = min(end, self.deadline) - self.solvers.steps
+            if (size := self.counter.count_within(steps, level, False, limit)) is not None:
+                return size
+            if self.solvers.steps >= self.deadline:
+                yield
+        return None
 
 
 class Trial:
-    """The solver reports no effort, so the steps are worked out from the limits that ran out."""
+    """`cell_size` is about what the cells of the count will hold. If it `may_list`, it also looks
+    at what listing every model costs, and does so where that is quicker than to go on."""
 
     def __init__(
-        self, problem: Problem, monitor: Monitor, known: Facts, earlier: Trial | None
+        self,
+        problem: Problem,
+        cell_size: int,
+        may_list: bool,
+        checkpoint: Checkpoint,
+        known: Facts,
+        earlier: Trial | None,
     ) -> None:
         """What an `earlier` trial found on another form of the problem narrows the search."""
         self.problem = problem
-        self._monitor = monitor
-        self._counter = CellCounter(
-            problem, streams.PROBE_SEED, streams.TRIAL, (), monitor.checkpoint
-        )
-        self._width = problem.roles.count(SUPPORT)
-        self._filled, self._empty = -1, self._width + 1
-        if earlier and earlier._filled > 0:
+        self.solvers = Solvers(problem, "native", checkpoint)
+        filled, empty = -1, problem.roles.count(SUPPORT) + 1
+        if earlier and earlier.filled > 0:
             shift = problem.factor.bit_length() - earlier.problem.factor.bit_length()
-            self._empty = min(max(earlier._empty - shift, 3), self._empty)
-            self._filled = max(min(earlier._filled - shift, self._empty - 3), -1)
-        if known.satisfiable and self._empty > 2:
-            self._filled = max(self._filled, 0)
-        self._search = gallop(self._width, self._filled, self._empty)
-        self._query = next(self._search)
-        self._conflicts = 0  # that the probe in hand has used
-        self._hardest = 0
-        self._credit = 0
-        self.log2_guess: float | None = None
+            empty = min(max(earlier._probes.empty - shift, 3), empty)
+            filled = max(min(earlier.filled - shift, empty - 3), -1)
+            self.solvers.leader = earlier.solvers.leader
+        self._probes: _Probes = _Probes(self.solvers, max(filled, known.satisfiable - 1), empty)
+        self._running = self._probes.run(cell_size, may_list)
+        self._facts = Facts()
+        self.outlook = GAINING if known.satisfiable else STALLED
+        self.log2_guess: float | None = None  # -1 if there is no model
 
-    def advance(self, steps: int) -> tuple[Facts, dict[str, int]]:
-        """Returns what it proved, and the work that it did."""
-        self._credit += steps
-        facts, credit, calls = Facts(), self._credit, self._counter.sat_calls
-        while self.log2_guess is None and self._credit > 0:
-            level = self._query[0]
-            if not self._conflicts and self._credit < self._solver_steps(level):
-                break
-            self._monitor.sat_calls += 1
-            self._monitor.level = level
-            limit = min(
-                max(tuned.TRIAL_FIRST_CONFLICTS, self._conflicts // 2), tuned.TRIAL_MOST_CONFLICTS
+    @property
+    def filled(self) -> int:
+        return self._probes.filled
+
+    @property
+    def all_models(self) -> list[int] | None:
+        return self._probes.all_models
+
+    @property
+    def level(self) -> int:
+        return self._probes.level
+
+    def advance(self, steps: int) -> Facts:
+        probes = self._probes
+        probes.deadline, bracket = self.solvers.steps + steps, (probes.filled, probes.empty)
+        if self.log2_guess is None and next(self._running, True):
+            self.log2_guess = (
+                -1 if probes.filled < 0 else max(0, (probes.filled + probes.empty - 1) / 2)
             )
-            size = self._counter.count(*self._query, limit)
-            used = limit if size is None else min(limit, self._conflicts + 20) // 2
-            cost = self._call_steps(level) + used * self._conflict_steps(level)
-            # Every engine is waiting for a first model, and this is the best solver that we have.
-            self._credit -= cost if level else cost // 3
-            self._credit -= 0 if self._conflicts else self._solver_steps(level)
-            self._conflicts += used
-            if size is None:
-                continue
-            self._hardest, self._conflicts = max(self._hardest // 2, self._conflicts), 0
-            if size:
-                facts = replace(facts, at_least=self.problem.factor)
-            if size and not level:
-                bits = self._counter.models_from(0)[0]
-                origins = [self.problem.origin[variable] for variable in self.problem.support()]
-                values = map("1".__eq__, reversed(f"{bits:0{len(origins)}b}"))
-                facts = replace(facts, model=dict(zip(origins, values, strict=False)))
-            self._filled, self._empty = (level, self._empty) if size else (self._filled, level)
-            try:
-                self._query = self._search.send(size)
-            except StopIteration as end:
-                self.log2_guess = end.value
-        return facts, {"steps": credit - self._credit, "SAT calls": self._counter.sat_calls - calls}
+        # Above the deepest filled level, refutations get ever dearer and promise nothing.
+        is_gaining = probes.filled > bracket[0] or probes.empty - probes.filled < 6
+        self.outlook = GAINING if is_gaining else STALLED
+        if not self._facts.model and probes.counter.models_seen:
+            origins = [self.problem.origin[variable] for variable in self.problem.support()]
+            values = map(
+                "1".__eq__, reversed(f"{probes.counter.models_from(0)[0]:0{len(origins)}b}")
+            )
+            model = dict(zip(origins, values, strict=False))
+            self._facts = Facts(at_least=self.problem.factor, satisfiable=True, model=model)
+        return self._facts
 
-    def round_steps(self, thresh: int) -> int:
-        """A round's likely cost, once the probes are done."""
-        level = max(0, int(self.log2_guess or 0))
-        # With a conflict for every few assignments in a cell, the cost grows as the cell does.
-        prunes = (
-            self._hardest < tuned.TRIAL_FIRST_CONFLICTS
-            or 16 * self._hardest < 1 << self._width - level
-        )
-        conflicts = self._hardest * (2 + (thresh // 4 if prunes else 2 * thresh))
-        calls = (thresh + 4) * self._call_steps(level)
-        return self._solver_steps(level) + calls + conflicts * self._conflict_steps(level)
+    def cell_steps(self, size: float) -> float:
+        """What a cell of so many models likely costs, once the probes are done."""
+        probes = self._probes  # A model is no dearer in a larger cell than in the probes' own.
+        return probes.hardest + size * min(probes.model_steps, probes.hardest or math.inf)
 
-    def _solver_steps(self, level: int) -> int:
-        reduction = level * self._width // 1000
-        return 50_000 + 60 * self.problem.size + level * (10 * (self._width - level) + reduction)
-
-    def _call_steps(self, level: int) -> int:
-        return 5_000 + 3 * self.problem.size + 3 * level * (self._width - level)
-
-    def _conflict_steps(self, level: int) -> int:
-        return 2_000 + self.problem.size // 10 + level * (self._width - level) // 2
+    def listing_steps(self) -> float:
+        """The same for all the models, with no hash. The guess may be a bit too low."""
+        steps = self._probes.listing_steps * (self.filled < tuned.MOST_LISTED_BITS)
+        return 2 ** ((self.log2_guess or 0) + 1) * steps if steps else math.inf

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import itertools
 import math
+import time
 from contextlib import closing
 from functools import partial
 
 from fastmc import _streams as streams
 from fastmc import _tuning as tuned
 from fastmc._core import random_words
+from fastmc._engines import bounds
 from fastmc._engines.contract import Answer, Plan, Turn
 from fastmc._engines.monitor import Monitor
+from fastmc._engines.montecarlo.bounding import Tally
 from fastmc._engines.montecarlo.drawer import SEED_BLOCKS, Drawer
 from fastmc._engines.montecarlo.stopping import fewest_hits, numerator
 from fastmc._engines.montecarlo.turns import PilotedEngine
@@ -35,6 +38,7 @@ class MonteCarloEngine(PilotedEngine):
         self._slack = _ROUNDING_SHARE * min(plan.epsilon, 1)
         self._epsilon = (plan.epsilon - self._slack) / (1 + self._slack)
         self._delta = plan.delta
+        self._bounding: tuple[_BlockWorker, Tally] | None = None
 
     def _suits(self) -> bool:
         """The other engines list a few models exactly."""
@@ -46,6 +50,20 @@ class MonteCarloEngine(PilotedEngine):
     def _hits_needed(self) -> int:
         return max(fewest_hits(self._epsilon, self._delta), tuned.FEWEST_HITS)
 
+    def narrow(self, seed: int, deadline: float) -> None:
+        if self._bounding is None and self._given and self._pilot.steps_per_hit < math.inf:
+            pilot, draws = self._pilot, self._block_draws(tuned.FEWEST_HITS)
+            job = pilot.program, pilot.circuit, seed, streams.BOUNDING_DRAWS, draws
+            tally = Tally(pilot, draws, bounds.DRAWS * self._delta, self._monitor)
+            self._bounding = _BlockWorker(*job, self._monitor.checkpoint), tally
+        while self._bounding and time.monotonic() < deadline:
+            worker, tally = self._bounding
+            tally.add((worker.run(tally.blocks) or 0).bit_count())
+
+    def _block_draws(self, hits: int) -> int:
+        likely = hits * self._pilot.draws / self._pilot.hits
+        return math.ceil(min(tuned.BLOCK_STEPS / self._pilot.steps_per_draw, likely / 8))
+
     def complete(self, seed: int, steps: int) -> Turn:
         pilot = self._pilot
         hits = max(
@@ -56,9 +74,9 @@ class MonteCarloEngine(PilotedEngine):
         import random
 
         source = random.Random(random_words(seed, streams.WAITING_TIME, 0, 1))
-        time = source.gammavariate(draws := self._draws_until(hits, seed), 1)
+        waited = source.gammavariate(draws := self._draws_until(hits, seed), 1)
         # No probability is above 1, so lowering the estimate to that moves it towards the truth.
-        above, below = min(c / time, 1.0).as_integer_ratio()
+        above, below = min(c / waited, 1.0).as_integer_ratio()
         form = pilot.program.problem
         if form.weights:
             count = pilot.total * above << 1 - below.bit_length()
@@ -71,10 +89,9 @@ class MonteCarloEngine(PilotedEngine):
 
     def _draws_until(self, hits: int, seed: int) -> int:
         """Each block of draws has a stream of its own, and the blocks are read in order."""
-        pilot = self._pilot
-        likely = hits * pilot.draws / pilot.hits
-        draws = math.ceil(min(tuned.BLOCK_STEPS / pilot.steps_per_draw, likely / 8))
-        worker = partial(_BlockWorker, pilot.program, pilot.circuit, seed, draws)
+        pilot, draws, needed = self._pilot, self._block_draws(hits), hits
+        worker = partial(_BlockWorker, pilot.program, pilot.circuit, seed, streams.DRAWS, draws)
+        tally = Tally(pilot, draws, bounds.ANSWERING * self._delta, self._monitor)
         self._monitor.proved_at_least(pilot.program.problem.factor)
         with closing(run_each(worker, itertools.count(), self._monitor)) as blocks:
             for block, found in enumerate(blocks):
@@ -82,17 +99,19 @@ class MonteCarloEngine(PilotedEngine):
                     rest = bin(found)[:1:-1].split("1", hits)[-1]
                     return int(block * draws + found.bit_length() - len(rest))
                 hits -= found.bit_count()
+                tally.add(found.bit_count())
+                self._monitor.reached(1 - hits / needed)
         raise AssertionError("the blocks are endless")
 
 
 class _BlockWorker(Worker):
     def __init__(
-        self, program: Program, circuit: Circuit | None, seed: int, draws: int,
+        self, program: Program, circuit: Circuit | None, seed: int, stream: int, draws: int,
         checkpoint: Checkpoint
     ) -> None:  # fmt: skip
         self._drawer = Drawer(program, circuit, checkpoint)
-        self._seed, self._draws = seed, draws
+        self._seed, self._stream, self._draws = seed, stream, draws
 
     def run(self, task: int) -> int | None:
-        self._drawer.seed(random_words(self._seed, streams.DRAWS, task, SEED_BLOCKS))
+        self._drawer.seed(random_words(self._seed, self._stream, task, SEED_BLOCKS))
         return self._drawer.hits(self._draws)

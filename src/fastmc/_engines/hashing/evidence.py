@@ -1,0 +1,105 @@
+"""Bounds on a count from independent cells, which hold after every cell at once.
+
+docs/guarantee.md has the proof. Numbers of models are floats, in units of 2**`unit`.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Generator
+
+from fastmc._model.hints import TypeAlias
+from fastmc._model.record import Record
+from fastmc.parameters._sequential import score_shape
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from fastmc._core import Query
+
+    Search: TypeAlias = Generator[Query, int, tuple["Cell", int, float]]
+
+_SPAN = 200  # bits on either side of the first guess, within which the floats stay
+_MARGIN = 1e-6  # on the logarithm of the evidence, for its rounding
+
+
+class Cell(Record):
+    """It is planned before its hash is drawn, from earlier cells alone."""
+
+    number: int
+    level: int
+    share: float  # of a unit's models
+    a: float
+    b: float
+    w: float
+
+    def search(self) -> Search:
+        """Returns the cell, its size up to the cap, and a guess of its whole size."""
+        cap, deeper = math.ceil(self.b), 0
+        size = last = yield self.level, False, cap
+        while last >= cap:
+            deeper = 2 * deeper + 2
+            last = yield self.level + deeper, False, cap
+        return self, size, max(size, last * 2.0 ** min(deeper, _SPAN))
+
+
+class Evidence:
+    def __init__(self, log2_guess: float) -> None:
+        self.unit = int(log2_guess)
+        self.guesses = [2 ** (log2_guess - self.unit)]  # after each number of cells
+        self._weight = 1.0
+        self._cells: list[Cell] = []
+        self._up = self._down = 0.0
+
+    def plan(self, number: int, after: int, epsilon: float, mean: float) -> Cell:
+        """A cell of about `mean` models, going by the first `after` cells."""
+        guess = self.guesses[after]
+        level = max(0, self.unit + round(math.log2(guess / mean)))
+        share = 2.0 ** (self.unit - level)
+        a, b, w = score_shape(epsilon, max(guess * share, 1))
+        return Cell(number=number, level=level, share=share, a=a, b=b, w=w)
+
+    def add(self, cell: Cell, size: int, likely_size: float) -> None:
+        """Cells must come in the order of their numbers: small ones finish first."""
+        self._cells.append(cell)
+        self._up += math.log(max(size - cell.a, 0) ** 2 + cell.w)
+        self._down += math.log(max(cell.b - size, 0) ** 2 + cell.w)
+        guess = self.guesses[-1]
+        guess *= (self._weight + likely_size) / (self._weight + guess * cell.share)
+        self.guesses.append(min(max(guess, 2.0**-_SPAN), 2.0**_SPAN))
+        self._weight += size
+
+    def bounds(self, delta: float) -> tuple[int, int | None]:
+        """The count is within these, at every call at once, with probability 1 - delta."""
+        enough = math.log(2 / delta) + _MARGIN
+
+        def is_above(x: float) -> bool:
+            costs = (
+                math.log(max(x * c.share - c.a, 0) ** 2 + x * c.share + c.w) for c in self._cells
+            )
+            return self._up - math.fsum(costs) >= enough
+
+        def is_below(x: float) -> bool:
+            means = ((c, min(x * c.share, c.b - 0.5)) for c in self._cells)
+            return (
+                self._down - math.fsum(math.log((c.b - v) ** 2 + v + c.w) for c, v in means)
+                >= enough
+            )
+
+        lower, upper = _nearest(is_above, -_SPAN), _nearest(is_below, _SPAN)
+        return self.whole(lower or 0.0), None if upper is None else self.whole(upper)
+
+    def whole(self, units: float) -> int:
+        """Rounded down, which keeps a bound on an integer true in either direction."""
+        above, below = units.as_integer_ratio()
+        return (above << self.unit) // below
+
+
+def _nearest(holds: Callable[[float], bool], safest: float) -> float | None:
+    """A number for which a monotone test holds, close to where it stops holding."""
+    true, false = safest, -safest
+    if not holds(2.0**true):
+        return None
+    for _ in range(34):
+        middle = (true + false) / 2
+        true, false = (middle, false) if holds(2.0**middle) else (true, middle)
+    return float(2.0**true)

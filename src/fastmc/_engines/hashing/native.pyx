@@ -1,0 +1,100 @@
+"""Finds the models of a cell with our own solver, which serves one hash after another."""
+
+cimport cython
+from cpython cimport array
+from libc.stdint cimport uint64_t
+from libc.string cimport memcpy
+
+from fastmc._core cimport ModelStore
+from fastmc._sat.cdcl cimport SATISFIABLE, UNDECIDED
+from fastmc._sat.lister cimport Lister
+from fastmc._sat.tree cimport TreeSearch
+
+from fastmc import _tuning as tuned
+from fastmc._simplify.parity import without_xors
+
+cdef enum:
+    NO_SLACK = 1 << 30
+
+
+@cython.final
+cdef class NativeCells:
+    """It searches `by_tree`, or else by learning clauses."""
+
+    cdef Lister lister
+    cdef TreeSearch tree
+    cdef set known
+    cdef ModelStore models
+    cdef array.array columns  # the support, and then the other variables of the problem's XORs
+    cdef array.array all_columns
+    cdef bytes own_rows
+    cdef int words
+
+    def __cinit__(self, problem, bint by_tree, checkpoint):
+        support = problem.support()
+        others = sorted({v for variables, _ in problem.xors for v in variables} - set(support))
+        if len(problem.xors) * (len(support) + len(others)) > tuned.MOST_TABLEAU_BITS:
+            problem, others = without_xors(problem, checkpoint), []
+        self.lister = Lister(problem, checkpoint)
+        self.tree = TreeSearch(self.lister, problem) if by_tree else None
+        self.columns = support + array.array("i", others)
+        self.all_columns = array.array("i", range(len(support)))
+        self.words = len(self.columns) // 64 + 1
+        rows = bytearray(8 * self.words * len(problem.xors))
+        column_of = {v: column for column, v in enumerate(self.columns if rows else ())}
+        for row, (variables, parity) in enumerate(problem.xors):
+            for column in [*map(column_of.get, variables), *[len(self.columns)] * parity]:
+                rows[8 * self.words * row + column // 8] |= 1 << column % 8
+        self.own_rows = bytes(rows)
+
+    @property
+    def steps(self):
+        return self.lister.solver.steps
+
+    def take_work(self):
+        return self.lister.solver.take_work()
+
+    def begin(self, ModelStore models, int level, bint sibling, tuple cube):
+        """Start on the models of a cell, or of its sibling, that give the columns in `cube` their
+        values. They go to `models`."""
+        cdef int width = models.hash.width, parity_at = len(self.columns), row
+        cdef uint64_t* target
+        cdef uint64_t parity
+        models.hash.draw(level)
+        cdef bytearray matrix = bytearray(8LL * self.words * level) + self.own_rows
+        for row in range(level):
+            target = <uint64_t*><char*>matrix + <size_t>row * self.words
+            memcpy(target, models.hash.rows + <size_t>row * models.hash.words,
+                   8 * models.hash.words)
+            parity = target[width >> 6] >> (width & 63) & 1
+            target[width >> 6] ^= parity << (width & 63)
+            target[parity_at >> 6] |= (parity ^ (sibling and row == level - 1)) << (parity_at & 63)
+        is_dense = not (self.own_rows or len(models.hash.densities))
+        self.models = models
+        self.lister.start(<uint64_t*><char*>matrix, len(matrix) // (8 * self.words), self.columns,
+                          tuned.TABLEAU_SLACK if is_dense else NO_SLACK)
+        for column, value in cube:
+            self.lister.require([self.columns[column] * (1 if value else -1)])
+        if self.tree is not None:
+            self.tree.start()
+            self.known = set()
+
+    def exclude(self, int position):
+        if self.tree is None:
+            self.lister.require(self.models.blocking_clause(position, self.all_columns))
+        else:
+            self.known.add(self.models.bits(position))
+
+    def find(self, long long steps):
+        """True once it has stored another model, False if there is none, or None after `steps`."""
+        cdef long long deadline = self.lister.solver.steps + steps
+        cdef int verdict
+        while True:
+            verdict = (self.lister.next_model(deadline) if self.tree is None
+                       else self.tree.next_model(deadline))
+            if verdict != SATISFIABLE:
+                return None if verdict == UNDECIDED else False
+            position = self.models.add_signs(self.lister.solver.model)
+            if not self.known or self.models.bits(position) not in self.known:
+                return True
+            self.models.size -= 1

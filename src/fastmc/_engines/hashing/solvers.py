@@ -1,0 +1,124 @@
+"""The cell solvers of one process, and which of them goes next.
+
+The one that finds models for the least work leads. Each other gets a small share, in which it can
+show that it is faster. Our own solver's work is counted in steps, so a race between its two ways to
+search is the same on every machine. CryptoMiniSat's goes by the clock, which changes no cell.
+"""
+
+from __future__ import annotations
+
+import time
+from collections import Counter
+
+from fastmc import _tuning as tuned
+from fastmc._model.hints import Any, Checkpoint
+from fastmc._model.loops import no_limit
+from fastmc._model.problem import Problem
+
+LEARNING, TREE, CRYPTOMINISAT = range(3)
+_KINDS = {
+    "auto": (LEARNING, TREE, CRYPTOMINISAT),
+    "native": (LEARNING, TREE),
+    "cryptominisat": (CRYPTOMINISAT,),
+}
+
+
+class _Relay:
+    """A checkpoint that can be changed under the solvers."""
+
+    def __init__(self, target: Checkpoint) -> None:
+        self.target = target
+
+    def __call__(self) -> None:
+        self.target()
+
+
+class Solvers:
+    """A copy, or a pickled one, starts anew but for the leader."""
+
+    def __init__(
+        self, problem: Problem, name: str, checkpoint: Checkpoint = no_limit, leader: int = LEARNING
+    ) -> None:
+        self.problem, self.checkpoint = problem, _Relay(checkpoint)
+        self.leader = leader
+        self._built: dict[int, Any] = {}
+        self._steps = [0.0] * 3
+        self._recent = [(0.0, 0.0)] * 3  # each one's successes and steps, which fade
+        self._successes = 0
+        self._native_seconds = 1e-6
+        self.allow(name)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Solvers, (self.problem, self.name, no_limit, self.leader)
+
+    def allow(self, name: str) -> None:
+        self.name, self._kinds = name, _KINDS[name]
+        self.leader = self.leader if self.leader in self._kinds else self._kinds[0]
+
+    def __getitem__(self, kind: int) -> Any:
+        if kind not in self._built and kind == CRYPTOMINISAT:
+            from fastmc._engines.hashing.cryptominisat import CryptoMiniSatCells
+
+            self._built[kind] = CryptoMiniSatCells(self.problem, self.checkpoint)
+        elif kind not in self._built:
+            from fastmc._engines.hashing.native import NativeCells
+
+            self._built[kind] = NativeCells(self.problem, kind == TREE, self.checkpoint)
+        return self._built[kind]
+
+    @property
+    def steps(self) -> float:
+        return sum(self._steps)
+
+    def clock(self, kind: int) -> float:
+        """A solver's steps so far. For CryptoMiniSat, those that ours would make in the time."""
+        if kind != CRYPTOMINISAT:
+            return self._built[kind].steps if kind in self._built else 0
+        native_steps = self._steps[LEARNING] + self._steps[TREE]
+        pace = native_steps / self._native_seconds if native_steps else 1 / tuned.SECONDS_PER_STEP
+        return time.monotonic() * pace
+
+    def take_work(self) -> Counter[str]:
+        work = Counter[str]()
+        for kind in self._built.keys() - {CRYPTOMINISAT}:
+            work.update(self._built[kind].take_work())
+        return work
+
+    def choose(self, query_seconds: float) -> tuple[int, int]:
+        """The solver whose turn it is, and for how many steps."""
+        # Building a solver is worth it only once the leader has done many times as much.
+        least = tuned.PROBE_STEPS + 20 * self.problem.size
+        steps = int(min(max(least, self.steps / 16), tuned.RACE_SLICE_STEPS))
+        doubt = tuned.RACE_SHARE * tuned.RACE_EVIDENCE / (tuned.RACE_EVIDENCE + self._successes)
+        for kind in self._kinds:
+            if kind == self.leader or self.steps < 4 * least:
+                continue
+            # CryptoMiniSat is built anew for each hash, and loses wherever learning does.
+            if kind == CRYPTOMINISAT and (
+                self.leader == TREE or query_seconds < tuned.RACE_AFTER_SECONDS
+            ):
+                continue
+            share = doubt * min(1, self._rate(kind) / self._rate(self.leader))
+            if self._steps[kind] + steps / 2 < max(share, tuned.RACE_LEAST_SHARE) * self.steps:
+                return kind, steps
+        return self.leader, steps
+
+    def record(self, kind: int, successes: int, steps: float, seconds: float) -> None:
+        """A success is a model, or the end of a cell. The latest half of the work counts most."""
+        self._steps[kind] += steps
+        self._successes += successes
+        self._native_seconds += seconds * (kind != CRYPTOMINISAT)
+        fading = (1 - steps / (self.steps + 1)) ** 2
+        self._recent = [(found * fading, spent * fading) for found, spent in self._recent]
+        found, spent = self._recent[kind]
+        self._recent[kind] = found + successes, spent + steps
+        for rival in self._kinds:
+            if self._recent[rival][0] >= 1 and (
+                self._rate(rival, 0) > tuned.RACE_MARGIN * self._rate(self.leader)
+            ):
+                self.leader = rival
+
+    def _rate(self, kind: int, benefit: float = 0.5) -> float:
+        """Successes a step. One that has done little gets the benefit of the doubt."""
+        found, spent = self._recent[kind]
+        return (found + benefit) / (spent + 1)

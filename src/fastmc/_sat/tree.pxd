@@ -1,0 +1,22 @@
+cimport cython
+from cpython cimport array
+
+from fastmc._sat.cdcl cimport Cdcl
+from fastmc._sat.lister cimport Lister
+
+
+@cython.final
+cdef class TreeSearch:
+    cdef Lister lister
+    cdef Cdcl solver
+    cdef array.array order  # the counted variables, the most active first
+    cdef array.array branches  # by depth: the literal decided, negated once it is the second
+    cdef int depth
+    cdef bint is_closed  # whether the node in hand is done with
+    cdef long long leaves
+    cdef long long next_sorting
+
+    cdef void start(self) noexcept
+    cdef int next_model(self, long long deadline) except -1
+    cdef int branch(self, int literal) except -1
+    cdef void sort(self) noexcept

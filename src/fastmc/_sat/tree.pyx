@@ -1,0 +1,97 @@
+"""Lists the models under a Lister's XORs by plain branching, and learns next to nothing.
+
+Dense XORs make learnt clauses long, and on many formulas those cost more than they prune. The two
+branches of a support or defined variable share no counted assignment, so no model comes twice.
+"""
+
+cimport cython
+from cpython cimport array
+
+from fastmc._model.vector cimport new_ints
+from fastmc._sat.cdcl cimport BY_XOR, UNDECIDED, UNSATISFIABLE, Cdcl
+from fastmc._sat.lister cimport Lister
+
+from fastmc import _tuning as tuned
+from fastmc._model.literals import occurrence_counts
+from fastmc._model.problem import HIDDEN
+
+cdef int LEAVES_AN_ANALYSIS = tuned.LEAVES_AN_ANALYSIS
+cdef int TREE_GLUE = tuned.TREE_GLUE
+cdef int TREE_SORTING_GAP = tuned.TREE_SORTING_GAP
+
+
+@cython.final
+cdef class TreeSearch:
+    def __cinit__(self, Lister lister, problem):
+        uses = occurrence_counts(problem.clauses, problem.num_vars)
+        counted = [v for v, role in enumerate(problem.roles) if role != HIDDEN]
+        self.lister, self.solver = lister, lister.solver
+        self.order = array.array("i", sorted(counted, key=uses.__getitem__, reverse=True))
+        self.branches = new_ints(len(counted))
+
+    cdef void start(self) noexcept:
+        """After the lister's `start` and `require`."""
+        self.depth, self.is_closed = 0, self.lister.is_exhausted
+        self.sort()
+
+    cdef int next_model(self, long long deadline) except -1:
+        """The verdict. A model is left in the solver's `model`."""
+        cdef Cdcl solver = self.solver
+        cdef const int* order = self.order.data.as_ints
+        cdef int* branches = self.branches.data.as_ints
+        cdef int count = len(self.order), at, verdict
+        while solver.steps <= deadline:
+            if self.is_closed:
+                while self.depth and branches[self.depth - 1] < 0:
+                    self.depth -= 1
+                if not self.depth:
+                    return UNSATISFIABLE
+                solver.backtrack(self.depth)
+                solver.tidy()
+                branches[self.depth - 1] *= -1
+                self.branch(-branches[self.depth - 1] ^ 1)
+                continue
+            at = 0
+            while at < count and solver.values[2 * order[at]]:
+                at += 1
+            solver.steps += 4 + at // 4
+            if at < count:
+                branches[self.depth] = 2 * order[at] + solver.phases[order[at]]
+                self.depth += 1
+                self.branch(branches[self.depth - 1])
+                continue
+            verdict = solver.solve(self.lister.variables.data.as_ints, len(self.lister.variables),
+                                   deadline)
+            self.is_closed = verdict != UNDECIDED
+            if verdict != UNSATISFIABLE:
+                return verdict
+        return UNDECIDED
+
+    cdef int branch(self, int literal) except -1:
+        cdef Cdcl solver = self.solver
+        self.is_closed = not solver.decide(literal)
+        self.leaves += self.is_closed
+        # A false row may belong to an earlier level, where the analysis would not find it.
+        if self.is_closed and self.leaves % LEAVES_AN_ANALYSIS == 0 and solver.conflict != BY_XOR:
+            solver.analyse(1)
+            if 0 < solver.glue <= TREE_GLUE:
+                solver.store(solver.learnt.data, solver.learnt.size, solver.glue)
+            if solver.steps > self.next_sorting:
+                self.sort()
+        return 0
+
+    cdef void sort(self) noexcept:
+        """By insertion, since few activities have changed."""
+        cdef int* order = self.order.data.as_ints
+        cdef const double* scores = self.solver.heap.scores
+        cdef long long steps = len(self.order)
+        cdef int variable, i, j
+        for i in range(1, len(self.order)):
+            variable, j = order[i], i
+            while j and scores[order[j - 1]] < scores[variable]:
+                order[j] = order[j - 1]
+                j -= 1
+            order[j] = variable
+            steps += i - j
+        self.solver.steps += steps // 4
+        self.next_sorting = self.solver.steps + TREE_SORTING_GAP * steps

@@ -1,0 +1,129 @@
+"""The sequential method, and the bounds of a run that is stopped, fail within delta."""
+
+import contextlib
+import itertools
+import math
+import random
+from decimal import Decimal
+
+import formulas
+import pytest
+from commands import run, run_json
+from scipy.stats import binom
+
+import fastmc
+from fastmc import _tuning as tuned
+from fastmc._engines.hashing import sequential
+from fastmc._engines.hashing.evidence import Evidence
+from fastmc._engines.montecarlo.bounding import mean_bounds
+from fastmc._parallel import limits
+
+FIBONACCI = {"source": formulas.no_adjacent_zeros(16)[0]}, 2584
+AFFINE = {"source": [], "xors": [[v, v + 1, v + 5] for v in range(1, 7)], "num_vars": 17}, 2048
+
+
+@pytest.mark.parametrize(("formula", "truth"), [FIBONACCI, AFFINE], ids=["fibonacci", "affine"])
+def test_sequential_answers_over_1000_seeds(formula, truth):
+    options = {"method": "sequential", "simplify": False, "epsilon": 0.4, "delta": 0.05}
+    results = [fastmc.count(**formula, **options, seed=seed) for seed in range(1000)]
+    assert sum(not result.lower <= truth <= result.upper for result in results) <= 50
+    assert sum(result.count for result in results) / 1000 == pytest.approx(truth, rel=0.05)
+    assert {result.answered_by for result in results} == {"hashing"}
+
+
+@pytest.mark.parametrize("law", ["poisson", "two points"])
+def test_the_evidence_holds_for_any_law_with_that_mean_and_variance(law):
+    truth, failures, narrow = 2**30, 0, 0
+    for seed in range(200):
+        rng, evidence = random.Random(seed), Evidence(30 + random.Random(seed).uniform(-3, 3))
+        for number in range(12):
+            cell = evidence.plan(number, number, 0.5, 12)
+            mean = truth / 2**cell.level
+            size = sum(rng.random() < mean / 400 for _ in range(400))
+            if law == "two points":  # Mostly a little low, and rarely far too high.
+                size = mean + math.sqrt(mean) * (3 if rng.random() < 0.1 else -1 / 3)
+            evidence.add(cell, min(size, math.ceil(cell.b)), size)
+        lower, upper = evidence.bounds(0.1)
+        narrow += upper is not None and upper < 3 * lower
+        failures += not lower <= truth <= (upper or truth)
+    assert failures <= 20 and narrow > 150
+
+
+def test_rounds_take_over_from_a_test_that_does_not_end(monkeypatch):
+    monkeypatch.setattr(sequential, "_PATIENCE", 0)
+    result = fastmc.count(**FIBONACCI[0], method="sequential", simplify=False)
+    assert result.lower <= FIBONACCI[1] <= result.upper and result.sat_calls > 300
+
+
+@pytest.mark.parametrize("cores", [1, 8])
+def test_jobs_change_no_sequential_count(cores, monkeypatch):
+    monkeypatch.setattr(tuned, "POOL_AFTER_SECONDS", 0)
+    options = {"method": "sequential", "engine": "hashing", "epsilon": 0.2, "cores": cores}
+    clauses = formulas.random_cnf(50, 100)
+    assert len({fastmc.count(clauses, jobs=jobs, **options).count for jobs in (1, 2, 5)}) == 1
+
+
+@pytest.mark.parametrize("hits", [0, 1, 7, 1000])
+def test_the_bounds_on_a_binomial_mean(hits):
+    lower, upper = mean_bounds(hits, 0.02)
+    assert 1e-4 < binom.cdf(hits, 10**6, upper / 10**6) <= 0.01
+    assert not hits or 1e-4 < binom.sf(hits - 1, 10**6, lower / 10**6) <= 0.01
+
+
+class Stop(Exception):
+    pass
+
+
+CASES = [
+    ({"engine": "hashing"}, *FIBONACCI),
+    ({"engine": "hashing", "method": "sequential"}, *FIBONACCI),
+    ({"simplify": False}, *AFFINE),
+    ({"engine": "montecarlo"}, *FIBONACCI),
+    ({"engine": "hashing", "weights": {1: 3, -1: 1}}, FIBONACCI[0], 2584 + 2 * 1597),
+]
+
+
+def test_intervals_at_random_stops_over_1000_seeds(monkeypatch):
+    """Every report of a run counts, so one run can fail only once."""
+    monkeypatch.setattr(tuned, "BOUNDS_AFTER_SECONDS", 0)
+    monkeypatch.setattr(tuned, "ROUND_WASTE", 1e-9)
+    monkeypatch.setattr(limits, "POLL_SECONDS", 0)
+    failures, closed = 0, [0] * len(CASES)
+    for seed in range(1000):
+        (options, formula, truth), seen = CASES[seed % 5], []
+        left = itertools.count(random.Random(seed).randint(0, 80), -1)
+
+        def watch(progress, seen=seen, left=left):
+            seen.append(progress)
+            if progress.lower and not next(left):
+                raise Stop
+
+        with contextlib.suppress(Stop):
+            fastmc.count(**formula, **options, epsilon=0.4, delta=0.05, seed=seed, progress=watch)
+        failures += any(
+            not p.lower <= truth <= (truth if p.upper is None else p.upper) for p in seen
+        )
+        closed[seed % 5] += seen[-1].interval is not None
+    assert failures <= 50 and min(closed) > 10
+
+
+def test_a_stopped_count_gives_its_interval(cnf):
+    clauses, truth = formulas.no_adjacent_zeros(40)
+    arguments = (cnf(clauses), "--engine", "hashing", "-e", 0.0001, "--timeout", 3, "-j", 1)
+    fields = run_json(*arguments)
+    assert fields["status"] == "timeout"
+    assert truth / 4 < int(fields["lower"]) <= truth <= int(fields["upper"]) < 4 * truth
+    done = run(*arguments)
+    assert "With probability at least 0.8, the true count is between" in done.stdout
+    assert "note: --method sequential" in done.stderr
+
+
+def test_a_stopped_weighted_count_gives_decimals_and_the_time_to_go():
+    seen = []
+    with pytest.raises(fastmc.TimeLimitError) as caught:
+        options = {"engine": "montecarlo", "epsilon": 1e-5, "timeout": 1.5, "progress": seen.append}
+        fastmc.count([[1, 2]], weights={1: 0.2, 2: 0.3}, **options)
+    progress = caught.value.progress
+    assert Decimal("0.43") < progress.lower <= Decimal("0.44") <= progress.upper < Decimal("0.45")
+    fastmc.count(formulas.random_cnf(60, 120), engine="hashing", delta=1e-4, progress=seen.append)
+    assert any(each.seconds_left for each in seen)

@@ -1,0 +1,94 @@
+"""Each cell solver against brute force, and against the others on larger formulas."""
+
+import math
+import random
+
+import brute_force
+import formulas
+import pytest
+import twins
+
+import fastmc
+from fastmc import _tuning as tuned
+from fastmc._engines.hashing.cells import CellCounter
+from fastmc._engines.hashing.solvers import CRYPTOMINISAT, LEARNING, TREE, Solvers
+from fastmc._model.problem import from_formula
+from fastmc._simplify.pipeline import simplify
+
+pytestmark = pytest.mark.kernels
+
+
+def only(kind, problem):
+    solvers = Solvers(problem, "auto", leader=kind)
+    solvers.choose = lambda seconds: (kind, 10**7)
+    return solvers
+
+
+@pytest.mark.parametrize("slack", [0, 8])
+@pytest.mark.parametrize("kind", [LEARNING, TREE, CRYPTOMINISAT, "race"])
+def test_queries_that_are_paused_and_dropped_agree_with_brute_force(kind, slack, monkeypatch):
+    monkeypatch.setattr(tuned, "TABLEAU_SLACK", slack)
+    monkeypatch.setattr(tuned, "MOST_TABLEAU_BITS", 3 * slack)
+    full = 0
+    for seed in range(60 if kind in (CRYPTOMINISAT, "race") else 200):
+        rng = random.Random(seed)
+        problem = from_formula(fastmc.Formula(**formulas.small_case(seed, 15)))
+        problem = simplify(problem, lambda: None) if seed % 2 else problem
+        if problem.solved:
+            continue
+        width, points = len(problem.support()), brute_force.problem_models(problem)
+        solvers = only(kind, problem) if kind != "race" else Solvers(problem, "auto")
+        if kind == "race":
+            solvers.choose = lambda seconds, rng=rng: (rng.randrange(3), rng.choice((1, 500)))
+        for number in range(3):
+            counter = CellCounter(solvers, seed, number)
+            for _ in range(4):
+                level, limit = rng.randint(0, width // 2 + 2), rng.choice((1, 5, 70))
+                sibling = level > 0 and rng.random() < 0.4
+                rows = [twins.row(width, seed, number, i) for i in range(level)]
+                rows = [(c, odd ^ (sibling and i == level - 1)) for i, (c, odd) in enumerate(rows)]
+                cube = tuple((c, rng.random() < 0.5) for c in range(min(width, rng.randint(0, 2))))
+                cell = twins.satisfying(points, [([c], value) for c, value in cube] + rows)
+                counter.count_within(200, rng.randint(0, 3), False, 9)
+                while (size := counter.count_within(300, level, sibling, limit, cube)) is None:
+                    pass
+                assert size == min(len(cell), limit), seed
+                full += 1 < size < limit
+            assert set(counter.models_from(0)) <= points, seed
+            assert len(set(counter.models_from(0))) == counter.models_seen, seed
+    assert full > 50
+
+
+LARGER = {
+    "random": {"clauses": formulas.random_cnf(56, 130)},
+    "projected": {"clauses": formulas.random_cnf(70, 200), "projection": range(1, 31)},
+    "circuit": {"clauses": formulas.circuit(200, 700)},
+    "xors": {
+        "clauses": formulas.random_cnf(150, 25),
+        "xors": [range(v, 151, 7) for v in range(1, 70, 2)],
+    },
+}
+
+
+@pytest.mark.parametrize("name", LARGER)
+def test_all_solvers_list_the_same_cells(name):
+    problem = simplify(from_formula(fastmc.Formula(**LARGER[name])), lambda: None)
+    level = max(
+        0, round(fastmc.count(fastmc.Formula(**LARGER[name])).log2 - math.log2(problem.factor)) - 4
+    )
+    solvers = [only(kind, problem) for kind in (LEARNING, TREE, CRYPTOMINISAT)]
+    for number in range(3):
+        first, *others = (CellCounter(each, 5, number).list_cell(level, 500) for each in solvers)
+        assert first and others == [first, first]
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"sparse": True}, {"method": "sequential"}, {"simplify": False}], ids=str
+)
+def test_the_solver_changes_no_count(options, monkeypatch):
+    monkeypatch.setattr(tuned, "RACE_AFTER_SECONDS", 0)
+    clauses, names = formulas.random_cnf(50, 100), ("auto", "native", "cryptominisat")
+    results = [fastmc.count(clauses, engine="hashing", solver=name, **options) for name in names]
+    assert len({result.count for result in results}) == 1 and not results[0].exact
+    with pytest.raises(fastmc.OptionError, match="solver"):
+        fastmc.count(clauses, solver="other")
