@@ -32,7 +32,7 @@ SIMPLIFIER_SHARE = 0.5
 # share of a turn: after a turn with no gain, the next seldom has one.
 SIMPLIFIER_SHARE_STALLED = 0.15
 # factor: while the trial's probes come to their ends, it is the surest way to an answer.
-TRIAL_SHARE_GAINING = 2.0
+TRIAL_SHARE_GAINING = 2.5
 # factor: a probe that outlasts a whole turn foretells rounds that take very long.
 TRIAL_SHARE_STALLED = 0.8
 # turns: more than for the draws, since a formula that gets this far seldom has another way.
@@ -208,8 +208,8 @@ LEAST_CELL_MEAN = 12
 CELL_MEAN_FACTOR = 0.6
 # share of the cells so far: that a plan may lag by, which lets so many run side by side.
 PLAN_LAG = 0.25
-# share of thresh: a first cell's aim from a rough guess, as too deep is the cheaper miss.
-FIRST_FILL = 0.5
+# share of thresh: a first cell's aim. The trial's guess is about a bit too high, on average.
+FIRST_FILL = 1.2
 # share of thresh: the same, once finished rounds give a good guess.
 FILL = 0.85
 # leaves: analysing a conflict costs several leaves, and a sample is enough to order the variables.
@@ -223,13 +223,13 @@ RACE_AFTER_SECONDS = 0.5
 # steps: of a solver's longest turn in the race, long beside the start of a CryptoMiniSat call.
 RACE_SLICE_STEPS = 10_000_000
 # share of the work: for a solver that looks as fast as the leader, while little is known.
-RACE_SHARE = 0.35
-# models: once so many are found that share is halved, since two equals on one cell waste time.
-RACE_EVIDENCE = 16
+RACE_SHARE = 0.4
+# models: once so many are recent that share is halved, since two equals on one cell waste time.
+RACE_EVIDENCE = 10
 # share of the work: that a solver keeps however slow it looks, since a later cell may suit it.
 RACE_LEAST_SHARE = 0.02
 # factor: by which a solver must look faster to take the lead, so that luck does not decide.
-RACE_MARGIN = 1.3
+RACE_MARGIN = 1.1
 # bits: a larger tableau of the formula's own XORs would slow every propagation, so CNF is used.
 MOST_TABLEAU_BITS = 1 << 22
 # levels: that a new solver can go up, since a search ends by looking upwards.

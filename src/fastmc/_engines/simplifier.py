@@ -31,7 +31,11 @@ class SimplifyingEngine(Engine):
             if is_slow or spent > tuned.SIMPLIFIER_MOST_TURNS * budget.steps:
                 break
         self._gained = _measure(problem) < tuned.SIMPLIFIER_SLOW_GAIN * _measure(given)
-        facts = Facts(at_least=problem.factor, satisfiable=True) if refiner.has_model else Facts()
+        facts = (
+            Facts(at_least=problem.factor, satisfiable=True, model=refiner.model)
+            if refiner.model
+            else Facts()
+        )
         return Turn(left=problem, facts=facts, work=refiner.work - before_turn)
 
 

@@ -20,7 +20,7 @@ from fastmc._parallel.limits import Limits
 from fastmc._simplify.backbone import BackboneSearch, find_backbone
 from fastmc._simplify.padoa import find_definitions
 from fastmc._simplify.parity import without_xors
-from fastmc._simplify.pipeline import simplify, tidy
+from fastmc._simplify.pipeline import compress, simplify, tidy
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -32,22 +32,18 @@ class Refiner:
 
     def __init__(self, limits: Limits) -> None:
         self._limits = limits
-        self._model: dict[int, bool] = {}
+        self.model: dict[int, bool] = {}
         self._varying: set[int] = set()
         self._needed: set[int] = set()
         self._search: tuple[BackboneSearch, array[int]] | None = None  # with its origins
         self.is_in_first_search = True
         self.work: Counter[str] = Counter()
 
-    @property
-    def has_model(self) -> bool:
-        return bool(self._model)
-
     def adopt_model(self, values: Mapping[int, bool]) -> bool:
         """Take part of a model, by origin, if no model has been found here. Says if it was new."""
-        is_new = bool(values) and not self._model
+        is_new = bool(values) and not self.model
         if is_new:
-            self._model = dict(values)
+            self.model = dict(values)
         return is_new
 
     def refine(self, problem: Problem, steps: int) -> Problem:
@@ -77,7 +73,7 @@ class Refiner:
             if found is None:
                 return NO_MODELS
             model, always, varying = ([x for x in xs if abs(x) < len(origin)] for xs in found)
-            self._model.update((origin[abs(literal)], literal > 0) for literal in model)
+            self.model.update((origin[abs(literal)], literal > 0) for literal in model)
             self._varying.update(origin[variable] for variable in varying)
             values.update((origin[abs(literal)], literal > 0) for literal in always)
         added = array("i", [x for unit in _literals(values, problem.origin) for x in (unit, 0)])
@@ -91,7 +87,7 @@ class Refiner:
             )
             self._search = search, problem.origin
         search, origin = self._search
-        found = search.advance([] if search.model_steps else _literals(self._model, origin), steps)
+        found = search.advance([] if search.model_steps else _literals(self.model, origin), steps)
         allowed = tuned.BACKBONE_FIRST_STEPS + tuned.BACKBONE_MODELS_WORTH * (
             search.model_steps or search.steps
         )
@@ -102,7 +98,7 @@ class Refiner:
     def _search_in_chunks(self, problem: Problem, steps: int) -> Iterable[Outcome]:
         if not (candidates := self._candidates(problem)):
             return []
-        hint, chunks = _literals(self._model, problem.origin), _chunks(candidates, steps)
+        hint, chunks = _literals(self.model, problem.origin), _chunks(candidates, steps)
         calls = [(hint, chunk, steps // len(chunks)) for chunk in chunks]
         return call_each(
             find_backbone, without_xors(problem, self._limits.checkpoint), calls, self._limits
@@ -114,10 +110,25 @@ class Refiner:
 
     def shrink_support(self, problem: Problem, steps: int) -> Problem:
         """Test the support's variables, rarest first."""
+        if self._needed.issuperset(problem.origin[v] for v in problem.support()):
+            return problem
+        # Elimination keeps the support's assignments, so a proof holds for the problem too. Each
+        # support variable of the form is one of the problem's, or is equivalent to one that stays.
+        form = compress(replace(problem, trail=None), self._limits.checkpoint)
+        fixed = self._fixed_origins(form, steps)
+        roles = bytes(
+            min(role, DEFINED) if name in fixed else role
+            for role, name in zip(problem.roles, problem.origin, strict=True)
+        )
+        is_same = roles == problem.roles
+        self._needed.update(set(problem.origin).difference(form.origin))
+        return problem if is_same else replace(problem, roles=roles)
+
+    def _fixed_origins(self, problem: Problem, steps: int) -> set[int]:
         origin = problem.origin
         candidates = [v for v in problem.support() if origin[v] not in self._needed]
         if not candidates:
-            return problem
+            return set()
         occurrences = occurrence_counts(problem.clauses, problem.num_vars)
         candidates.sort(key=lambda v: (occurrences[v], -v))
         chunks = _chunks(candidates, steps)
@@ -134,7 +145,7 @@ class Refiner:
             for variable, used in fixed.items():
                 if all(roles[other] == SUPPORT for other in used):
                     roles[variable] = DEFINED
-        return problem if roles == problem.roles else replace(problem, roles=bytes(roles))
+        return {origin[variable] for variable in candidates if roles[variable] == DEFINED}
 
 
 def _literals(values: dict[int, bool], origin: array[int]) -> list[int]:

@@ -54,6 +54,12 @@ cdef class NativeCells:
     def take_work(self):
         return self.lister.solver.take_work()
 
+    def prefer(self, list literals):
+        """Try these first, such as those of a known model."""
+        cdef int literal
+        for literal in literals:
+            self.lister.solver.phases[abs(literal)] = literal < 0
+
     def begin(self, ModelStore models, int level, bint sibling, tuple cube):
         """Start on the models of a cell, or of its sibling, that give the columns in `cube` their
         values. They go to `models`."""

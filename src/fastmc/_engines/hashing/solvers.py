@@ -44,7 +44,6 @@ class Solvers:
         self._built: dict[int, Any] = {}
         self._steps = [0.0] * 3
         self._recent = [(0.0, 0.0)] * 3  # each one's successes and steps, which fade
-        self._successes = 0
         self._native_seconds = 1e-6
         self.allow(name)
 
@@ -88,25 +87,30 @@ class Solvers:
         """The solver whose turn it is, and for how many steps."""
         # Building a solver is worth it only once the leader has done many times as much.
         least = tuned.PROBE_STEPS + 20 * self.problem.size
-        steps = int(min(max(least, self.steps / 16), tuned.RACE_SLICE_STEPS))
-        doubt = tuned.RACE_SHARE * tuned.RACE_EVIDENCE / (tuned.RACE_EVIDENCE + self._successes)
+        steps = int(min(max(least, self.steps / 48), tuned.RACE_SLICE_STEPS))
+        evidence = sum(found for found, _ in self._recent) / tuned.RACE_EVIDENCE
         for kind in self._kinds:
-            if kind == self.leader or self.steps < 4 * least:
+            if kind == self.leader or self.steps < 3 * least:
                 continue
             # CryptoMiniSat is built anew for each hash, and loses wherever learning does.
             if kind == CRYPTOMINISAT and (
                 self.leader == TREE or query_seconds < tuned.RACE_AFTER_SECONDS
             ):
                 continue
-            share = doubt * min(1, self._rate(kind) / self._rate(self.leader))
-            if self._steps[kind] + steps / 2 < max(share, tuned.RACE_LEAST_SHARE) * self.steps:
+            share = (
+                tuned.RACE_SHARE
+                / (1 + evidence)
+                * min(1, self._rate(kind) / self._rate(self.leader))
+            )
+            # What it is owed goes by its recent work, so that it cannot save up for a long turn.
+            recent = sum(spent for _, spent in self._recent)
+            if self._recent[kind][1] + steps / 4 < max(share, tuned.RACE_LEAST_SHARE) * recent:
                 return kind, steps
         return self.leader, steps
 
     def record(self, kind: int, successes: int, steps: float, seconds: float) -> None:
         """A success is a model, or the end of a cell. The latest half of the work counts most."""
         self._steps[kind] += steps
-        self._successes += successes
         self._native_seconds += seconds * (kind != CRYPTOMINISAT)
         fading = (1 - steps / (self.steps + 1)) ** 2
         self._recent = [(found * fading, spent * fading) for found, spent in self._recent]

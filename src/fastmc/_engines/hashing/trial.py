@@ -55,7 +55,10 @@ class _Probes:
                     self.all_models = self.counter.list_cell(0, limit)
                     return
                 continue
-            is_above = spent_above < least + before / 8 and self.empty - down > self.filled + 2
+            is_above = (
+                spent_above + budget < 2 * least + before / 8
+                and self.empty - down > self.filled + 2
+            )
             step = min(up, (min(ceiling, self.empty) - self.filled) // 2)
             level = self.empty - down if is_above else self.filled + max(step, 2)
             size = yield from self._probe(level, 1, budget if is_above or step >= 2 else math.inf)
@@ -117,7 +120,14 @@ class Trial:
         self._probes: _Probes = _Probes(self.solvers, max(filled, known.satisfiable - 1), empty)
         self._running = self._probes.run(cell_size, may_list)
         self._facts = Facts()
-        self.outlook = GAINING if known.satisfiable else STALLED
+        self.outlook: int = (
+            earlier.outlook if earlier else GAINING if known.satisfiable else STALLED
+        )
+        if model := known.model:
+            hint = [
+                v if model[name] else -v for v, name in enumerate(problem.origin) if name in model
+            ]
+            self.solvers[self.solvers.leader].prefer(hint)
         self.log2_guess: float | None = None  # -1 if there is no model
 
     @property
@@ -141,7 +151,7 @@ class Trial:
             )
         # Above the deepest filled level, refutations get ever dearer and promise nothing.
         is_gaining = probes.filled > bracket[0] or probes.empty - probes.filled < 6
-        self.outlook = GAINING if is_gaining else STALLED
+        self.outlook = GAINING if is_gaining and 2 * probes.hardest < steps else STALLED
         if not self._facts.model and probes.counter.models_seen:
             origins = [self.problem.origin[variable] for variable in self.problem.support()]
             values = map(
