@@ -1,4 +1,4 @@
-"""The kernels of the exact and the Monte Carlo engine, of the simplifier's solver, and sampling."""
+"""The kernels of each engine, of the solver and of sampling."""
 
 from array import array
 
@@ -14,9 +14,12 @@ from fastmc._engines.exact.form import arranged
 from fastmc._engines.exact.relaxation import relax
 from fastmc._engines.exact.search import Search
 from fastmc._engines.exact.sweep import Sweep
+from fastmc._engines.hashing.cells import CellCounter
+from fastmc._engines.hashing.solvers import CRYPTOMINISAT, LEARNING, TREE, Solvers
 from fastmc._engines.montecarlo.drawer import INSTRUCTION_SETS, SEED_BLOCKS, Drawer
 from fastmc._engines.montecarlo.program import Program
 from fastmc._model.problem import from_formula
+from fastmc._sat.cdcl import Cdcl
 from fastmc._simplify.backbone import find_backbone
 from fastmc._simplify.padoa import find_definitions
 from fastmc._simplify.pipeline import simplify
@@ -92,3 +95,26 @@ def test_padoa(benchmark):
 def test_sampling(benchmark, full):
     formula = fastmc.Formula(formulas.circuit(60, 1500), projection=range(1, 61))
     assert len(benchmark.pedantic(fastmc.sample, (formula, 10_000), {"full": full}, rounds=3))
+
+
+CELLS = {"random": formulas.random_cnf(60, 130), "circuit": formulas.circuit(60, 1500)}
+
+
+@pytest.mark.parametrize("kind", [LEARNING, TREE, CRYPTOMINISAT], ids=["learning", "tree", "cms"])
+@pytest.mark.parametrize("name", CELLS)
+def test_listing_a_cell(benchmark, name, kind):
+    problem = problem_of(CELLS[name])
+    level = round(fastmc.count(CELLS[name]).log2) - problem.factor.bit_length() - 4
+
+    def cell():
+        solvers = Solvers(problem, "auto", leader=kind)
+        solvers.choose = lambda seconds: (kind, AMPLE)
+        return CellCounter(solvers, 1, 0).list_cell(level, AMPLE)
+
+    assert benchmark.pedantic(cell, rounds=3)
+
+
+def test_a_long_search_of_the_solver(benchmark):
+    problem = problem_of(formulas.random_cnf(200, 900))
+    solver = Cdcl(problem.num_vars, problem.clauses, idle)
+    assert benchmark.pedantic(solver.solve_all, (AMPLE,))[0] == 0

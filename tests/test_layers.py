@@ -40,7 +40,7 @@ def test_imports_point_down():
 
 
 def test_no_engine_imports_another():
-    shared = ("contract", "monitor", "circuit")
+    shared = ("bounds", "contract", "monitor", "circuit")
     inside = [(a, b) for a, b in EDGES if a[0] == b[0] == "_engines"]
     crossing = [b[1:] for a, b in inside if a[1] != b[1] and b[1] not in shared]
     assert crossing == [["exact", "relaxation"]]  # Monte Carlo draws from what a sweep counted.

@@ -98,7 +98,8 @@ def test_nothing_before_the_choice_of_engine_depends_on_the_seed(size):
         seen = []
         result = fastmc.count(formulas.random_cnf(*size), seed=seed, progress=seen.append)
         notes = [re.sub(r" [\d.]+ s\b", "", each.note) for each in seen if each.note]
-        return result.answered_by, [note for note in notes if "steps" in note or "left" in note]
+        chosen_at = max(at for at, note in enumerate(notes) if "expects to need" in note)
+        return result.answered_by, notes[: chosen_at + 1]
 
     assert len(log(1)[1]) > 4
     assert log(1) == log(2) == log(2**63)

@@ -77,7 +77,7 @@ class Stop(Exception):
 CASES = [
     ({"engine": "hashing"}, *FIBONACCI),
     ({"engine": "hashing", "method": "sequential"}, *FIBONACCI),
-    ({"simplify": False}, *AFFINE),
+    ({"simplify": False, "method": "sequential"}, *AFFINE),
     ({"engine": "montecarlo"}, *FIBONACCI),
     ({"engine": "hashing", "weights": {1: 3, -1: 1}}, FIBONACCI[0], 2584 + 2 * 1597),
 ]

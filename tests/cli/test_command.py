@@ -156,5 +156,13 @@ def test_a_fault_of_the_plotting_set_up_is_named(tmp_path, name, variables, caus
 def test_a_missing_package_is_named_with_its_repair(cnf, tmp_path, module, advice):
     (tmp_path / f"{module}.py").write_text(f"raise ModuleNotFoundError('No module {module}')")
     environment = {**os.environ, "PYTHONPATH": str(tmp_path)}
-    done = run(cnf(formulas.triples(9)), *HASHED, "--memory", 999, env=environment)
+    done = run(
+        cnf(formulas.triples(9)),
+        *HASHED,
+        "--memory",
+        999,
+        "--solver",
+        "cryptominisat",
+        env=environment,
+    )
     assert (done.returncode, advice in done.stderr) == (1, True)

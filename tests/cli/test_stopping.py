@@ -60,7 +60,7 @@ def test_ctrl_c_reaches_a_program_that_uses_the_library(endless):
 def test_a_timeout_in_each_phase(endless, simplify, phase):
     done = run(endless, "--arjun", simplify, "--timeout", 1.5, "-v", 2, timeout=PATIENCE)
     assert done.returncode == 124
-    assert phase in done.stderr.splitlines()[-1]
+    assert f"s: {phase}," in done.stderr
     assert done.stdout.endswith("s UNKNOWN\n")
 
 

@@ -80,7 +80,7 @@ def test_the_time_objective_fills_the_cores_or_runs_fewer_rounds():
         ({"method": "approxmc7", "epsilon": 3, "sparse": True}, "dense rows"),
         ({"method": "approxmc7", "epsilon": 1}, "no proof"),
         ({"method": "approxmc6", "objective": "time"}, "objective"),
-        ({"cores": 4}, "objective time"),
+        ({"cores": 0}, "cores must be"),
         ({"method": "other"}, "method must be"),
         ({"epsilon": math.nan}, "epsilon"),
         ({"delta": 1.5}, "delta"),

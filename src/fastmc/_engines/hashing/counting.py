@@ -34,7 +34,7 @@ class Counting:
         listener = Monitor() if plan.samples else monitor  # A sampler keeps no true factor.
         self._reporter = Reporter(self._problem, plan.delta, plan.rounding, listener)
         self._width = len(self._problem.support())
-        self._models = 0
+        self._models = monitor.level = 0
         worker = partial(CellWorker, solvers, plan.executor is not None, seed, self._densities())
         self._pool: Any = Pool(worker, monitor)
         if plan.executor is not None:

@@ -66,7 +66,7 @@ class HashingEngine(Engine):
         if trial.all_models is not None:
             found = self._listed(trial.problem, trial.all_models)
             return replace(self._answered(found), work=trial.solvers.take_work())
-        self._monitor.level, needs = trial.level, math.inf
+        needs = math.inf
         if trial.log2_guess is not None:
             needs = 0 if trial.log2_guess < 0 else min(self._cost(trial), trial.listing_steps())
             self._advise(trial, needs)
@@ -138,6 +138,8 @@ class HashingEngine(Engine):
     def poll(self) -> None:
         if self._counting:
             self._counting.poll()
+        elif self._trial:
+            self._monitor.level = self._trial.level
 
     def _cell_size(self) -> int:
         return self._parameters.thresh

@@ -59,6 +59,8 @@ class _Probes:
                 spent_above + budget < 2 * least + before / 8
                 and self.empty - down > self.filled + 2
             )
+            # Reducing so many rows may alone cost more than the budget.
+            is_above = is_above and self.empty**3 < 1000 * budget
             step = min(up, (min(ceiling, self.empty) - self.filled) // 2)
             level = self.empty - down if is_above else self.filled + max(step, 2)
             size = yield from self._probe(level, 1, budget if is_above or step >= 2 else math.inf)
