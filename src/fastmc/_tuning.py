@@ -79,6 +79,8 @@ PADOA_SHARES_FOR_A_TEST = 4
 SHORT_RESOLVENT = 5
 # literals: longer ones seldom propagate in a SAT solver.
 LONG_RESOLVENT = 20
+# clauses: that eliminating a variable may add for a SAT solver, which pays for each variable too.
+CLAUSE_GROWTH = 4
 # clauses: resolving is quadratic in them, and a busier variable seldom goes.
 ELIMINATION_OCCURRENCES = 400
 # clauses: that are tried as the start of an if-then-else, a cubic search.
@@ -200,6 +202,8 @@ BOUNDS_SHARE = 0.08
 BOUNDS_SHARE_IF_FAR = 0.4
 # seconds: before which no time goes to bounds, as nobody stops a run so soon.
 BOUNDS_AFTER_SECONDS = 0.3
+# seconds: that a chosen engine must be expected to take, for bounds to be found before it starts.
+BOUNDS_IF_SECONDS_AHEAD = 3.0
 # seconds: of predicted rounds, from which a faster method is worth a note.
 SLOW_ROUNDS_SECONDS = 10
 # models: a sequential cell's least mean size. Smaller ones say more a model, but cost more a model.
@@ -218,8 +222,10 @@ LEAVES_AN_ANALYSIS = 6
 TREE_GLUE = 7
 # times its own cost: the steps between two sortings of the tree search's variables.
 TREE_SORTING_GAP = 5
-# seconds: before CryptoMiniSat joins a query. Building it takes a tenth of that or more.
-RACE_AFTER_SECONDS = 0.5
+# seconds: of our solver's work before CryptoMiniSat joins. Loading it takes a twentieth of that.
+RACE_AFTER_SECONDS = 0.6
+# seconds: into a query before it does. A shorter one would not pay for building it.
+RACE_QUERY_SECONDS = 0.03
 # steps: of a solver's longest turn in the race, long beside the start of a CryptoMiniSat call.
 RACE_SLICE_STEPS = 10_000_000
 # share of the work: for a solver that looks as fast as the leader, while little is known.
@@ -280,8 +286,10 @@ MOST_INTEGER_BITS = 2000
 RESTART_CONFLICTS = 30
 # conflicts: between reductions at first, so that short calls never pay for one.
 FIRST_REDUCTION = 1000
+# conflicts: more, times the root of the reductions so far, as a long search needs more clauses.
+REDUCTION_GROWTH = 300
 # conflicts: the unit of the stable mode's restarts and of its resets of the phases.
-STABLE_RESTART_CONFLICTS = 1024
+STABLE_RESTART_CONFLICTS = 512
 # steps: of the first two modes. Later ones get longer, and a quick call never changes mode.
 FIRST_MODE_STEPS = 5_000_000
 # factor a conflict: on the variables' activities. Refuting wants the latest conflicts to lead.

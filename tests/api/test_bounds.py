@@ -86,7 +86,7 @@ CASES = [
 def test_intervals_at_random_stops_over_1000_seeds(monkeypatch):
     """Every report of a run counts, so one run can fail only once."""
     monkeypatch.setattr(tuned, "BOUNDS_AFTER_SECONDS", 0)
-    monkeypatch.setattr(tuned, "ROUND_WASTE", 1e-9)
+    monkeypatch.setattr(tuned, "BOUNDS_IF_SECONDS_AHEAD", 0)
     monkeypatch.setattr(limits, "POLL_SECONDS", 0)
     failures, closed = 0, [0] * len(CASES)
     for seed in range(1000):

@@ -89,7 +89,7 @@ def test_a_stopped_count_reports_what_it_knows(cnf):
 
 
 def test_a_killed_worker_changes_nothing(cnf):
-    arguments = (cnf(formulas.triples(30)), "--arjun", 0, "-d", 1e-9, "-j", 2)
+    arguments = (cnf(formulas.random_cnf(60, 120)), "--arjun", 0, "-d", 1e-9, "-j", 2)
     with started(*arguments, "--format", "json") as process:
         wait_for(lambda: children(process))[0].kill()
         assert json.loads(process.communicate()[0])["count"] == run_json(*arguments)["count"]

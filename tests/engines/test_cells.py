@@ -87,6 +87,7 @@ def test_all_solvers_list_the_same_cells(name):
 )
 def test_the_solver_changes_no_count(options, monkeypatch):
     monkeypatch.setattr(tuned, "RACE_AFTER_SECONDS", 0)
+    monkeypatch.setattr(tuned, "RACE_QUERY_SECONDS", 0)
     clauses, names = formulas.random_cnf(50, 100), ("auto", "native", "cryptominisat")
     results = [fastmc.count(clauses, engine="hashing", solver=name, **options) for name in names]
     assert len({result.count for result in results}) == 1 and not results[0].exact

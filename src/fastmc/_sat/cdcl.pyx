@@ -706,7 +706,9 @@ cdef class Cdcl:
         cdef int clause = 1, total = 0, cutoff = 2
         assert self.propagated == self.trail_size
         self.reductions += 1
-        self.next_reduction = self.conflicts + FIRST_REDUCTION + min(100 * self.reductions, 20000)
+        self.next_reduction = self.conflicts + FIRST_REDUCTION + int(
+            tuned.REDUCTION_GROWTH * self.reductions ** 0.5
+        )
         memset(histogram, 0, sizeof(histogram))
         while clause < self.arena.size:
             histogram[badness(arena + clause)] += 1

@@ -52,6 +52,7 @@ cdef class Lister:
             partners.size = kept
         solver.partners[off].size = 0
         solver.collect_garbage()
+        solver.reductions = 0  # Few learnt clauses are left.
         solver.tidy()
         if solver.refuted or not self.tableau.load(
             matrix, rows, columns.data.as_ints, len(columns), slack, self.checkpoint

@@ -96,7 +96,9 @@ class _Schedule:
             is_worth_it = self._plan.epsilon < 0.5 or self._plan.delta < 0.01
             seconds = tuned.BOUNDS_SHARE * ahead / self._monitor.jobs * is_worth_it
         seconds -= self._narrowing_seconds.get(name, 0)
-        is_due = elapsed + ahead * is_last > tuned.BOUNDS_AFTER_SECONDS
+        is_due = ahead > tuned.BOUNDS_IF_SECONDS_AHEAD and (
+            is_last or elapsed > tuned.BOUNDS_AFTER_SECONDS
+        )
         if is_due and seconds > 0 and not self._plan.samples:
             self._engines[name].narrow(self._seed, time.monotonic() + seconds)
             spent = self._monitor.elapsed() - elapsed

@@ -33,7 +33,7 @@ def tidy(problem: Problem, checkpoint: Checkpoint) -> Problem:
 
 def compress(problem: Problem, checkpoint: Checkpoint) -> Problem:
     """Eliminate all that can be. That suits a SAT solver, but not an exact counter."""
-    return _shrink(problem, (0, 4), tuned.LONG_RESOLVENT, checkpoint)
+    return _shrink(problem, (0, tuned.CLAUSE_GROWTH), tuned.LONG_RESOLVENT, checkpoint)
 
 
 def _shrink(

@@ -92,11 +92,14 @@ class Solvers:
         for kind in self._kinds:
             if kind == self.leader or self.steps < 3 * least:
                 continue
-            # CryptoMiniSat is built anew for each hash, and loses wherever learning does.
+            # CryptoMiniSat is built anew for each hash, and loses wherever learning does by far.
             if kind == CRYPTOMINISAT and (
-                self.leader == TREE or query_seconds < tuned.RACE_AFTER_SECONDS
+                self._native_seconds < tuned.RACE_AFTER_SECONDS
+                or query_seconds < tuned.RACE_QUERY_SECONDS
+                or 3 * self._rate(LEARNING) < self._rate(self.leader)
             ):
                 continue
+            turn = tuned.RACE_SLICE_STEPS if kind == CRYPTOMINISAT else steps
             share = (
                 tuned.RACE_SHARE
                 / (1 + evidence)
@@ -104,9 +107,9 @@ class Solvers:
             )
             # What it is owed goes by its recent work, so that it cannot save up for a long turn.
             recent = sum(spent for _, spent in self._recent)
-            if self._recent[kind][1] + steps / 4 < max(share, tuned.RACE_LEAST_SHARE) * recent:
-                return kind, steps
-        return self.leader, steps
+            if self._recent[kind][1] + turn / 4 < max(share, tuned.RACE_LEAST_SHARE) * recent:
+                return kind, turn
+        return self.leader, tuned.RACE_SLICE_STEPS if self.leader == CRYPTOMINISAT else steps
 
     def record(self, kind: int, successes: int, steps: float, seconds: float) -> None:
         """A success is a model, or the end of a cell. The latest half of the work counts most."""
