@@ -120,3 +120,13 @@ def test_the_manuals_new_engine_works(tmp_path, monkeypatch):
     monkeypatch.setattr(wiring, "ENTRIES", [eval(line, vars(wiring)), *wiring.ENTRIES])
     result = fastmc.count(formulas.triples(2), engine="listing", simplify=False)
     assert (result.count, result.exact, result.answered_by) == (49, True, "listing")
+
+
+def test_a_long_run_that_leaves_cores_idle_says_so(monkeypatch):
+    monkeypatch.setattr(tuned, "IDLE_CORES_SECONDS", 0.2)
+    notes = []
+    for jobs in (1, 64):
+        with pytest.raises(fastmc.TimeLimitError):
+            options = {"engine": "hashing", "jobs": jobs, "timeout": 0.6}
+            fastmc.count(formulas.pigeonhole(), progress=lambda p: notes.append(p.note), **options)
+    assert sum("cores busy" in (note or "") for note in notes) == 1

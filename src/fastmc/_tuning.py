@@ -306,6 +306,10 @@ VIVIFY_GLUE = 6
 TABLEAU_SLACK = 8
 # variables: with more, one call of CryptoMiniSat may overrun a limit by seconds.
 MOST_LOCAL_VARIABLES = 50_000
+# seconds: after which idle cores are worth a note. A shorter run is over before it is read.
+IDLE_CORES_SECONDS = 20.0
+# share of the jobs: with fewer busy, another file could have had the rest.
+IDLE_CORES_SHARE = 0.55
 # seconds: starting workers takes a third of this, so shorter work does without.
 POOL_AFTER_SECONDS = 0.15
 

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable
 
+from fastmc import _tuning as tuned
 from fastmc._model.errors import MemoryLimitError, TimeLimitError
 from fastmc._model.hints import Any, Count
 from fastmc._model.result import Progress
+from fastmc._parallel.children import own_children
 from fastmc._parallel.limits import Limits
+from fastmc._parallel.resources import cpu_seconds
 
 ADVICE = "note: "
 _PREDICTABLE = 0.02  # the share of the work from which its pace says something
@@ -33,17 +37,31 @@ class Monitor(Limits):
         self._upper: Any = None
         self._completing_since = self._done = 0.0
         self._advice: set[str] = set()
+        self._cpu_before = sum(os.times()[:4])
+        self._next_look_at_cores = tuned.IDLE_CORES_SECONDS
         self.projected = self.weighted = False
         self.warnings: tuple[str, ...] = ()
 
     def poll(self) -> None:
         super().poll()
+        if self.jobs > 1 and self.elapsed() > self._next_look_at_cores:
+            self._look_at_cores()
         self.publish()
 
     def warn(self, text: str) -> None:
         if text not in self.warnings:
             self.warnings += (text,)
             self.publish()
+
+    def _look_at_cores(self) -> None:
+        self._next_look_at_cores *= 2
+        used = cpu_seconds(child.pid for child in own_children()) - self._cpu_before
+        if (busy := used / self.elapsed()) < tuned.IDLE_CORES_SHARE * self.jobs:
+            self._next_look_at_cores = float("inf")
+            self.advise(
+                f"this run keeps only {busy:.1f} of its {self.jobs} cores busy; "
+                "for several files, fastmc batch uses them all"
+            )
 
     def advise(self, text: str) -> None:
         if text not in self._advice:

@@ -26,6 +26,17 @@ def megabytes_in_use(pid: int | None, children: Iterable[int]) -> float:
     return total / 2**20
 
 
+def cpu_seconds(children: Iterable[int]) -> float:
+    """Of this process, of its children that have ended, and of these."""
+    import psutil
+
+    total = sum(os.times()[:4])
+    for child in children:
+        with contextlib.suppress(psutil.Error):
+            total += sum(psutil.Process(child).cpu_times()[:4])
+    return total
+
+
 def megabytes_installed() -> float:
     return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / 2**20
 

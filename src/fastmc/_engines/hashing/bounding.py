@@ -34,18 +34,24 @@ class Reporter:
         self.report(lower, upper)
         return lower, upper
 
-    def report_sighting(self, sighted: int) -> None:
+    def report_sighting(self, sighted: int, form: int = 1) -> None:
         """Along one hash, 2**level times the cell's size is a martingale whose mean is the count.
-        So by Ville's inequality it ever reaches the count over p with probability p at most."""
-        above, below = (bounds.SIGHTINGS * self._delta).as_integer_ratio()
+        So by Ville's inequality it ever reaches the count over p with probability p at most.
+
+        Each form of the problem gives the hash other cells, so the j-th gets 1 / (j (j + 1)).
+        """
+        above, below = (bounds.SIGHTINGS * self._delta / (form * (form + 1))).as_integer_ratio()
         self.report(sighted * above, None, below)
 
 
 class Bounder:
     """It has solvers of its own, since it goes by the clock and must not steer the trial's."""
 
-    def __init__(self, solvers: Solvers, seed: int, reporter: Reporter) -> None:
+    def __init__(
+        self, solvers: Solvers, seed: int, reporter: Reporter, earlier: Bounder | None
+    ) -> None:
         self.problem = solvers.problem
+        self._form: int = earlier._form + 1 if earlier else 2  # The rounds' is the first.
         self._solvers, self._seed, self._reporter = solvers, seed, reporter
         self._first = CellCounter(solvers, seed, 0)
         self._listing: Iterator[None] | None = None
@@ -58,7 +64,7 @@ class Bounder:
         """Look for a model at a level of the first round's hash."""
         while self._listing is None and time.monotonic() < deadline:
             if self._first.count_within(_SLICE_STEPS, level, False, 1) is not None:
-                return self._reporter.report_sighting(self._first.sighted)
+                return self._reporter.report_sighting(self._first.sighted, self._form)
         return None
 
     def narrow(self, log2_guess: float, deadline: float) -> None:

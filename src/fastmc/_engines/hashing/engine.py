@@ -83,7 +83,7 @@ class HashingEngine(Engine):
                 trial.problem, "native", self._monitor.checkpoint, trial.solvers.leader
             )
             reporter = Reporter(trial.problem, self._plan.delta, self._plan.rounding, self._monitor)
-            self._bounder = Bounder(solvers, seed, reporter)
+            self._bounder = Bounder(solvers, seed, reporter, self._bounder)
         if trial.log2_guess is None:
             self._bounder.sight(max(0, trial.filled - 1), deadline)
         else:

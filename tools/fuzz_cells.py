@@ -1,0 +1,64 @@
+"""Fuzzes the cell solvers against each other: tools/fuzz_cells.py SECONDS [FILE...]
+
+Each must list the same cells: of the files' formulas, or with no file of random ones.
+"""
+
+import itertools
+import random
+import sys
+import time
+
+from fuzz_exact import random_formula
+
+import fastmc
+from fastmc._engines.hashing.cells import CellCounter
+from fastmc._engines.hashing.solvers import CRYPTOMINISAT, LEARNING, TREE, Solvers
+from fastmc._model.problem import from_formula
+from fastmc._simplify.pipeline import compress, simplify
+
+SECONDS_FOR_A_CELL = 3
+
+
+def cells_of(problem, kind, level, seed):
+    def checkpoint():
+        if time.monotonic() > deadline:
+            raise TimeoutError
+
+    deadline = time.monotonic() + 3 * SECONDS_FOR_A_CELL
+    solvers = Solvers(problem, "auto", checkpoint, kind)
+    solvers.choose = lambda seconds: (kind, 10**6)
+    return [CellCounter(solvers, seed, number).list_cell(level, 200) for number in range(3)]
+
+
+def models_compared(formula, seed):
+    try:
+        log2 = fastmc.count(formula, timeout=SECONDS_FOR_A_CELL).log2
+        problem = from_formula(formula)
+        if seed % 4:
+            problem = compress(simplify(problem, lambda: None), lambda: None)
+        if problem.solved or log2 < 0:
+            return 0
+        level = max(0, round(log2) - problem.factor.bit_length() - seed % 4)
+        found = [cells_of(problem, kind, level, seed) for kind in (CRYPTOMINISAT, LEARNING, TREE)]
+    except (TimeoutError, fastmc.TimeLimitError):
+        return 0
+    if found[1:] != [found[0]] * 2:
+        sys.exit(f"seed {seed}: the cells differ")
+    return sum(len(cell or ()) for cell in found[0])
+
+
+def main(seconds, files):
+    end, formulas, models = time.monotonic() + seconds, 0, 0
+    for seed in range(len(files)) if files else itertools.count():
+        if files:
+            compared = models_compared(fastmc.read(files[seed], ignore_weights=True), 4 * seed + 2)
+        else:
+            compared = models_compared(random_formula(random.Random(seed)), seed)
+        formulas, models = formulas + bool(compared), models + compared
+        if time.monotonic() > end:
+            break
+    print(f"the solvers agree on {models} models of {formulas} formulas")
+
+
+if __name__ == "__main__":
+    main(float(sys.argv[1]), sys.argv[2:])
