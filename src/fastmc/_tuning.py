@@ -246,8 +246,8 @@ LEVEL_WINDOW = 8
 FEW_COLUMNS = 16
 # variables: beside other engines, hashing more is a waste of their time.
 MOST_CHAIN_BITS = 1200
-# seconds: a shorter query ends before a second solver is built.
-SHARE_AFTER_SECONDS = 0.02
+# cells: that spare workers list ahead of a round, which seldom goes up by more levels.
+CELLS_AHEAD = 2
 # columns: the busiest, among which an even split is nearly always found.
 SHARING_COLUMNS = 200
 # models: enough to tell an even split from a lopsided one.

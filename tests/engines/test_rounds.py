@@ -9,7 +9,6 @@ import pytest
 import twins
 
 import fastmc
-from fastmc import _tuning as tuned
 from fastmc._core import log_sat_search
 from fastmc._engines.hashing.estimates import Estimates
 from fastmc._engines.hashing.rounds import run_searches
@@ -20,11 +19,6 @@ from fastmc._parallel.workers import Interrupted
 from fastmc.parameters import choose
 
 pytestmark = pytest.mark.kernels
-
-
-@pytest.fixture(autouse=True)
-def eager_sharing(monkeypatch):
-    monkeypatch.setattr(tuned, "SHARE_AFTER_SECONDS", 0)
 
 
 def answers(problem, pool, numbers, thresh, level):

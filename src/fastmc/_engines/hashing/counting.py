@@ -33,6 +33,7 @@ class Counting:
         self._monitor = monitor
         listener = Monitor() if plan.samples else monitor  # A sampler keeps no true factor.
         self._reporter = Reporter(self._problem, plan.delta, plan.rounding, listener)
+        self._sample = solvers.sample
         self._width = len(self._problem.support())
         self._models = monitor.level = 0
         worker = partial(CellWorker, solvers, plan.executor is not None, seed, self._densities())
@@ -86,7 +87,7 @@ class Counting:
         return number, is_exact
 
     def _run(self, searches: Any) -> Any:
-        return run_searches(self._problem, self._pool, self._on_reply, searches)
+        return run_searches(self._problem, self._pool, self._on_reply, searches, self._sample)
 
     def _count_below(self, limit: int) -> int | None:
         def search() -> Any:

@@ -6,7 +6,7 @@ change only the time.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 
 from fastmc._engines.hashing.sharing import OpenQueries
 from fastmc._engines.hashing.worker import Reply
@@ -28,42 +28,30 @@ def run_searches(
     pool: Pool | ExecutorPool,
     on_reply: Callable[[Reply], None],
     searches: Iterable[tuple[int, Generator[Query, int, T]] | None],
+    sample: Sequence[int] = (),
 ) -> Iterator[T]:
     """Run each search on the hash with its number, and yield what they return as they end.
 
     A None among the searches means that the next must wait for one that is running.
     """
     waiting = iter(searches)
-    queries = OpenQueries(problem, pool)
-    # Each keeps its slot, whose worker has its solver.
-    running: dict[int, tuple[int, Generator[Query, int, T]]] = {}
-
-    def ask(number: int, query: Query) -> None:
-        queries.assign(running[number][0], number, query)
-
+    queries = OpenQueries(problem, pool, sample)
+    running: dict[int, Generator[Query, int, T]] = {}
     while True:
-        for slot in range(pool.slots):
-            if slot in queries.busy:
-                continue
-            if new := next(waiting, None):
-                running[new[0]] = slot, new[1]
-                ask(new[0], next(new[1]))
-            elif not (pool.sends_news and queries.share_with(slot)):
-                break
+        while len(running) < pool.slots and (new := next(waiting, None)):
+            running[new[0]] = new[1]
+            queries.ask(new[0], next(new[1]))
         if not running:
             return
-        for _, reply in pool.collect():
-            on_reply(reply)
-            number = reply.task[0]
-            if (size := queries.record(reply)) is None:
-                continue
-            slot, search = running[number]
-            if slot in queries.busy:  # It finished its half early, and has been given other work.
-                slot = min(set(range(len(queries.busy) + 1)) - set(queries.busy))
-                running[number] = slot, search
+        if not (answers := queries.answers()):
+            queries.dispatch()
+            for _, reply in pool.collect():
+                on_reply(reply)
+                queries.record(reply)
+        for number, size in answers:
             try:
-                ask(number, search.send(size))
+                queries.ask(number, running[number].send(size))
             except StopIteration as end:
                 del running[number]
-                queries.forget(number)
+                queries.ask(number, None)
                 yield end.value

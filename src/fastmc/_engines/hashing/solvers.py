@@ -41,6 +41,7 @@ class Solvers:
     ) -> None:
         self.problem, self.checkpoint = problem, _Relay(checkpoint)
         self.leader = leader
+        self.sample: list[int] = []  # some models, as a hint for sharing a cell out
         self._built: dict[int, Any] = {}
         self._steps = [0.0] * 3
         self._recent = [(0.0, 0.0)] * 3  # each one's successes and steps, which fade

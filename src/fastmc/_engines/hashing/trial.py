@@ -154,6 +154,9 @@ class Trial:
         # Above the deepest filled level, refutations get ever dearer and promise nothing.
         is_gaining = probes.filled > bracket[0] or probes.empty - probes.filled < 6
         self.outlook = GAINING if is_gaining and 2 * probes.hardest < steps else STALLED
+        self.solvers.sample = probes.counter.models_from(
+            max(0, probes.counter.models_seen - tuned.SHARING_MODELS)
+        )
         if not self._facts.model and probes.counter.models_seen:
             origins = [self.problem.origin[variable] for variable in self.problem.support()]
             values = map(
