@@ -51,7 +51,10 @@ class _Probes:
                 and self.filled < tuned.MOST_LISTED_BITS
             ):
                 listed = limit  # That is no dearer than to go on.
-                if (yield from self._probe(0, limit, math.inf)) != limit:
+                size = yield from self._probe(0, limit, least + limit * self.listing_steps)
+                if size is None:  # The first models were the easy ones.
+                    self.listing_steps = 0
+                elif size < limit:
                     self.all_models = self.counter.list_cell(0, limit)
                     return
                 continue
