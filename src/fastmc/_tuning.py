@@ -302,6 +302,14 @@ RESTART_MARGIN = 1.1
 VIVIFY_SHARE = 0.1
 # glue: a clause with more is soon dropped, so shortening it would be waste.
 VIVIFY_GLUE = 6
+# variables: with more, the tally's tables outgrow the processor's cache.
+TALLY_VARIABLES = 512
+# clauses: in the tally, each of which makes every literal dearer.
+TALLY_CLAUSES = 8192
+# literals: a shorter given clause is cheaper to watch, since its visits are short.
+TALLY_GIVEN_SIZE = 5
+# literals: that watches propagate before the tally looks, which may know of a conflict by then.
+TALLY_BATCH = 16
 # open variables beyond the rows: random rows imply something with a chance of about 2**-this.
 TABLEAU_SLACK = 8
 # variables: with more, one call of CryptoMiniSat may overrun a limit by seconds.

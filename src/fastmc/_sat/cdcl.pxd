@@ -3,6 +3,7 @@ cimport cython
 from fastmc._model.heap cimport Heap
 from fastmc._model.vector cimport Vector
 from fastmc._sat.tableau cimport Tableau
+from fastmc._sat.tally cimport Tally
 
 # Literal 2v is variable v and 2v + 1 its negation. Variable 0 is always true.
 
@@ -79,6 +80,7 @@ cdef class Cdcl:
     cdef int luby[2]
     cdef long long vivified_at  # in steps
     cdef bint is_vivifying_due
+    cdef Tally tally  # or None. Its clauses have no watches.
     cdef Tableau tableau  # or None
     cdef int guard  # the variable that stands for the XORs in their reasons
     cdef Vector row
@@ -99,6 +101,8 @@ cdef class Cdcl:
     cdef int store(self, const int* literals, int size, int glue) except? -1
     cdef void assign(self, int literal, int reason) noexcept
     cdef int propagate_clauses(self) except -1
+    cdef int propagate_tally(self) except -1
+    cdef int enlist(self, int clause) except -1
     cdef int* reason_of(self, int reason, int variable, int* pair, int* size) except NULL
     cdef int attach(self, int glue) except -1
     cdef int restart(self, const int* variables, int count, int base) except -1

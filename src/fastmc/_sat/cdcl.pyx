@@ -17,6 +17,7 @@ from fastmc._model.bits cimport prefetch
 from fastmc._model.heap cimport close_heap, empty, insert, open_heap, sift_up, take_best
 from fastmc._model.vector cimport Vector, push, release, release_all, reserve, to_array, zeroed
 from fastmc._sat.tableau cimport row_place
+from fastmc._sat.tally cimport Tally
 
 from fastmc import _tuning as tuned
 
@@ -32,6 +33,8 @@ COUNTERS = "steps", "conflicts", "decisions", "propagations"
 cdef int RESTART_CONFLICTS = tuned.RESTART_CONFLICTS
 cdef int FIRST_REDUCTION = tuned.FIRST_REDUCTION
 cdef int STABLE_RESTART_CONFLICTS = tuned.STABLE_RESTART_CONFLICTS
+cdef int TALLY_GIVEN_SIZE = tuned.TALLY_GIVEN_SIZE
+cdef int TALLY_BATCH = tuned.TALLY_BATCH
 cdef long long FIRST_MODE_STEPS = tuned.FIRST_MODE_STEPS
 cdef double FOCUSED_DECAY = tuned.FOCUSED_DECAY
 cdef double STABLE_DECAY = tuned.STABLE_DECAY
@@ -158,7 +161,7 @@ cdef class Cdcl:
 
     cdef int store(self, const int* literals, int size, int glue) except? -1:
         """Add a clause, and return the reason that it gives its first literal."""
-        cdef int clause = self.arena.size, other = literals[1] if size > 1 else FALSE, i
+        cdef int clause = self.arena.size, other = literals[1] if size > 1 else FALSE
         if size <= 2:
             push(&self.partners[literals[0]], other)
             push(&self.partners[other], literals[0])
@@ -170,9 +173,18 @@ cdef class Cdcl:
         self.arena.data[clause + CURSOR] = 2
         memmove(self.arena.data + clause + HEADER, literals, size * sizeof(int))
         self.arena.size += HEADER + size
-        for i in range(2):
-            watch(&self.watches[literals[i]], literals[1 - i], clause)
+        self.enlist(clause)
         return clause
+
+    cdef inline int enlist(self, int clause) except -1:
+        """Have a clause propagate, by the tally or else by watches on its first two literals."""
+        cdef int* header = self.arena.data + clause
+        if self.tally is not None and (header[GLUE] or header[SIZE] >= TALLY_GIVEN_SIZE):
+            if self.tally.add(clause, header + HEADER, header[SIZE], self.values, self.trail,
+                              self.trail_size):
+                return 0
+        watch(&self.watches[header[HEADER]], header[HEADER + 1], clause)
+        return watch(&self.watches[header[HEADER + 1]], header[HEADER], clause)
 
     cdef inline void assign(self, int literal, int reason) noexcept:
         assert 2 <= literal < 2 * self.num_vars + 2 and not self.values[literal]
@@ -202,6 +214,10 @@ cdef class Cdcl:
         """The clauses and the XORs in turn, until neither implies more. False on a conflict."""
         cdef int row, literal
         while self.propagate_clauses():
+            if self.tally is not None and not self.propagate_tally():
+                return False
+            if self.propagated < self.trail_size:
+                continue
             if self.tableau is None or not self.tableau.look(self.trail, self.trail_size):
                 return True
             row = self.tableau.propagate(self.values, self.heap.scores)
@@ -235,7 +251,8 @@ cdef class Cdcl:
         cdef int* kept
         cdef int* literals
         cdef long long steps = 0
-        while head < top and not conflict:
+        cdef int pause = head + TALLY_BATCH if self.tally is not None else 0x7fffffff
+        while head < top and head < pause and not conflict:
             falsified = trail[head] ^ 1
             head += 1
             at, size = partners[falsified].data, partners[falsified].size
@@ -299,6 +316,31 @@ cdef class Cdcl:
         self.propagated, self.trail_size, self.conflict = head, top, conflict
         return not conflict
 
+    cdef int propagate_tally(self) except -1:
+        """One pass over the tally's clauses. Each that becomes a reason or the conflict gets the
+        latest of its literals first."""
+        cdef int due = self.tally.count(self.trail, self.trail_size, self.levels, &self.level_starts)
+        cdef const signed char* values = self.values
+        cdef int clause, size, at, i
+        cdef int* literals
+        self.steps += self.tally.steps
+        self.tally.steps = 0
+        for clause in self.tally.due[:due]:
+            literals, size, at = self.arena.data + clause + HEADER, self.arena.data[clause + SIZE], 0
+            while at < size and values[literals[at]] < 0:
+                at += 1
+            self.steps += 4 + at // 4
+            if at == size:
+                at = 0
+                for i in range(size):
+                    at = i if self.levels[literals[i] >> 1] == self.level_starts.size else at
+                literals[0], literals[at], self.conflict = literals[at], literals[0], clause
+                return False
+            if not values[literals[at]]:
+                literals[0], literals[at] = literals[at], literals[0]
+                self.assign(literals[0], clause)
+        return True
+
     cdef void undo(self, int trail_size) noexcept:
         cdef short* pairs = <short*>self.values  # both literals of a variable
         cdef unsigned char* phases = self.phases
@@ -307,6 +349,8 @@ cdef class Cdcl:
         for literal in trail[trail_size:self.trail_size]:
             pairs[literal >> 1], phases[literal >> 1] = 0, literal & 1
         self.trail_size = self.propagated = trail_size
+        while self.tally is not None and self.tally.ends[self.tally.top] > trail_size:
+            self.tally.top -= 1
         if self.tableau is not None:
             self.tableau.looked = min(self.tableau.looked, trail_size)
 
@@ -727,6 +771,8 @@ cdef class Cdcl:
             arena[clause + STATE] &= ~USED
             clause += HEADER + arena[clause + SIZE]
         self.is_vivifying_due = True
+        if self.tally is None and self.num_vars <= tuned.TALLY_VARIABLES:
+            self.tally = Tally(self.num_vars, tuned.TALLY_CLAUSES)
         return self.collect_garbage()
 
     cdef int collect_garbage(self) except -1:
@@ -736,6 +782,8 @@ cdef class Cdcl:
         cdef bint keep
         for literal in range(2 * self.num_vars + 2):
             self.watches[literal].size = 0
+        if self.tally is not None:
+            self.tally.clear()
         while clause < self.arena.size:
             length, keep = HEADER + arena[clause + SIZE], not arena[clause + STATE] & DROPPED
             for i in range(2):  # A clause that is a reason watches the literal it implied.
@@ -745,9 +793,7 @@ cdef class Cdcl:
                     keep = True
             if keep:
                 memmove(arena + kept, arena + clause, length * sizeof(int))
-                for i in range(2):
-                    literal = arena[kept + HEADER + i]
-                    watch(&self.watches[literal], arena[kept + HEADER + 1 - i], kept)
+                self.enlist(kept)
                 kept += length
             clause += length
         self.steps += self.arena.size + self.num_vars
