@@ -216,14 +216,16 @@ PLAN_LAG = 0.25
 FIRST_FILL = 1.2
 # share of thresh: the same, once finished rounds give a good guess.
 FILL = 0.85
+# variables: on a smaller formula the tree search is more often the quicker, so it leads at first.
+TREE_FIRST_VARIABLES = 512
 # leaves: analysing a conflict costs several leaves, and a sample is enough to order the variables.
 LEAVES_AN_ANALYSIS = 6
 # glue: the tree search keeps only clauses this good, since longer ones cost more than they prune.
 TREE_GLUE = 7
 # times its own cost: the steps between two sortings of the tree search's variables.
 TREE_SORTING_GAP = 5
-# seconds: of our solver's work before CryptoMiniSat joins. Loading it takes a twentieth of that.
-RACE_AFTER_SECONDS = 0.6
+# seconds: of our solver's work before CryptoMiniSat joins. Loading it takes a thirtieth of that.
+RACE_AFTER_SECONDS = 1.0
 # seconds: into a query before it does. A shorter one would not pay for building it.
 RACE_QUERY_SECONDS = 0.03
 # steps: of a solver's longest turn in the race, long beside the start of a CryptoMiniSat call.
@@ -233,7 +235,7 @@ RACE_SHARE = 0.4
 # models: once so many are recent that share is halved, since two equals on one cell waste time.
 RACE_EVIDENCE = 10
 # share of the work: that a solver keeps however slow it looks, since a later cell may suit it.
-RACE_LEAST_SHARE = 0.02
+RACE_LEAST_SHARE = 0.04
 # factor: by which a solver must look faster to take the lead, so that luck does not decide.
 RACE_MARGIN = 1.1
 # bits: a larger tableau of the formula's own XORs would slow every propagation, so CNF is used.

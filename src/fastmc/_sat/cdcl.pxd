@@ -118,6 +118,7 @@ cdef class Cdcl:
     cdef int analyse(self, int base) except -2
     cdef void raise_activity(self, int variable) noexcept
     cdef int is_redundant(self, int variable, int depth) except -1
+    cdef int start_tally(self) except -1
     cdef int reduce(self) except -1
     cdef bint satisfies_clauses(self) noexcept
 

@@ -771,9 +771,14 @@ cdef class Cdcl:
             arena[clause + STATE] &= ~USED
             clause += HEADER + arena[clause + SIZE]
         self.is_vivifying_due = True
+        self.start_tally()
+        return self.collect_garbage()
+
+    cdef int start_tally(self) except -1:
+        """If the formula is small enough. The clauses move there at the next collection."""
         if self.tally is None and self.num_vars <= tuned.TALLY_VARIABLES:
             self.tally = Tally(self.num_vars, tuned.TALLY_CLAUSES)
-        return self.collect_garbage()
+        return 0
 
     cdef int collect_garbage(self) except -1:
         """Remove the dropped clauses that are not reasons, and watch the others anew."""

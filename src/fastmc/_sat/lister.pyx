@@ -25,6 +25,7 @@ cdef class Lister:
     def __cinit__(self, problem, checkpoint):
         self.solver = Cdcl(problem.num_vars + 1, problem.clauses, checkpoint)
         self.solver.guard = problem.num_vars + 1
+        self.solver.start_tally()
         self.tableau = Tableau(problem.num_vars + 1)
         self.checkpoint = checkpoint
         self.variables = array.array("i", range(1, problem.num_vars + 1))

@@ -37,10 +37,11 @@ class Solvers:
     """A copy, or a pickled one, starts anew but for the leader."""
 
     def __init__(
-        self, problem: Problem, name: str, checkpoint: Checkpoint = no_limit, leader: int = LEARNING
+        self, problem: Problem, name: str, checkpoint: Checkpoint = no_limit, leader: int | None = None
     ) -> None:
         self.problem, self.checkpoint = problem, _Relay(checkpoint)
-        self.leader = leader
+        is_small = problem.num_vars < tuned.TREE_FIRST_VARIABLES
+        self.leader = (TREE if is_small else LEARNING) if leader is None else leader
         self.sample: list[int] = []  # some models, as a hint for sharing a cell out
         self._built: dict[int, Any] = {}
         self._steps = [0.0] * 3
