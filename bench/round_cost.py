@@ -33,7 +33,7 @@ def round_seconds(file: str) -> list[float] | None:
     problem = simplify(from_formula(fastmc.read(file, ignore_weights=True)), monitor.checkpoint)
     if (problem := compress(problem, monitor.checkpoint)).solved:
         return None
-    trial = Trial(problem, SMALL[1], False, monitor.checkpoint, Facts(), None)
+    trial = Trial(problem, SMALL[1], 0, False, monitor.checkpoint, Facts(), None)
     trial.advance(10**18)
     if (guess := trial.log2_guess) is None or guess < 10:
         return None

@@ -37,6 +37,8 @@ TRIAL_SHARE_GAINING = 2.5
 TRIAL_SHARE_STALLED = 0.8
 # turns: more than for the draws, since a formula that gets this far seldom has another way.
 ROUNDS_WORTH = 16
+# share of a chosen engine's steps: as a last turn for one that might yet prove cheaper.
+LAST_TURN = 0.25
 # turns: that an engine on a spare core may lag by, which bounds the wait for it.
 MOST_TURNS_BEHIND = 16
 # seconds: about what a step of any kernel takes.
@@ -192,6 +194,8 @@ PROBE_STEPS = 200_000
 PROBE_GROWTH = 3.0
 # models: that the trial finds to learn what one costs, which a round does some twenty times over.
 TRIAL_MODELS = 3
+# share of the rounds' models: that it finds if that is more, since the first few are the cheapest.
+TRIAL_MODELS_SHARE = 0.02
 # factor: on thresh models' cost, for the cells that a round must search to their end.
 ROUND_WASTE = 1.5
 # bits: a list of more models would take too much memory.

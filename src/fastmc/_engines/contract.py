@@ -45,11 +45,12 @@ class Budget(Record):
 
 
 class Facts(Record):
-    """What is proved. `model` is part of one, by the variables' origins."""
+    """What is proved, but for the `guess` of the count. `model` is part of one, by origin."""
 
     at_least: Count = 0
     satisfiable: bool = False
     model: Mapping[int, bool] | None = None
+    guess: Count = 0
 
 
 class Answer(Record):

@@ -41,6 +41,9 @@ class CellEngine(HashingEngine):
     def _cell_size(self) -> int:
         return 2
 
+    def _models_needed(self) -> int:
+        return 0
+
     def _cost(self, trial: Trial) -> float:
         self._cell_steps = trial.cell_steps(2) + tuned.CELL_START_STEPS
         return tuned.PLANNED_SAMPLES * self._cell_steps

@@ -69,9 +69,11 @@ class _Schedule:
                 turn = engine.advance(problem, Budget(steps=steps, share=share), self._known)
                 self._take_in(entry.name, turn)
                 if is_chosen := not turn.answer and turn.needs <= entry.worth * steps:
-                    self._narrow(entry.name, turn.needs, is_last=True)
+                    entry, needs = self._cheapest(entry, turn.needs, problem)
+                    self._narrow(entry.name, needs, is_last=True)
                     monitor.start_completing()
-                    self._take_in(entry.name, turn := engine.complete(self._seed, steps))
+                    turn = self._engines[entry.name].complete(self._seed, steps)
+                    self._take_in(entry.name, turn)
                 elif not turn.answer:
                     self._narrow(entry.name, turn.needs, is_last=False)
                 costs.append(f"{entry.name} {monitor.elapsed() - started:.3f} s")
@@ -86,6 +88,18 @@ class _Schedule:
                     break
             monitor.publish(f"{', '.join(costs)}; left: {_describe(problem)}")
             steps *= 2
+
+    def _cheapest(self, entry: Entry, needs: float, problem: Problem) -> tuple[Entry, float]:
+        """Each estimate that comes earlier gets a last turn, now that there is a cost to beat."""
+        entries = entries_for(self._plan)
+        for rival in entries[: entries.index(entry)]:
+            if rival.worth and needs:
+                budget = Budget(steps=int(tuned.LAST_TURN * needs), share=rival.share)
+                turn = self._engine_of(rival).advance(problem, budget, self._known)
+                self._take_in(rival.name, turn)
+                if turn.needs < needs:
+                    entry, needs = rival, turn.needs
+        return entry, needs
 
     def _narrow(self, name: str, needs: float, is_last: bool) -> None:
         """Bounds get a share of the time so far, or before the last turn of the time to come."""
@@ -118,7 +132,9 @@ class _Schedule:
     def _take_in(self, name: str, turn: Turn) -> None:
         facts, known = turn.facts, self._known
         self._known = Facts(
-            satisfiable=facts.satisfiable or known.satisfiable, model=facts.model or known.model
+            satisfiable=facts.satisfiable or known.satisfiable,
+            model=facts.model or known.model,
+            guess=facts.guess or known.guess,
         )
         self._monitor.proved_at_least(facts.at_least)
         self._count_busy_cores()

@@ -76,7 +76,7 @@ class CellCounter:
             if solvers.steps >= deadline:
                 return None
             now, size = time.monotonic(), self.size
-            kind, allowed = solvers.choose(now - began)
+            kind, allowed = solvers.choose(now - began, size)
             start = solvers.clock(kind)
             end = start + min(allowed, deadline - solvers.steps)
             while (

@@ -59,7 +59,13 @@ class HashingEngine(Engine):
                 return self._answered(answer_of(form))
             size, checkpoint = self._cell_size(), self._monitor.checkpoint
             self._trial = Trial(
-                form, size, self._plan.engine == "auto", checkpoint, known, self._trial
+                form,
+                size,
+                self._models_needed(),
+                self._plan.engine == "auto",
+                checkpoint,
+                known,
+                self._trial,
             )
         trial = self._trial
         facts = trial.advance(int(budget.share(budget.steps, trial.outlook)))
@@ -70,6 +76,7 @@ class HashingEngine(Engine):
         if trial.log2_guess is not None:
             needs = 0 if trial.log2_guess < 0 else min(self._cost(trial), trial.listing_steps())
             self._advise(trial, needs)
+            facts = replace(facts, guess=trial.problem.factor << max(0, int(trial.log2_guess)))
         return Turn(left=problem, facts=facts, work=trial.solvers.take_work(), needs=needs)
 
     def narrow(self, seed: int, deadline: float) -> None:
@@ -143,6 +150,9 @@ class HashingEngine(Engine):
 
     def _cell_size(self) -> int:
         return self._parameters.thresh
+
+    def _models_needed(self) -> int:
+        return self._parameters.rounds * self._parameters.thresh
 
     def _cost(self, trial: Trial) -> float:
         return _steps_of(self._parameters, trial)

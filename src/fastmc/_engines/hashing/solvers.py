@@ -37,7 +37,11 @@ class Solvers:
     """A copy, or a pickled one, starts anew but for the leader."""
 
     def __init__(
-        self, problem: Problem, name: str, checkpoint: Checkpoint = no_limit, leader: int | None = None
+        self,
+        problem: Problem,
+        name: str,
+        checkpoint: Checkpoint = no_limit,
+        leader: int | None = None,
     ) -> None:
         self.problem, self.checkpoint = problem, _Relay(checkpoint)
         is_small = problem.num_vars < tuned.TREE_FIRST_VARIABLES
@@ -85,12 +89,13 @@ class Solvers:
             work.update(self._built[kind].take_work())
         return work
 
-    def choose(self, query_seconds: float) -> tuple[int, int]:
+    def choose(self, query_seconds: float, query_models: int) -> tuple[int, int]:
         """The solver whose turn it is, and for how many steps."""
         # Building a solver is worth it only once the leader has done many times as much.
         least = tuned.PROBE_STEPS + 20 * self.problem.size
         steps = int(min(max(least, self.steps / 48), tuned.RACE_SLICE_STEPS))
-        evidence = sum(found for found, _ in self._recent) / tuned.RACE_EVIDENCE
+        # Proving that a cell has no more models shows no success, so its models keep their say.
+        evidence = max(sum(found for found, _ in self._recent), query_models) / tuned.RACE_EVIDENCE
         for kind in self._kinds:
             if kind == self.leader or self.steps < 3 * least:
                 continue

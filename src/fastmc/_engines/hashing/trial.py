@@ -32,28 +32,29 @@ class _Probes:
         self.all_models: list[int] | None = None
         self.model_steps = self.listing_steps = 0.0  # for a model in a round's cell, and at level 0
 
-    def run(self, cell_size: int, may_list: bool) -> Iterator[None]:
+    def run(self, cell_size: int, models: int, may_list: bool) -> Iterator[None]:
         """It yields whenever the deadline has passed."""
         if self.filled < 0 and not (yield from self._probe(0, 1, math.inf)):
             self.empty = 0
             return
         self.filled = max(self.filled, 0)
         if may_list and self.filled < tuned.MOST_LISTED_BITS:
-            self.listing_steps = yield from self._steps_a_model(0, 2 * tuned.TRIAL_MODELS)
+            steps = yield from self._steps_a_model(0, 2 * tuned.TRIAL_MODELS)
+            budget = 4 * tuned.TRIAL_MODELS * steps  # Later models often come much faster.
+            later = yield from self._steps_a_model(0, tuned.SHARING_MODELS, budget)
+            self.listing_steps = min(steps, later)
         least = tuned.PROBE_STEPS + 10 * self.solvers.problem.size
         ceiling, up, down, spent_above, listed = self.empty, 4, 4, 0.0, 0
         while self.empty - self.filled > 2:
             budget, before = least + tuned.PROBE_GROWTH * self.hardest, self.solvers.steps
             limit = 8 << min(self.filled, tuned.MOST_LISTED_BITS)
-            if (
-                listed < limit
-                and 0 < limit * self.listing_steps < 4 * before
-                and self.filled < tuned.MOST_LISTED_BITS
-            ):
+            is_new = listed < limit and self.filled < tuned.MOST_LISTED_BITS
+            until_listing = (is_new * limit * self.listing_steps or math.inf) / 4 - before
+            if until_listing <= 0:
                 listed = limit  # That is no dearer than to go on.
                 size = yield from self._probe(0, limit, least + limit * self.listing_steps)
                 if size is None:  # The first models were the easy ones.
-                    self.listing_steps = 0
+                    self.listing_steps = 3 * (self.solvers.steps - before) / self.counter.size
                 elif size < limit:
                     self.all_models = self.counter.list_cell(0, limit)
                     return
@@ -66,7 +67,9 @@ class _Probes:
             is_above = is_above and self.empty**3 < 1000 * budget
             step = min(up, (min(ceiling, self.empty) - self.filled) // 2)
             level = self.empty - down if is_above else self.filled + max(step, 2)
-            size = yield from self._probe(level, 1, budget if is_above or step >= 2 else math.inf)
+            size = yield from self._probe(
+                level, 1, budget if is_above or step >= 2 else until_listing
+            )
             cost = self.solvers.steps - before
             if is_above:
                 spent_above += cost
@@ -81,12 +84,14 @@ class _Probes:
             elif size == 0:
                 self.empty = level
         level = max(0, self.filled - cell_size.bit_length() + 1)
-        self.model_steps = yield from self._steps_a_model(level, tuned.TRIAL_MODELS)
+        self.model_steps = yield from self._steps_a_model(level, models)
 
-    def _steps_a_model(self, level: int, models: int) -> Generator[None, None, float]:
+    def _steps_a_model(
+        self, level: int, models: int, budget: float = math.inf
+    ) -> Generator[None, None, float]:
         before, seen = self.solvers.steps, self.counter.models_seen
         known = self.counter.count_within(0, level, False, 2**62) or self.counter.size
-        yield from self._probe(level, known + models, math.inf)
+        yield from self._probe(level, known + models, budget)
         return (self.solvers.steps - before) / max(self.counter.models_seen - seen, 1)
 
     def _probe(self, level: int, limit: int, budget: float) -> Generator[None, None, int | None]:
@@ -101,13 +106,14 @@ class _Probes:
 
 
 class Trial:
-    """`cell_size` is about what the cells of the count will hold. If it `may_list`, it also looks
+    """`cell_size` is about what the cells of the count will hold, and `models_needed` all of them. If it `may_list`, it also looks
     at what listing every model costs, and does so where that is quicker than to go on."""
 
     def __init__(
         self,
         problem: Problem,
         cell_size: int,
+        models_needed: int,
         may_list: bool,
         checkpoint: Checkpoint,
         known: Facts,
@@ -123,7 +129,10 @@ class Trial:
             filled = max(min(earlier.filled - shift, empty - 3), -1)
             self.solvers.leader = earlier.solvers.leader
         self._probes: _Probes = _Probes(self.solvers, max(filled, known.satisfiable - 1), empty)
-        self._running = self._probes.run(cell_size, may_list)
+        models = max(
+            tuned.TRIAL_MODELS, min(int(tuned.TRIAL_MODELS_SHARE * models_needed), cell_size // 2)
+        )
+        self._running = self._probes.run(cell_size, models, may_list)
         self._facts = Facts()
         self.outlook: int = (
             earlier.outlook if earlier else GAINING if known.satisfiable else STALLED
@@ -171,8 +180,9 @@ class Trial:
 
     def cell_steps(self, size: float) -> float:
         """What a cell of so many models likely costs, once the probes are done."""
-        probes = self._probes  # A model is no dearer in a larger cell than in the probes' own.
-        return probes.hardest + size * min(probes.model_steps, probes.hardest or math.inf)
+        probes = self._probes  # One probe may be lucky, and so may a few models be unlucky.
+        usual = math.sqrt(probes.model_steps * min(probes.model_steps, 4 * probes.hardest))
+        return probes.hardest + size * (usual or probes.model_steps)
 
     def listing_steps(self) -> float:
         """The same for all the models, with no hash. The guess may be a bit too low."""

@@ -46,6 +46,13 @@ class Pilot:
             return float("inf")
         return self.steps_per_draw * self.draws / (self.hits - 1)
 
+    def likely_steps_per_hit(self, guess: Any) -> float:
+        """Going by a guess of the count, which weighs as much as one hit."""
+        bits = (self.total * self.program.problem.factor).bit_length() - guess.bit_length()
+        if not guess or bits > 64:
+            return float("inf")
+        return float((self.steps_per_draw or 1) * (self.draws + 2.0**bits) / (self.hits + 1))
+
     def advance(self, steps: int) -> dict[str, int]:
         """Returns the work that it did."""
         self._credit += steps

@@ -41,6 +41,7 @@ class PilotedEngine(Engine):
             self._pilot = Pilot(with_weights_in_support(form, checkpoint), checkpoint)
         pilot = self._pilot
         is_near = pilot.steps_per_draw * pilot.draws < pilot.hits * steps / 2
+        is_near |= 2 * tuned.PILOT_FEWEST_HITS * pilot.likely_steps_per_hit(known.guess) < steps
         outlook = NEAR if is_near else GAINING if pilot.is_gaining else STALLED
         work = pilot.advance(int(budget.share(steps, outlook)))
         if pilot.hits and (self._alone or self._suits()):
