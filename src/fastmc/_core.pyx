@@ -373,16 +373,23 @@ cdef class ModelStore:
 # The searches over levels. Each yields calls of BoundedSAT as (level, sibling, limit), and is sent
 # the number of models in that cell or its sibling, up to `limit`.
 
-def log_sat_search(long long thresh, int level):
-    """The least level whose cell has fewer than `thresh` models, and that cell's size.
-
-    It gallops down from `level` to a small cell, and then adds siblings until `thresh` is reached:
-    no model is found twice and none beyond `thresh`. `level` changes the work, never the answer.
-    """
+def small_cell(long long thresh, int level):
+    """Gallops down from `level` to a cell with fewer than `thresh` models: its level and size."""
     cdef int stride = 1
     while (size := (yield level, False, thresh)) >= thresh:
         level += stride
         stride *= 2
+    return level, size
+
+
+def log_sat_search(long long thresh, int level, size=None):
+    """The least level whose cell has fewer than `thresh` models, and that cell's size.
+
+    From a small cell, whose `size` may be known, it adds siblings until `thresh` is reached: no
+    model is found twice and none beyond `thresh`. `level` changes the work, never the answer.
+    """
+    if size is None:
+        level, size = yield from small_cell(thresh, level)
     while level:
         more = yield level, True, thresh - size
         if size + more >= thresh:

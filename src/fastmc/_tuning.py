@@ -38,7 +38,7 @@ TRIAL_SHARE_STALLED = 0.8
 # turns: more than for the draws, since a formula that gets this far seldom has another way.
 ROUNDS_WORTH = 16
 # share of a chosen engine's steps: as a last turn for one that might yet prove cheaper.
-LAST_TURN = 0.25
+LAST_TURN = 0.15
 # turns: that an engine on a spare core may lag by, which bounds the wait for it.
 MOST_TURNS_BEHIND = 16
 # seconds: about what a step of any kernel takes.
@@ -219,7 +219,7 @@ PLAN_LAG = 0.25
 # share of thresh: a first cell's aim. The trial's guess is about a bit too high, on average.
 FIRST_FILL = 1.2
 # share of thresh: the same, once finished rounds give a good guess.
-FILL = 0.85
+FILL = 0.95
 # variables: on a smaller formula the tree search is more often the quicker, so it leads at first.
 TREE_FIRST_VARIABLES = 512
 # leaves: analysing a conflict costs several leaves, and a sample is enough to order the variables.

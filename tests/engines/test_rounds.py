@@ -11,6 +11,7 @@ import twins
 import fastmc
 from fastmc._core import log_sat_search
 from fastmc._engines.hashing.estimates import Estimates
+from fastmc._engines.hashing.flexmc import approxmc6
 from fastmc._engines.hashing.rounds import run_searches
 from fastmc._engines.hashing.solvers import LEARNING, TREE, Solvers
 from fastmc._engines.hashing.worker import CellWorker, Reply
@@ -139,14 +140,47 @@ def test_a_count_is_the_median_of_all_its_rounds(seed):
     assert result.count == sorted(values)[chosen.rounds // 2]
 
 
+@pytest.mark.parametrize("method", ["flexmc", "approxmc6", "approxmc7", "tight"])
+def test_rounds_that_are_left_unfinished_cannot_move_the_median(method):
+    chosen, spared = choose(2.0 if method == "approxmc7" else 0.8, 0.001, method=method), 0
+    for seed in range(150):
+        rng = random.Random(seed)
+        sizes, unevenness = [], rng.choice((0, 0.1, 0.5))
+        for _ in range(chosen.rounds):  # Each cell keeps some share of the one above.
+            sizes.append([5000 + 37 * seed])
+            for _ in range(60):
+                sizes[-1].append(int(sizes[-1][-1] * (0.5 + unevenness * rng.uniform(-1, 0.9))))
+
+        def run(searches, sizes=sizes):
+            for number, search in searches:
+                cells, size = sizes[number], None
+                with pytest.raises(StopIteration) as end:
+                    while True:
+                        level, sibling, limit = search.send(size)
+                        size = cells[level - 1] - cells[level] if sibling else cells[level]
+                        size = min(size, limit)
+                yield end.value.value
+
+        estimates = Estimates(chosen, rng.uniform(9, 17))
+        median, _ = approxmc6(chosen.thresh, chosen.rounds, estimates, run, lambda: None)
+        least = [next(c for c in enumerate(cells) if c[1] < chosen.thresh) for cells in sizes]
+        values = sorted(max(size, chosen.rnd) * 2**level for level, size in least)
+        assert median / estimates.scale == values[chosen.rounds // 2], seed
+        spared += chosen.rounds - len(estimates._finished)
+    assert spared > 150
+
+
 def test_bounds_from_some_rounds_take_more_rounds_than_the_median_does():
     chosen, rng = choose(0.8, 0.001), random.Random(0)
     for _ in range(100):
         spans = []
-        estimates = Estimates(chosen, 0, lambda so_far: None)
-        for _ in range(chosen.rounds):
-            estimates.add(rng.randrange(1, chosen.thresh) << rng.randint(5, 9))
+        estimates = Estimates(chosen, 0)
+        values = []
+        for number in range(chosen.rounds):
+            level, size = rng.randint(5, 9), rng.randrange(30, chosen.thresh)
+            estimates.add(number, level, size, is_least=True)
+            values = sorted([*values, size * estimates.scale << level])
             spans.append(estimates.bounds(0.0005))
         assert spans[:7] == [None] * 7
-        assert spans[-1] == (estimates.values[5], estimates.values[7])
+        assert spans[-1] == (values[5], values[7])
         assert all(low <= spans[-1][0] and spans[-1][1] <= high for low, high in spans[7:])

@@ -319,14 +319,16 @@ cdef class Cdcl:
     cdef int propagate_tally(self) except -1:
         """One pass over the tally's clauses. Each that becomes a reason or the conflict gets the
         latest of its literals first."""
-        cdef int due = self.tally.count(self.trail, self.trail_size, self.levels, &self.level_starts)
+        cdef Tally tally = self.tally
+        cdef int due = tally.count(self.trail, self.trail_size, self.levels, &self.level_starts)
         cdef const signed char* values = self.values
         cdef int clause, size, at, i
         cdef int* literals
-        self.steps += self.tally.steps
-        self.tally.steps = 0
-        for clause in self.tally.due[:due]:
-            literals, size, at = self.arena.data + clause + HEADER, self.arena.data[clause + SIZE], 0
+        self.steps += tally.steps
+        tally.steps = 0
+        for clause in tally.due[:due]:
+            literals, size = self.arena.data + clause + HEADER, self.arena.data[clause + SIZE]
+            at = 0
             while at < size and values[literals[at]] < 0:
                 at += 1
             self.steps += 4 + at // 4

@@ -103,12 +103,13 @@ class _Schedule:
 
     def _narrow(self, name: str, needs: float, is_last: bool) -> None:
         """Bounds get a share of the time so far, or before the last turn of the time to come."""
-        elapsed, ahead = self._monitor.elapsed(), needs * tuned.SECONDS_PER_STEP
+        elapsed = self._monitor.elapsed()
+        ahead = needs * tuned.SECONDS_PER_STEP / self._monitor.jobs
         is_far = 50 * elapsed < ahead < float("inf")
         seconds = elapsed * (tuned.BOUNDS_SHARE_IF_FAR if is_far else tuned.BOUNDS_SHARE)
         if is_last:  # At a wide tolerance, bounds on both sides cost as much as the answer.
             is_worth_it = self._plan.epsilon < 0.5 or self._plan.delta < 0.01
-            seconds = tuned.BOUNDS_SHARE * ahead / self._monitor.jobs * is_worth_it
+            seconds = tuned.BOUNDS_SHARE * ahead * is_worth_it
         seconds -= self._narrowing_seconds.get(name, 0)
         is_due = ahead > tuned.BOUNDS_IF_SECONDS_AHEAD and (
             is_last or elapsed > tuned.BOUNDS_AFTER_SECONDS

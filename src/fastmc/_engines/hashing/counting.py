@@ -74,9 +74,11 @@ class Counting:
             self._on_reply(news)
 
     def _take_median(self, parameters: Parameters, log2_guess: float) -> tuple[int, bool]:
-        estimates = Estimates(parameters, log2_guess, self._on_round)
+        estimates = Estimates(parameters, log2_guess)
         thresh, t = parameters.thresh, parameters.rounds
-        median, is_exact = approxmc6(thresh, estimates.rnd, t, estimates, self._run)
+        median, is_exact = approxmc6(
+            thresh, t, estimates, self._run, partial(self._on_round, estimates)
+        )
 
         # Moving an estimate towards the true count keeps it in tolerance. The count is at most
         # the number of assignments, and a fractional median is rounded up only once that many
@@ -108,7 +110,7 @@ class Counting:
             self._reporter.report_sighting(reply.sighted)
 
     def _on_round(self, estimates: Estimates) -> None:
-        self._monitor.rounds_done = len(estimates.values)
+        self._monitor.rounds_done = len(estimates.cells)
         is_main = self._parameters.method != "sequential"
         if is_main and (span := estimates.bounds(bounds.ANSWERING * self._parameters.delta)):
             self._reporter.report(*span, estimates.scale, self._parameters.epsilon)

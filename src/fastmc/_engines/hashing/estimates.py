@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 
 from fastmc import _tuning as tuned
 from fastmc._core import meets
@@ -11,20 +10,33 @@ from fastmc.parameters import Parameters
 
 
 class Estimates:
-    """The finished rounds' values, each times `scale`. `on_round` is called after each."""
+    """What is known of the rounds' values, each times `scale`."""
 
-    def __init__(
-        self, parameters: Parameters, log2_guess: float, on_round: Callable[[Estimates], None]
-    ) -> None:
+    def __init__(self, parameters: Parameters, log2_guess: float) -> None:
         self._parameters = parameters
         self._log2_guess = log2_guess
-        self._on_round = on_round
-        self.values: list[int] = []
+        self.cells: dict[int, tuple[int, int]] = {}  # by round: a small cell's level and size
+        self._at_most: dict[int, int] = {}
+        self._finished: set[int] = set()
         self.rnd, self.scale = parameters.rnd.as_integer_ratio()
 
-    def add(self, value: int) -> None:
-        self.values = sorted([*self.values, value])
-        self._on_round(self)
+    def add(self, number: int, level: int, size: int, is_least: bool) -> None:
+        """A round's value is 2**m * max(size, rnd) at the least level m whose cell is small."""
+        value = max(size * self.scale, self.rnd) << level
+        if is_least:
+            self._finished.add(number)
+        else:  # The cell above may be small too.
+            fullest = (self._parameters.thresh - 1) * self.scale
+            value = max(value, max(fullest, self.rnd) << level - 1)
+        self.cells[number], self._at_most[number] = (level, size), value
+
+    def to_finish(self) -> set[int]:
+        """The open rounds that would settle the median, if each came out at its upper bound."""
+        k, values = self._parameters.rounds // 2 + 1, self._at_most
+        # Of equals, the fullest cells need the least from their siblings.
+        ranked = sorted(values, key=lambda r: (values[r], r in self._finished, self.cells[r][1]))
+        is_settled = len(ranked) >= k and values[ranked[-k]] == values[ranked[k - 1]]
+        return set(ranked[-k:]) - self._finished if is_settled else set()
 
     def median(self) -> int | None:
         """The median of all the rounds, as soon as the missing ones cannot move it."""
@@ -57,11 +69,14 @@ class Estimates:
     def likely_level(self) -> int:
         """Where a round should start. That changes its work, and never its answer."""
         log2_count, fill = self._log2_guess, tuned.FIRST_FILL
-        if values := self.values:
-            log2_count = math.log2(values[len(values) // 2]) - math.log2(self.scale)
+        if counts := sorted(max(2 * size, 1) << level for level, size in self.cells.values()):
+            log2_count = math.log2(counts[len(counts) // 2]) - 1
             fill = tuned.FILL
         return max(0, math.ceil(log2_count - math.log2(fill * self._parameters.thresh)))
 
     def _span(self, k: int) -> tuple[int, int] | None:
         """A value that k rounds reach, and one that k rounds do not pass."""
-        return (self.values[-k], self.values[k - 1]) if len(self.values) >= k else None
+        if len(self._at_most) < k:
+            return None
+        reached = sorted(self._at_most[number] for number in self._finished)
+        return reached[-k] if len(reached) >= k else 0, sorted(self._at_most.values())[k - 1]

@@ -106,8 +106,11 @@ class _Probes:
 
 
 class Trial:
-    """`cell_size` is about what the cells of the count will hold, and `models_needed` all of them. If it `may_list`, it also looks
-    at what listing every model costs, and does so where that is quicker than to go on."""
+    """`cell_size` is about what each cell of the count will hold, and `models_needed` all of them.
+
+    If it `may_list`, it also looks at what listing every model costs, and does so where that is
+    quicker than to go on.
+    """
 
     def __init__(
         self,
