@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 from fastmc._model.errors import WorkerError
 from fastmc._model.hints import Any, Checkpoint, TypeAlias
+from fastmc._parallel import trace
 from fastmc._parallel.children import Child, describe_exit
 from fastmc._parallel.limits import POLL_SECONDS
 
@@ -44,11 +45,13 @@ class WorkerProcess(Child):
 
     def __init__(self, new_worker: NewWorker) -> None:
         super().__init__(_serve, new_worker)
+        trace.record("start", self.pid)
         self._ticket = 0
         self.is_busy = False
 
     def submit(self, task: Any) -> None:
         self._ticket, self.is_busy = self._ticket + 1, True
+        trace.record("submit", self.pid)
         self.send((self._ticket, task))
 
     def replies(self, patience: float = 0) -> list[Any]:
@@ -59,6 +62,7 @@ class WorkerProcess(Child):
                 ticket, reply = self.connection.recv()
             except (EOFError, OSError):
                 raise WorkerDied(f"a worker {describe_exit(self.stop())}") from None
+            trace.record("read", self.pid)
             if isinstance(reply, Exception):
                 self.is_busy = False
                 raise reply
@@ -85,10 +89,16 @@ def _serve(connection: Connection, new_worker: NewWorker) -> None:
             if connection.poll():
                 raise Interrupted
             if worker and (news := worker.news()) is not None:
-                connection.send((None, news))
+                send(None, news)
 
+    def send(ticket: int | None, reply: object) -> None:
+        trace.record("reply")
+        connection.send((ticket, reply))
+
+    trace.record("started")
     while True:
         ticket, task = connection.recv()
+        trace.record("task")
         try:
             worker = worker or new_worker(checkpoint)
             reply = worker.run(task)
@@ -96,4 +106,4 @@ def _serve(connection: Connection, new_worker: NewWorker) -> None:
             continue
         except Exception as error:
             reply = error
-        connection.send((ticket, reply))
+        send(ticket, reply)

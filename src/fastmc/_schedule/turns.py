@@ -14,6 +14,7 @@ from fastmc._engines.contract import Answer, Budget, Engine, Facts, Plan, Turn, 
 from fastmc._engines.monitor import Monitor
 from fastmc._model.problem import SUPPORT, Problem
 from fastmc._model.record import replace
+from fastmc._parallel import trace
 from fastmc._parallel.children import stopping_children
 from fastmc._schedule import shares
 from fastmc._schedule.wiring import Entry, entries_for
@@ -31,7 +32,10 @@ def answer(problem: Problem, plan: Plan, seed: int, monitor: Monitor) -> Answer:
         monitor.publish(f"simplified to {_describe(problem)}")
     with stopping_children():
         turn = _Schedule(plan, seed, monitor).run(problem)
-    return turn.answer or answer(turn.left, replace(plan, engine="exact"), seed, monitor)
+    if not turn.answer:
+        return answer(turn.left, replace(plan, engine="exact"), seed, monitor)
+    trace.record("end")
+    return turn.answer
 
 
 class _Schedule:
@@ -68,7 +72,7 @@ class _Schedule:
                 share = shares.whole if entry.name == self._plan.engine else entry.share
                 turn = engine.advance(problem, Budget(steps=steps, share=share), self._known)
                 self._take_in(entry.name, turn)
-                if is_chosen := not turn.answer and turn.needs <= entry.worth * steps:
+                if is_chosen := not turn.answer and turn.needs <= entry.worth * steps * self._plan.cores:
                     entry, needs = self._cheapest(entry, turn.needs, problem)
                     self._narrow(entry.name, needs, is_last=True)
                     monitor.start_completing()
