@@ -43,7 +43,7 @@ def round_seconds(file: str) -> list[float] | None:
         searches = [(number, log_sat_search(thresh, level)) for number in range(rounds)]
         pool = Pool(partial(CellWorker, trial.solvers, False, 1, ()), monitor)
         started = time.process_time()
-        list(run_searches(problem, pool, lambda reply: None, searches))
+        list(run_searches(len(problem.support()), pool, lambda reply: None, searches))
         times.append((time.process_time() - started) / rounds)
     return times
 

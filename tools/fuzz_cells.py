@@ -26,7 +26,7 @@ def cells_of(problem, kind, level, seed):
 
     deadline = time.monotonic() + 3 * SECONDS_FOR_A_CELL
     solvers = Solvers(problem, "auto", checkpoint, kind)
-    solvers.choose = lambda seconds: (kind, 10**6)
+    solvers.choose = lambda *_: (kind, 10**6)
     return [CellCounter(solvers, seed, number).list_cell(level, 200) for number in range(3)]
 
 

@@ -5,7 +5,7 @@ from typing import Final, TypeAlias
 from fastmc._model.hints import Checkpoint
 
 Query: TypeAlias = tuple[int, bool, int]  # (level, sibling, limit); for type checking only
-Cube: TypeAlias = tuple[tuple[int, bool], ...]  # values for some columns; likewise
+Cube: TypeAlias = tuple[int, ...]  # literals; likewise
 
 DENSITY_SCALE: int
 

@@ -254,6 +254,10 @@ FEW_COLUMNS = 16
 MOST_CHAIN_BITS = 1200
 # cells: that spare workers list ahead of a round, which seldom goes up by more levels.
 CELLS_AHEAD = 2
+# slots a query: with fewer, halving the cell in hand is a surer use of them than one ahead.
+SLOTS_FOR_A_CELL_AHEAD = 6
+# steps: of a worker's search between two looks at its messages, which an idle worker waits for.
+SHARING_STEPS = 1_000_000
 # columns: the busiest, among which an even split is nearly always found.
 SHARING_COLUMNS = 200
 # models: enough to tell an even split from a lopsided one.

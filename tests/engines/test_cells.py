@@ -20,7 +20,7 @@ pytestmark = pytest.mark.kernels
 
 def only(kind, problem):
     solvers = Solvers(problem, "auto", leader=kind)
-    solvers.choose = lambda seconds: (kind, 10**7)
+    solvers.choose = lambda *_: (kind, 10**7)
     return solvers
 
 
@@ -39,7 +39,7 @@ def test_queries_that_are_paused_and_dropped_agree_with_brute_force(kind, slack,
         width, points = len(problem.support()), brute_force.problem_models(problem)
         solvers = only(kind, problem) if kind != "race" else Solvers(problem, "auto")
         if kind == "race":
-            solvers.choose = lambda seconds, rng=rng: (rng.randrange(3), rng.choice((1, 500)))
+            solvers.choose = lambda *_, rng=rng: (rng.randrange(3), rng.choice((1, 500)))
         for number in range(3):
             counter = CellCounter(solvers, seed, number)
             for _ in range(4):
@@ -47,16 +47,44 @@ def test_queries_that_are_paused_and_dropped_agree_with_brute_force(kind, slack,
                 sibling = level > 0 and rng.random() < 0.4
                 rows = [twins.row(width, seed, number, i) for i in range(level)]
                 rows = [(c, odd ^ (sibling and i == level - 1)) for i, (c, odd) in enumerate(rows)]
-                cube = tuple((c, rng.random() < 0.5) for c in range(min(width, rng.randint(0, 2))))
-                cell = twins.satisfying(points, [([c], value) for c, value in cube] + rows)
+                cell = twins.satisfying(points, rows)
                 counter.count_within(200, rng.randint(0, 3), False, 9)
-                while (size := counter.count_within(300, level, sibling, limit, cube)) is None:
+                while (size := counter.count_within(300, level, sibling, limit)) is None:
                     pass
                 assert size == min(len(cell), limit), seed
                 full += 1 < size < limit
             assert set(counter.models_from(0)) <= points, seed
             assert len(set(counter.models_from(0))) == counter.models_seen, seed
     assert full > 50
+
+
+@pytest.mark.parametrize("kind", [LEARNING, TREE, CRYPTOMINISAT, "race"])
+def test_the_parts_that_a_search_gives_away_hold_the_rest_of_the_cell(kind):
+    gifts = missed = 0
+    for seed in range(25):
+        rng = random.Random(seed)
+        shown = range(1, rng.choice((20, 31)))
+        problem = from_formula(fastmc.Formula(formulas.random_cnf(30, 90, seed), projection=shown))
+        whole = CellCounter(only(CRYPTOMINISAT, problem), seed, 0).list_cell(4, 10**6)
+        found, waiting = set(), [()]
+        while waiting:
+            solvers = only(kind, problem) if kind != "race" else Solvers(problem, "auto")
+            if kind == "race":
+                solvers.choose = lambda *_, rng=rng: (rng.randrange(3), 500)
+            counter = CellCounter(solvers, seed, 0)
+            counter.start(
+                4, False, cube := waiting.pop(), rng.sample(sorted(found), len(found) // 2)
+            )
+            while not counter.is_done(10**6):
+                counter.take_turn(counter.size + 2, 500)
+                solvers.leader = rng.randrange(3) if kind == "race" else kind
+                free = sorted(set(problem.support()) - set(map(abs, counter.cube)))
+                if len(counter.cube) < 4 and rng.random() < 0.2:
+                    waiting += filter(None, [counter.give_away(rng.choice(free))])
+            found.update(counter.inside_from(0))
+            gifts, missed = gifts + bool(cube), missed + (not cube and len(found) < len(whole))
+        assert sorted(found) == whole, seed
+    assert gifts > 50 and missed > 10
 
 
 LARGER = {

@@ -9,6 +9,7 @@ import pytest
 import twins
 
 import fastmc
+from fastmc import _tuning as tuned
 from fastmc._core import log_sat_search
 from fastmc._engines.hashing.estimates import Estimates
 from fastmc._engines.hashing.flexmc import approxmc6
@@ -27,7 +28,9 @@ def answers(problem, pool, numbers, thresh, level):
         return number, (yield from log_sat_search(thresh, level))
 
     return dict(
-        run_searches(problem, pool, lambda reply: None, [(n, numbered(n)) for n in numbers])
+        run_searches(
+            len(problem.support()), pool, lambda reply: None, [(n, numbered(n)) for n in numbers]
+        )
     )
 
 
@@ -42,25 +45,26 @@ class ErraticPool:
 
     def submit(self, slot, order):
         self._orders[slot] = order
-        self.cubes_seen += bool(order[0][2])
+        self.cubes_seen += bool(order.cube)
 
     def _maybe_pause(self):
-        if self.sends_news and self._rng.random() < 0.3 and (news := self._running.news()):
-            raise Interrupted(news)
+        if self.sends_news and self._rng.random() < 0.3:
+            raise Interrupted
 
     def collect(self):
         slot = self._rng.choice(sorted(self._orders))
         self._running = self._workers[slot]
         try:
             reply = self._running.run(self._orders[slot])
-        except Interrupted as pause:
-            return [(slot, *pause.args)]
+        except Interrupted:
+            return [(slot, news) for news in [self._running.news()] if news]
         del self._orders[slot]
         return [(slot, reply)]
 
 
 @pytest.mark.parametrize(("slots", "shares"), [(1, True), (2, True), (9, True), (8, False)])
-def test_each_round_matches_brute_force(slots, shares):
+def test_each_round_matches_brute_force(slots, shares, monkeypatch):
+    monkeypatch.setattr(tuned, "SHARING_STEPS", 100)
     cubes = hashed = 0
     for seed in range(120):
         rng = random.Random(seed)
@@ -91,23 +95,30 @@ class MockPool:
     def __init__(self, points, rows, slots, rng):
         self.slots, self.sends_news = slots, rng.random() < 0.8
         self._points, self._rows, self._rng = points, rows, rng
-        self._tasks = {}
+        self._tasks, self._kept = {}, {}
 
     def submit(self, slot, order):
         assert slot < self.slots
-        self._tasks[slot] = order[0]
+        self._tasks[slot] = order
 
     def collect(self):
         ready = self._rng.sample(sorted(self._tasks), self._rng.randint(1, len(self._tasks)))
-        return [(slot, self._reply(self._tasks.pop(slot))) for slot in ready]
+        return [(slot, self._reply(slot)) for slot in ready]
 
-    def _reply(self, task):
-        number, (level, sibling, limit), cube = task
-        rows = [self._rows(number, i) for i in range(level)]
+    def _reply(self, slot):
+        task = self._tasks[slot]
+        cube, gifts = self._kept.get(task.serial, (task.cube, 0))
+        if self.sends_news and self._rng.random() < 0.6:
+            if gifts == task.gifts or len(cube) == 6:
+                return Reply(task=task, final=False, models=[])
+            self._kept[task.serial] = (*cube, len(cube) + 1), gifts + 1
+            return Reply(task=task, final=False, models=[], given=[(*cube, -len(cube) - 1)])
+        del self._tasks[slot]
+        level, sibling, limit = task.query
+        rows = [self._rows(task.number, i) for i in range(level)]
         rows = [(c, odd ^ (sibling and i == level - 1)) for i, (c, odd) in enumerate(rows)]
-        found = twins.satisfying(self._points, [([column], value) for column, value in cube] + rows)
-        size = min(len(found), limit)
-        return Reply(task=task, size=size, final=True, models_seen=0, sat_calls=0, models=[])
+        found = twins.satisfying(self._points, [([abs(x) - 1], x > 0) for x in cube] + rows)
+        return Reply(task=task, final=True, models=sorted(found)[:limit])
 
 
 def test_any_number_of_slots_and_any_order_of_replies():

@@ -15,4 +15,6 @@ _FILE = os.environ.get("FASTMC_TRACE")
 def record(event: str, worker: int | None = None) -> None:
     if _FILE:
         with open(_FILE, "a") as stream:
-            stream.write(f"{os.getpid()} {time.process_time():.6f} {event} {worker or os.getpid()}\n")
+            stream.write(
+                f"{os.getpid()} {time.process_time():.6f} {event} {worker or os.getpid()}\n"
+            )

@@ -85,7 +85,7 @@ def _serve(connection: Connection, new_worker: NewWorker) -> None:
     def checkpoint() -> None:
         nonlocal next_poll
         if time.monotonic() > next_poll:
-            next_poll = time.monotonic() + POLL_SECONDS / 2
+            next_poll = time.monotonic() + POLL_SECONDS / 8
             if connection.poll():
                 raise Interrupted
             if worker and (news := worker.news()) is not None:

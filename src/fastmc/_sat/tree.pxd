@@ -18,5 +18,6 @@ cdef class TreeSearch:
 
     cdef void start(self) noexcept
     cdef int next_model(self, long long deadline) except -1
+    cdef list give_away(self)
     cdef int branch(self, int literal) except -1
     cdef void sort(self) noexcept

@@ -8,7 +8,7 @@ cimport cython
 from cpython cimport array
 
 from fastmc._model.vector cimport new_ints
-from fastmc._sat.cdcl cimport BY_XOR, UNDECIDED, UNSATISFIABLE, Cdcl
+from fastmc._sat.cdcl cimport BY_XOR, UNDECIDED, UNSATISFIABLE, Cdcl, decoded
 from fastmc._sat.lister cimport Lister
 
 from fastmc import _tuning as tuned
@@ -66,6 +66,18 @@ cdef class TreeSearch:
             if verdict != UNSATISFIABLE:
                 return verdict
         return UNDECIDED
+
+    cdef list give_away(self):
+        """The literals that lead to the first branch not yet begun, which it will now skip."""
+        cdef int* branches = self.branches.data.as_ints
+        cdef list path = []
+        cdef int depth
+        for depth in range(self.depth):
+            path.append(decoded(abs(branches[depth]) ^ 1))
+            if branches[depth] > 0:
+                branches[depth] = -(branches[depth] ^ 1)
+                return path
+        return None
 
     cdef int branch(self, int literal) except -1:
         cdef Cdcl solver = self.solver

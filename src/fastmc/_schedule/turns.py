@@ -72,7 +72,10 @@ class _Schedule:
                 share = shares.whole if entry.name == self._plan.engine else entry.share
                 turn = engine.advance(problem, Budget(steps=steps, share=share), self._known)
                 self._take_in(entry.name, turn)
-                if is_chosen := not turn.answer and turn.needs <= entry.worth * steps * self._plan.cores:
+                if (
+                    is_chosen := not turn.answer
+                    and turn.needs <= entry.worth * steps * self._plan.cores
+                ):
                     entry, needs = self._cheapest(entry, turn.needs, problem)
                     self._narrow(entry.name, needs, is_last=True)
                     monitor.start_completing()

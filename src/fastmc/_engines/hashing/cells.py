@@ -7,7 +7,7 @@ import time
 from collections.abc import Sequence
 
 from fastmc._core import Hash, ModelStore
-from fastmc._engines.hashing.solvers import Solvers
+from fastmc._engines.hashing.solvers import TREE, Solvers
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -28,15 +28,17 @@ class CellCounter:
         self._models = ModelStore(
             Hash(len(support), seed, round, densities, solvers.checkpoint), support
         )
-        self._cell: tuple[int, bool, Cube] | None = None
+        self._cell: tuple[int, bool] | None = None
+        self.cube: Cube = ()  # It searches only for the cell's models that have these literals.
         self._inside: list[int] = []  # the positions of the models that the latest cell has
         self._told: dict[int, int] = {}  # how many of those each solver that is on it has excluded
-        self._is_whole = False
+        self._is_exhausted = self._tree_has_given = False
+        self._began = 0.0
         self.sat_calls = 0
 
     @property
     def size(self) -> int:
-        """What the latest query has found so far."""
+        """The latest cell's models so far."""
         return len(self._inside)
 
     @property
@@ -52,65 +54,82 @@ class CellCounter:
         """The models found after the first `first`, as integers whose bit i is column i."""
         return [self._models.bits(position) for position in range(first, len(self._models))]
 
-    def learn(self, models: Sequence[int]) -> None:
-        """Take over models that another worker found."""
-        for bits in set(models).difference(self.models_from(0) if models else ()):
-            self._models.add_bits(bits)
-            self._cell = None
+    def inside_from(self, first: int) -> list[int]:
+        """The same for the latest cell's."""
+        return [self._models.bits(position) for position in self._inside[first:]]
 
-    def count(self, level: int, sibling: bool, limit: int, cube: Cube = ()) -> int:
-        """How many models of a cell, or of its sibling, give the columns the values in `cube`.
+    def count(self, level: int, sibling: bool, limit: int) -> int:
+        """How many models a cell has, or its sibling. It stops at `limit`."""
+        return self.count_within(math.inf, level, sibling, limit) or 0
 
-        It stops at `limit`.
-        """
-        return self.count_within(math.inf, level, sibling, limit, cube) or 0
-
-    def count_within(
-        self, steps: float, level: int, sibling: bool, limit: int, cube: Cube = ()
-    ) -> int | None:
+    def count_within(self, steps: float, level: int, sibling: bool, limit: int) -> int | None:
         """The same, or None after about `steps`. The same query then goes on from there."""
-        self._turn_to(level, sibling, cube)
-        solvers, began = self._solvers, time.monotonic()
-        deadline = solvers.steps + steps
-        while self.size < limit and not self._is_whole:
-            if solvers.steps >= deadline:
+        if self._cell != (level, sibling) or self.cube or self._tree_has_given:
+            self.start(level, sibling)
+        deadline = self._solvers.steps + steps
+        while not self.is_done(limit):
+            if self._solvers.steps >= deadline:
                 return None
-            now, size = time.monotonic(), self.size
-            kind, allowed = solvers.choose(now - began, size)
-            start = solvers.clock(kind)
-            end = start + min(allowed, deadline - solvers.steps)
-            while (
-                self.size < limit and not self._is_whole and (left := end - solvers.clock(kind)) > 0
-            ):
-                self._find(kind, math.ceil(left))
-            successes = self.size - size + self._is_whole
-            solvers.record(
-                kind, successes, max(solvers.clock(kind) - start, 1), time.monotonic() - now
-            )
+            self.take_turn(limit, deadline - self._solvers.steps)
         return min(self.size, limit)
 
     def list_cell(self, level: int, limit: int) -> list[int] | None:
         """The cell's models in rising order, or None if they reach `limit`."""
-        is_whole = self.count(level, False, limit) < limit
-        return sorted(map(self._models.bits, self._inside)) if is_whole else None
+        return sorted(self.inside_from(0)) if self.count(level, False, limit) < limit else None
 
-    def _turn_to(self, level: int, sibling: bool, cube: Cube) -> None:
-        if self._cell != (level, sibling, cube):
-            self._cell, self._told, self._inside, self._is_whole = None, {}, [], False
-            inside = self._models.inside(level, sibling)
-            for column, value in cube:
-                inside = [at for at in inside if self._models.bits(at) >> column & 1 == value]
-            self._cell, self._inside = (level, sibling, cube), inside
+    def start(self, level: int, sibling: bool, cube: Cube = (), known: Sequence[int] = ()) -> None:
+        """`known` are models that other workers have found."""
+        self._cell, self.cube, self._told, self._inside = None, cube, {}, []
+        self._is_exhausted = self._tree_has_given = False
+        for bits in set(known).difference(self.models_from(0) if known else ()):
+            self._models.add_bits(bits)
+        self._inside = self._models.inside(level, sibling)
+        self._cell, self._began = (level, sibling), time.monotonic()
+
+    def is_done(self, limit: int) -> bool:
+        return self.size >= limit or self._is_exhausted
+
+    def take_turn(self, limit: int, most_steps: float) -> None:
+        """Let one solver search for a while."""
+        solvers, now, size = self._solvers, time.monotonic(), self.size
+        kind, allowed = solvers.choose(now - self._began, size)
+        if self._tree_has_given:  # Only it knows what is left.
+            kind = TREE
+        start = solvers.clock(kind)
+        end = start + min(allowed, most_steps)
+        while not self.is_done(limit) and (left := end - solvers.clock(kind)) > 0:
+            self._find(kind, math.ceil(left))
+        successes = self.size - size + self._is_exhausted
+        solvers.record(kind, successes, max(solvers.clock(kind) - start, 1), time.monotonic() - now)
+
+    def give_away(self, literal: int) -> Cube | None:
+        """Leave part of the search to another worker, and lose nothing of what it has done.
+
+        The tree search gives its first open branch. The others keep the models with `literal`.
+        """
+        if TREE in self._told and (self._tree_has_given or self._solvers.leader == TREE):
+            branch = self._solvers[TREE].give_away()
+            self._tree_has_given |= branch is not None
+            return None if branch is None else (*self.cube, *branch)
+        if not literal:
+            return None
+        self._told.pop(TREE, None)
+        for kind in self._told:
+            self._solvers[kind].narrow(literal)
+        given, self.cube = (*self.cube, -literal), (*self.cube, literal)
+        return given
 
     def _find(self, kind: int, steps: int) -> None:
         assert self._cell
         solver, told = self._solvers[kind], self._told.pop(kind, None)  # An interrupt loses it.
         if told is None:
             solver.begin(self._models, *self._cell)
+            for literal in self.cube:
+                solver.narrow(literal)
         for position in self._inside[told:]:
             solver.exclude(position)
         if verdict := solver.find(steps):
             self._inside.append(len(self._models) - 1)
         self._told[kind] = len(self._inside)
         self.sat_calls += verdict is not None
-        self._is_whole = verdict is False
+        self._is_exhausted = verdict is False

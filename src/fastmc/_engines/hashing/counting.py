@@ -33,7 +33,6 @@ class Counting:
         self._monitor = monitor
         listener = Monitor() if plan.samples else monitor  # A sampler keeps no true factor.
         self._reporter = Reporter(self._problem, plan.delta, plan.rounding, listener)
-        self._sample = solvers.sample
         self._width = len(self._problem.support())
         self._models = monitor.level = 0
         worker = partial(CellWorker, solvers, plan.executor is not None, seed, self._densities())
@@ -89,7 +88,7 @@ class Counting:
         return number, is_exact
 
     def _run(self, searches: Any) -> Any:
-        return run_searches(self._problem, self._pool, self._on_reply, searches, self._sample)
+        return run_searches(self._width, self._pool, self._on_reply, searches)
 
     def _count_below(self, limit: int) -> int | None:
         def search() -> Any:
@@ -99,12 +98,12 @@ class Counting:
         return int(size) if size < limit else None
 
     def _on_reply(self, reply: Reply) -> None:
-        monitor, (number, query, _) = self._monitor, reply.task
-        monitor.level = query[0]
+        monitor, number = self._monitor, reply.task.number
+        monitor.level = reply.task.query[0]
         monitor.sat_calls += reply.sat_calls
         monitor.proved_at_least(reply.models_seen * self._problem.factor)
         if number != streams.LISTING:
-            self._models += len(reply.models)
+            self._models += reply.sat_calls
             monitor.reached(self._models / (self._parameters.rounds * self._parameters.thresh + 1))
         if number == 0:
             self._reporter.report_sighting(reply.sighted)

@@ -8,10 +8,6 @@ from fastmc._model.hints import Checkpoint
 from fastmc._model.problem import Problem
 from fastmc._sat.solver import Solver
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from fastmc._core import Cube
-
 
 class CryptoMiniSatCells:
     """A solver holds the first rows for good, in reduced form, where they are short and fix their
@@ -27,15 +23,17 @@ class CryptoMiniSatCells:
         self._support = problem.support()
         self._models: ModelStore | None = None  # those of the solver's hash, once it is built
 
-    def begin(self, models: ModelStore, level: int, sibling: bool, cube: Cube) -> None:
+    def begin(self, models: ModelStore, level: int, sibling: bool) -> None:
         unflipped = level - sibling
         if (
             models is not self._models
             or not 0 <= unflipped - self._prefix.level <= tuned.LEVEL_WINDOW
         ):
             self._start_solver(models, max(0, unflipped - tuned.LEVEL_SLACK))
-        self._assumptions = [self._support[column] * (1 if value else -1) for column, value in cube]
-        self._assumptions += self._select(level, sibling)
+        self._assumptions = self._select(level, sibling)
+
+    def narrow(self, literal: int) -> None:
+        self._assumptions.append(literal)
 
     def exclude(self, position: int) -> None:
         if position not in self._excluded:

@@ -31,18 +31,19 @@ cdef class NativeCells:
     cdef int words
 
     def __cinit__(self, problem, bint by_tree, checkpoint):
-        support = problem.support()
+        form, support = problem, problem.support()
         others = sorted({v for variables, _ in problem.xors for v in variables} - set(support))
         if len(problem.xors) * (len(support) + len(others)) > tuned.MOST_TABLEAU_BITS:
-            problem, others = without_xors(problem, checkpoint), []
-        self.lister = Lister(problem, checkpoint)
+            form, others = without_xors(problem, checkpoint), []
+        self.lister = Lister(form, checkpoint)
+        # It branches on the problem's own variables, which every solver knows.
         self.tree = TreeSearch(self.lister, problem) if by_tree else None
         self.columns = support + array.array("i", others)
         self.all_columns = array.array("i", range(len(support)))
         self.words = len(self.columns) // 64 + 1
-        rows = bytearray(8 * self.words * len(problem.xors))
+        rows = bytearray(8 * self.words * len(form.xors))
         column_of = {v: column for column, v in enumerate(self.columns if rows else ())}
-        for row, (variables, parity) in enumerate(problem.xors):
+        for row, (variables, parity) in enumerate(form.xors):
             for column in [*map(column_of.get, variables), *[len(self.columns)] * parity]:
                 rows[8 * self.words * row + column // 8] |= 1 << column % 8
         self.own_rows = bytes(rows)
@@ -60,9 +61,8 @@ cdef class NativeCells:
         for literal in literals:
             self.lister.solver.phases[abs(literal)] = literal < 0
 
-    def begin(self, ModelStore models, int level, bint sibling, tuple cube):
-        """Start on the models of a cell, or of its sibling, that give the columns in `cube` their
-        values. They go to `models`."""
+    def begin(self, ModelStore models, int level, bint sibling):
+        """Start on the models of a cell, or of its sibling. They go to `models`."""
         cdef int width = models.hash.width, parity_at = len(self.columns), row
         cdef uint64_t* target
         cdef uint64_t parity
@@ -79,11 +79,19 @@ cdef class NativeCells:
         self.models = models
         self.lister.start(<uint64_t*><char*>matrix, len(matrix) // (8 * self.words), self.columns,
                           tuned.TABLEAU_SLACK if is_dense else NO_SLACK)
-        for column, value in cube:
-            self.lister.require([self.columns[column] * (1 if value else -1)])
         if self.tree is not None:
             self.tree.start()
             self.known = set()
+
+    def narrow(self, int literal):
+        """Keep to the models with this literal. The tree search takes it only before it begins."""
+        self.lister.require([literal])
+        if self.tree is not None:
+            self.tree.start()
+
+    def give_away(self):
+        """The literals of a branch that the tree search now leaves out, or None."""
+        return self.tree.give_away()
 
     def exclude(self, int position):
         if self.tree is None:

@@ -6,11 +6,10 @@ change only the time.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator
 
 from fastmc._engines.hashing.sharing import OpenQueries
 from fastmc._engines.hashing.worker import Reply
-from fastmc._model.problem import Problem
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -24,18 +23,18 @@ if TYPE_CHECKING:
 
 
 def run_searches(
-    problem: Problem,
+    width: int,
     pool: Pool | ExecutorPool,
     on_reply: Callable[[Reply], None],
     searches: Iterable[tuple[int, Generator[Query, int, T]] | None],
-    sample: Sequence[int] = (),
 ) -> Iterator[T]:
     """Run each search on the hash with its number, and yield what they return as they end.
 
-    A None among the searches means that the next must wait for one that is running.
+    `width` is the size of the support. A None among the searches means that the next must wait
+    for one that is running.
     """
     waiting = iter(searches)
-    queries = OpenQueries(problem, pool, sample)
+    queries = OpenQueries(width, pool)
     running: dict[int, Generator[Query, int, T]] = {}
     while True:
         while len(running) < pool.slots and (new := next(waiting, None)):
@@ -45,9 +44,9 @@ def run_searches(
             return
         if not (answers := queries.answers()):
             queries.dispatch()
-            for _, reply in pool.collect():
+            for slot, reply in pool.collect():
                 on_reply(reply)
-                queries.record(reply)
+                queries.record(slot, reply)
         for number, size in answers:
             try:
                 queries.ask(number, running[number].send(size))

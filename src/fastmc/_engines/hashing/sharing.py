@@ -1,25 +1,23 @@
 """Which worker has which query, and what spare workers do when there are few.
 
-They take *pieces* of a query: the models that give a few support variables some values. The pieces
-are disjoint and together hold every model, so their sizes add up to the query's, whichever
-variables are chosen. With no piece left, they start on the cell that a round will likely ask for
-next. A piece that is running is never split, since that would throw its search away.
+A query starts as one *piece*. While a worker is idle, a busy one is asked to give part of its piece
+away. A cell's pieces always cover it, and its models are gathered in a set, so its size is right
+however it was cut. With many workers, some start on the cells that a round will likely want next.
 """
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Sequence
+import itertools
 
 from fastmc import _streams as streams
 from fastmc import _tuning as tuned
+from fastmc._engines.hashing.worker import Reply, Task
 from fastmc._model.hints import TypeAlias
-from fastmc._model.problem import Problem
+from fastmc._model.record import replace
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from fastmc._core import Cube, Query
-    from fastmc._engines.hashing.worker import Reply, Task
     from fastmc._parallel.executors import ExecutorPool
     from fastmc._parallel.pool import Pool
 
@@ -27,29 +25,35 @@ if TYPE_CHECKING:
 
 # Keeps a message well inside a pipe's buffer, so that sending one never waits for a worker.
 _SHARED_BYTES = 32_000
+_serials = itertools.count()
 
 
 class _Cell:
-    """`sizes` are the models found so far in each piece, each up to `limit`."""
-
-    def __init__(self, limit: int, cubes: list[Cube]) -> None:
+    def __init__(self, limit: int) -> None:
         self.limit = limit
-        self.sizes = dict.fromkeys(cubes, 0)
-        self.waiting, self.unfinished = cubes, set(cubes)
+        self.models: set[int] = set()
+        self.waiting: list[Cube] = [()]
+        self.unfinished = 1  # pieces
+
+
+class _Piece:
+    """`depth` is how many literals the latest part that it gave had, so small means large."""
+
+    def __init__(self, task: Task, key: Key) -> None:
+        self.task, self.key = task, key
+        self.gifts, self.depth = 0, len(task.cube)
 
 
 class OpenQueries:
-    """Each hash has at most one. `sample` holds some models, to tell which pieces are even."""
+    """Each hash has at most one. `width` is the size of the support."""
 
-    def __init__(self, problem: Problem, pool: Pool | ExecutorPool, sample: Sequence[int]) -> None:
-        self._problem, self._pool, self._sample = problem, pool, list(sample)
+    def __init__(self, width: int, pool: Pool | ExecutorPool) -> None:
+        self._pool, self._most_shared = pool, _SHARED_BYTES // (8 + width // 8)
         self._asked: dict[int, Query] = {}
         self._cells: dict[Key, _Cell] = {}
-        self._busy: dict[int, Task] = {}
+        self._busy: dict[int, _Piece] = {}
         self._served: dict[int, int] = {}  # by slot: the hash whose models its worker has
         self._models: dict[int, dict[int, None]] = {}  # by hash, as ordered sets
-        self._columns: list[int] | None = None
-        self._has_spread = pool.slots > 1
 
     def ask(self, number: int, query: Query | None) -> None:
         """None ends the hash's queries."""
@@ -59,104 +63,77 @@ class OpenQueries:
             self._models.setdefault(number, {})
         else:
             del self._models[number]
-        wanted = self._wanted(number)
+        wanted = self._wanted(number, tuned.CELLS_AHEAD)
         for key in [key for key in self._cells if key[0] == number]:
             if key not in wanted or (query and self._cells[key].limit < query[2]):
-                self._drop(key)
+                del self._cells[key]
+                self._busy = {slot: piece for slot, piece in self._busy.items() if piece.key != key}
 
     def answers(self) -> list[tuple[int, int]]:
         """The hashes whose queries are settled, with the sizes."""
         found = []
         for number, (level, sibling, limit) in self._asked.items():
             if cell := self._cells.get((number, level, sibling)):
-                size = sum(cell.sizes.values())
+                size = len(cell.models)
                 found += [(number, min(size, limit))] * (size >= limit or not cell.unfinished)
         return found
 
     def dispatch(self) -> None:
-        """What is asked for comes first, and may take the slot of what is only likely."""
-        if self._pool.slots > 1 and not self._has_spread:  # The workers have only just started.
-            self._has_spread = True
-            for key in list(self._cells):
-                self._drop(key)
-        for ahead in range(1 + tuned.CELLS_AHEAD * self._pool.sends_news):
-            for number in self._asked:
-                for key in self._wanted(number)[ahead : ahead + 1]:
-                    self._start(key, may_displace=ahead == 0)
+        idle = [slot for slot in range(self._pool.slots) if slot not in self._busy]
+        ahead = len(self._asked) * tuned.SLOTS_FOR_A_CELL_AHEAD
+        ahead = min(self._pool.slots // ahead, tuned.CELLS_AHEAD) * self._pool.sends_news
+        wanted = {number: self._wanted(number, ahead) for number in self._asked if idle}
+        ranks = {key: rank for keys in wanted.values() for rank, key in enumerate(keys)}
+        for key in sorted(ranks, key=ranks.__getitem__):
+            cell = self._cells.setdefault(key, _Cell(self._asked[key[0]][2]))
+            while idle and cell.waiting and len(cell.models) < cell.limit:
+                slot = max(idle, key=lambda slot: self._served.get(slot) == key[0])
+                idle.remove(slot)
+                self._submit(slot, key, cell)
+        if idle and self._pool.sends_news:
+            self._ask_for_parts(len(idle), ranks)
 
-    def record(self, reply: Reply) -> None:
-        number, (level, sibling, _), cube = reply.task
-        if number in self._models and self._has_spread:
-            self._models[number].update(dict.fromkeys(reply.models))
-            self._sample = [*self._sample, *reply.models][-tuned.SHARING_MODELS :]
-        if reply.task in self._busy.values():
-            cell = self._cells[number, level, sibling]
-            cell.sizes[cube] = max(cell.sizes[cube], reply.size)
-            if reply.final:
-                cell.unfinished.remove(cube)
-                self._busy = {slot: task for slot, task in self._busy.items() if task != reply.task}
+    def record(self, slot: int, reply: Reply) -> None:
+        if (piece := self._busy.get(slot)) is None or piece.task.serial != reply.task.serial:
+            return
+        cell = self._cells[piece.key]
+        cell.models.update(reply.models)
+        self._models[piece.key[0]].update(dict.fromkeys(reply.models))
+        cell.waiting = sorted([*cell.waiting, *reply.given], key=len, reverse=True)
+        cell.unfinished += len(reply.given) - reply.final
+        piece.gifts += len(reply.given)
+        piece.depth = max([piece.depth, *map(len, reply.given)])
+        if reply.final:
+            del self._busy[slot]
 
-    def _wanted(self, number: int) -> list[Key]:
+    def _wanted(self, number: int, ahead: int) -> list[Key]:
         """The cell that is asked for, and those by which a round would go on upwards from it."""
         if number not in self._asked:
             return []
         level, sibling, limit = self._asked[number]
         is_round = number < streams.FIRST_BOUNDING_CELL and limit > 1
-        levels = range(level - sibling, 0, -1)[: tuned.CELLS_AHEAD * is_round]
+        levels = range(level - sibling, 0, -1)[: ahead * is_round]
         return [(number, level, sibling), *((number, later, True) for later in levels)]
 
-    def _start(self, key: Key, may_displace: bool) -> None:
-        number, cell = key[0], self._cells.get(key)
-        while (cell is None or cell.waiting) and (
-            slot := self._slot(number, may_displace)
-        ) is not None:
-            cell = self._cells[key] = cell or _Cell(self._asked[number][2], self._cubes())
-            task = self._busy[slot] = number, (*key[1:], cell.limit), cell.waiting.pop()
-            most = _SHARED_BYTES // (8 + self._problem.num_vars // 8)
-            self._served[slot] = number
-            self._pool.submit(slot, (task, list(self._models[number])[-most:] if most else []))
+    def _submit(self, slot: int, key: Key, cell: _Cell) -> None:
+        number, query = key[0], (*key[1:], cell.limit)
+        task = Task(serial=next(_serials), number=number, query=query, cube=cell.waiting.pop())
+        self._busy[slot], self._served[slot] = _Piece(task, key), number
+        known = [*self._models[number]][-self._most_shared :] if self._most_shared else []
+        self._pool.submit(slot, replace(task, known=known))
 
-    def _slot(self, number: int, may_displace: bool) -> int | None:
-        if idle := [slot for slot in range(self._pool.slots) if slot not in self._busy]:
-            return max(idle, key=lambda slot: self._served.get(slot) == number)
-        for slot, (other, query, cube) in self._busy.items() if may_displace else ():
-            if self._asked[other][:2] != query[:2]:
-                self._cells[other, query[0], query[1]].waiting.append(cube)
-                return slot
-        return None
+    def _ask_for_parts(self, idle: int, ranks: dict[Key, int]) -> None:
+        """One for each idle slot, from the pieces that look largest."""
+        asked = {slot: max(piece.task.gifts, piece.gifts) for slot, piece in self._busy.items()}
 
-    def _drop(self, key: Key) -> None:
-        del self._cells[key]
-        self._busy = {
-            slot: task for slot, task in self._busy.items() if (task[0], *task[1][:2]) != key
-        }
+        def smallness(slot: int) -> float:
+            piece = self._busy[slot]
+            return piece.depth + asked[slot] - piece.gifts + ranks.get(piece.key, len(ranks))
 
-    def _cubes(self) -> list[Cube]:
-        """A piece for each slot that a query can have. Those with the most models come last."""
-        wanted = self._pool.slots // len(self._asked) * self._pool.sends_news
-        pieces: list[tuple[Cube, list[int]]] = [((), self._sample)]
-        while len(pieces) < wanted:
-            cube, models = pieces[-1]
-            if (column := self._branch(cube, models)) is None:
-                break
-            pieces[-1:] = [
-                ((*cube, (column, value)), [m for m in models if m >> column & 1 == value])
-                for value in (False, True)
-            ]
-            pieces.sort(key=lambda piece: (len(piece[1]) + 2) / (2 + len(piece[0])))
-        return [cube for cube, _ in pieces]
-
-    def _branch(self, cube: Cube, sample: list[int]) -> int | None:
-        """The busiest column among those that divide the sample about evenly."""
-        if self._columns is None:
-            uses, support = Counter(self._problem.clauses), self._problem.support()
-            weights = [min(uses[variable], uses[-variable]) for variable in support]
-            ranked = sorted(range(len(support)), key=weights.__getitem__, reverse=True)
-            self._columns = ranked[: tuned.SHARING_COLUMNS]
-
-        def evenness(column: int) -> int:
-            ones = sum(model >> column & 1 for model in sample)
-            return min(ones, len(sample) - ones, (len(sample) + 2) // 4)
-
-        fixed = dict(cube)
-        return max((c for c in self._columns if c not in fixed), key=evenness, default=None)
+        for _ in range(idle - sum(asked[slot] - piece.gifts for slot, piece in self._busy.items())):
+            if asked:
+                asked[min(asked, key=smallness)] += 1
+        for slot, piece in self._busy.items():
+            if asked[slot] > max(piece.task.gifts, piece.gifts):
+                piece.task = replace(piece.task, gifts=asked[slot])
+                self._pool.submit(slot, piece.task)

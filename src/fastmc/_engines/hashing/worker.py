@@ -1,42 +1,72 @@
-"""What a worker does: answer queries about the rounds of one problem."""
+"""What a worker does: search pieces of the cells of one problem, and give parts of them away."""
 
 from __future__ import annotations
 
 import copy
 from collections.abc import Sequence
 
+from fastmc import _tuning as tuned
 from fastmc._engines.hashing.cells import CellCounter
-from fastmc._engines.hashing.solvers import Solvers
-from fastmc._model.hints import Checkpoint, TypeAlias
+from fastmc._engines.hashing.halving import Halver
+from fastmc._engines.hashing.solvers import CRYPTOMINISAT, Solvers
+from fastmc._model.hints import Checkpoint
 from fastmc._model.record import Record
-from fastmc._parallel.workers import Worker
+from fastmc._parallel.workers import Interrupted, Worker
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from fastmc._core import Cube, Query
 
-    # A task is (round, query, cube).
-    Task: TypeAlias = tuple[int, Query, Cube]
+
+class Task(Record):
+    """The models with the literals of `cube`, in a query's cell of the hash with that `number`.
+
+    A task with the `serial` of the one in hand goes on with it, until it has given away `gifts`
+    parts in all. `known` are models of the hash's other cells and pieces.
+    """
+
+    serial: int
+    number: int
+    query: Query
+    cube: Cube = ()
+    gifts: int = 0
+    known: Sequence[int] = ()
 
 
 class Reply(Record):
-    """`size` is the task's answer if `final` is set, and else a lower bound on it.
+    """If it is `final`, the cell is full, or the piece has no more models but in the parts given.
 
-    `models_seen` counts the worker's models of this round, and `sighted` is its counter's.
-    The rest is new since its last reply.
+    `models_seen` counts the worker's models of this hash, and `sighted` is its counter's. The
+    rest is new since the task's last reply, but a final one has all of the cell's known `models`.
     """
 
     task: Task
-    size: int
     final: bool
-    models_seen: int
-    sighted: int = 0
-    sat_calls: int
     models: list[int]
+    given: Sequence[Cube] = ()
+    models_seen: int = 0
+    sighted: int = 0
+    sat_calls: int = 0
+
+
+class _Deferrer:
+    """A checkpoint that holds an interrupt back, since a search cannot go on after one."""
+
+    def __init__(self, checkpoint: Checkpoint) -> None:
+        self._checkpoint = checkpoint
+        self.may_defer = self.is_due = False
+
+    def __call__(self) -> None:
+        try:
+            self._checkpoint()
+        except Interrupted:
+            self.is_due = True
+            if not self.may_defer:
+                raise
 
 
 class CellWorker(Worker):
-    """Keeps the models of the round that it served last. It takes `solvers` over, with all that
+    """Keeps the models of the hash that it served last. It takes `solvers` over, with all that
     they have learnt, unless it must `copy` them because other threads may have them too."""
 
     def __init__(
@@ -48,37 +78,57 @@ class CellWorker(Worker):
         checkpoint: Checkpoint,
     ) -> None:
         self._solvers = copy.copy(solvers) if copies else solvers
-        self._solvers.checkpoint.target = checkpoint
+        self._solvers.checkpoint.target = self._checkpoint = _Deferrer(checkpoint)
         self._seed, self._densities = seed, densities
-        self._counter: CellCounter | None = None
-        self._round = 0  # that the counter belongs to
+        self._halver = Halver(solvers.problem, solvers.sample)
+        self._task: Task | None = None
+        self._has_searched = False
 
-    def run(self, order: tuple[Task, Sequence[int]]) -> Reply:
-        """`order` is a task, and the models that other workers found in its round."""
-        self._task, known = order
-        number, query, cube = self._task
-        if self._counter is None or self._round != number:
-            self._counter = CellCounter(self._solvers, self._seed, number, self._densities)
-            self._round = number
-            self._calls_reported = self._models_reported = 0
-        self._counter.learn(known)
-        return self._reply(self._counter, self._counter.count(*query, cube=cube))
+    def run(self, task: Task) -> Reply:
+        checkpoint, solvers, limit = self._checkpoint, self._solvers, task.query[2]
+        checkpoint.may_defer = checkpoint.is_due = False
+        if self._task is None or task.serial != self._task.serial:
+            self._start(task)
+        counter, checkpoint.may_defer = self._counter, True
+        while not counter.is_done(limit):
+            while len(self._given) < task.gifts and self._has_searched:
+                literal = self._halver.literal(
+                    counter.cube, counter.inside_from(-tuned.SHARING_MODELS)
+                )
+                if (cube := counter.give_away(literal)) is None:
+                    break
+                self._given.append(cube)
+            checkpoint()
+            if checkpoint.is_due:
+                raise Interrupted
+            is_timed = solvers.leader == CRYPTOMINISAT  # Each of its turns is a restart.
+            counter.take_turn(limit, tuned.RACE_SLICE_STEPS if is_timed else tuned.SHARING_STEPS)
+            self._has_searched = True
+        return self._reply(final=True)
 
     def news(self) -> Reply | None:
-        if self._counter and self._counter.models_seen > self._models_reported:
-            return self._reply(self._counter, None)
-        return None
+        is_new = self._task and self._reported[:2] != (self._counter.size, len(self._given))
+        return self._reply(final=False) if is_new else None
 
-    def _reply(self, counter: CellCounter, size: int | None) -> Reply:
-        calls, self._calls_reported = counter.sat_calls - self._calls_reported, counter.sat_calls
-        models = counter.models_from(self._models_reported)
-        self._models_reported += len(models)
+    def _start(self, task: Task) -> None:
+        before, self._task = self._task, None
+        if before is None or before.number != task.number:
+            self._counter = CellCounter(self._solvers, self._seed, task.number, self._densities)
+        self._counter.start(*task.query[:2], task.cube, task.known)
+        self._given: list[Cube] = []
+        self._reported, self._has_searched = (0, 0, self._counter.sat_calls), False
+        self._task = Task(serial=task.serial, number=task.number, query=task.query)
+
+    def _reply(self, final: bool) -> Reply:
+        assert self._task
+        counter, (models, gifts, calls) = self._counter, self._reported
+        self._reported = counter.size, len(self._given), counter.sat_calls
         return Reply(
             task=self._task,
-            size=counter.size if size is None else size,
-            final=size is not None,
+            final=final,
+            models=counter.inside_from(0 if final else models),
+            given=self._given[gifts:],
             models_seen=counter.models_seen,
             sighted=counter.sighted,
-            sat_calls=calls,
-            models=models,
+            sat_calls=counter.sat_calls - calls,
         )
