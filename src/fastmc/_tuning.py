@@ -39,6 +39,10 @@ TRIAL_SHARE_STALLED = 0.8
 ROUNDS_WORTH = 16
 # share of a chosen engine's steps: as a last turn for one that might yet prove cheaper.
 LAST_TURN = 0.15
+# cores: from which the exact engine gets whole turns. With fewer, it would hold the rounds up.
+CORES_FOR_EXACT = 3
+# cores: from which the pilot gets one, beside the exact engine, the trial and a scout.
+CORES_FOR_A_PILOT = 4
 # turns: that an engine on a spare core may lag by, which bounds the wait for it.
 MOST_TURNS_BEHIND = 16
 # seconds: about what a step of any kernel takes.
@@ -59,6 +63,8 @@ SIMPLIFIER_SLOW_GAIN = 0.995
 # steps: a chunk costs a solver and shares no learnt clause, so chunks grow with the root of the
 # budget over this.
 CHUNK_STEPS = 20_000_000
+# steps: of a turn for each further core's chunks, whose process takes a tenth of that to start.
+CHUNK_STEPS_FOR_A_CORE = 4_000_000
 # steps: the backbone comes first, with one solver, since every engine needs a model.
 BACKBONE_FIRST_STEPS = 40_000_000
 # first models' cost: on top of that, since a hard model suggests a large backbone.
@@ -192,6 +198,12 @@ HASHING_START = 50
 PROBE_STEPS = 200_000
 # factor: on the dearest probe so far, for the next. One that needs more has likely gone too deep.
 PROBE_GROWTH = 3.0
+# steps: of a trial before scouts join it, which each need a process and a solver.
+SCOUTS_AFTER_STEPS = 8_000_000
+# share of the trial's steps so far: between two exchanges with its scouts, which it learns of late.
+SCOUT_SLICE = 0.06
+# scouts: more would probe levels too far off to be decided.
+MOST_SCOUTS = 7
 # models: that the trial finds to learn what one costs, which a round does some twenty times over.
 TRIAL_MODELS = 3
 # share of the rounds' models: that it finds if that is more, since the first few are the cheapest.

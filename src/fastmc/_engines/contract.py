@@ -111,6 +111,9 @@ class Engine:
         """Called from checkpoints: tell the monitor of progress, and look at other processes."""
         return None
 
+    def close(self) -> None:
+        """An engine has been chosen, so it is to get no more turns. It may still `complete`."""
+
     def finish(self) -> Answer | None:
         """Wait for any turns that are still running elsewhere, and return their answer."""
         return None

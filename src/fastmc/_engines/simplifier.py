@@ -13,7 +13,7 @@ class SimplifyingEngine(Engine):
     phase = "simplifying"
 
     def __init__(self, plan: Plan, monitor: Monitor) -> None:
-        self._refiner = Refiner(monitor)
+        self._refiner = Refiner(monitor, plan.cores)
         self._gained = True
 
     def advance(self, problem: Problem, budget: Budget, known: Facts) -> Turn:

@@ -2,12 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from fastmc import _tuning as tuned
 from fastmc._engines.contract import NEAR, STALLED
 
 
 def whole(steps: int, outlook: int) -> float:
     return steps
+
+
+def beside(share: Callable[[int, int], float], steps: int, outlook: int) -> float:
+    """On a core of its own, an engine takes no time from the others."""
+    return max(share(steps, outlook), steps)
 
 
 def exact(steps: int, outlook: int) -> float:

@@ -16,7 +16,6 @@ from fastmc._model.problem import SUPPORT, Problem
 from fastmc._model.record import replace
 from fastmc._parallel import trace
 from fastmc._parallel.children import stopping_children
-from fastmc._schedule import shares
 from fastmc._schedule.wiring import Entry, entries_for
 from fastmc._simplify.pipeline import simplify
 
@@ -69,14 +68,16 @@ class _Schedule:
                     return Turn(left=problem, answer=answer_of(problem))
                 engine, started = self._engine_of(entry), monitor.elapsed()
                 monitor.enter(engine.phase)
-                share = shares.whole if entry.name == self._plan.engine else entry.share
-                turn = engine.advance(problem, Budget(steps=steps, share=share), self._known)
+                budget = Budget(steps=steps, share=entry.share_in(self._plan))
+                turn = engine.advance(problem, budget, self._known)
                 self._take_in(entry.name, turn)
                 if (
                     is_chosen := not turn.answer
                     and turn.needs <= entry.worth * steps * self._plan.cores
                 ):
                     entry, needs = self._cheapest(entry, turn.needs, problem)
+                    for each in self._engines.values():
+                        each.close()
                     self._narrow(entry.name, needs, is_last=True)
                     monitor.start_completing()
                     turn = self._engines[entry.name].complete(self._seed, steps)
@@ -101,7 +102,9 @@ class _Schedule:
         entries = entries_for(self._plan)
         for rival in entries[: entries.index(entry)]:
             if rival.worth and needs:
-                budget = Budget(steps=int(tuned.LAST_TURN * needs), share=rival.share)
+                budget = Budget(
+                    steps=int(tuned.LAST_TURN * needs / self._plan.cores), share=rival.share
+                )
                 turn = self._engine_of(rival).advance(problem, budget, self._known)
                 self._take_in(rival.name, turn)
                 if turn.needs < needs:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 
 from fastmc import _tuning as tuned
 from fastmc._engines.contract import Engine, Plan
@@ -16,7 +17,8 @@ class Entry(Record):
     start-up is most of a small count's time.
 
     It takes part if `--engine` names it, or if it `joins` the plan. It is told to complete once it
-    needs at most `worth` full turns. If it `runs_ahead`, its turns may go to a spare core.
+    needs at most `worth` full turns. If it `runs_ahead`, its turns may go to a spare core. From
+    `own_core_from` cores on, it is taken to have one of its own, and gets whole turns.
     """
 
     name: str
@@ -27,6 +29,14 @@ class Entry(Record):
     share: Callable[[int, int], float] = shares.whole
     worth: float = 0
     runs_ahead: bool = False
+    own_core_from: float = float("inf")
+
+    def share_in(self, plan: Plan) -> Callable[[int, int], float]:
+        if self.name == plan.engine:
+            return shares.whole
+        return (
+            partial(shares.beside, self.share) if plan.cores >= self.own_core_from else self.share
+        )
 
     def new_engine(self, plan: Plan, monitor: Monitor) -> Engine:
         module, _, name = f"fastmc.{self.samples if plan.samples else self.counts}".rpartition(".")
@@ -37,10 +47,11 @@ class Entry(Record):
 _SIMPLIFIER = "_engines.simplifier.SimplifyingEngine"
 ENTRIES = [
     Entry(name="exact", counts="_engines.exact.engine.ExactEngine",
-          samples="_sampling.walking.RecordingEngine", share=shares.exact, runs_ahead=True),
+          samples="_sampling.walking.RecordingEngine", share=shares.exact, runs_ahead=True,
+          own_core_from=tuned.CORES_FOR_EXACT),
     Entry(name="montecarlo", counts="_engines.montecarlo.engine.MonteCarloEngine",
           samples="_sampling.rejection.RejectionEngine", share=shares.pilot,
-          worth=tuned.DRAWS_WORTH),
+          worth=tuned.DRAWS_WORTH, own_core_from=tuned.CORES_FOR_A_PILOT),
     Entry(name="ganak", counts="_engines.ganak.GanakEngine", is_choice=False,
           joins=lambda plan: plan.exact_seconds),
     Entry(name="simplifying", counts=_SIMPLIFIER, samples=_SIMPLIFIER, is_choice=False,

@@ -1,11 +1,12 @@
 """The steps that need a solver, a budget at a time and on every core.
 
-The candidates are cut into chunks by the budget alone, and each chunk has its own solver and its
-own share of the steps. So the result is the same on any number of cores.
+The candidates are cut into chunks by the budget and the cores planned for, and each chunk has its
+own solver and its own share of the steps. So the result is the same for any number of jobs.
 """
 
 from __future__ import annotations
 
+import itertools
 import math
 from array import array
 from collections import Counter
@@ -30,8 +31,8 @@ if TYPE_CHECKING:
 class Refiner:
     """It remembers what it has found by the variables' origins, which outlast renumbering."""
 
-    def __init__(self, limits: Limits) -> None:
-        self._limits = limits
+    def __init__(self, limits: Limits, cores: int = 1) -> None:
+        self._limits, self._cores = limits, cores
         self.model: dict[int, bool] = {}
         self._varying: set[int] = set()
         self._needed: set[int] = set()
@@ -98,8 +99,8 @@ class Refiner:
     def _search_in_chunks(self, problem: Problem, steps: int) -> Iterable[Outcome]:
         if not (candidates := self._candidates(problem)):
             return []
-        hint, chunks = _literals(self.model, problem.origin), _chunks(candidates, steps)
-        calls = [(hint, chunk, steps // len(chunks)) for chunk in chunks]
+        hint = _literals(self.model, problem.origin)
+        calls = [(hint, chunk, share) for chunk, share in self._chunks(candidates, steps)]
         return call_each(
             find_backbone, without_xors(problem, self._limits.checkpoint), calls, self._limits
         )
@@ -131,9 +132,9 @@ class Refiner:
             return set()
         occurrences = occurrence_counts(problem.clauses, problem.num_vars)
         candidates.sort(key=lambda v: (occurrences[v], -v))
-        chunks = _chunks(candidates, steps)
         calls = [
-            (chunk, sorted(set(candidates) - set(chunk)), steps // len(chunks)) for chunk in chunks
+            (chunk, sorted(set(candidates) - set(chunk)), share)
+            for chunk, share in self._chunks(candidates, steps)
         ]
         roles = bytearray(problem.roles)
         for needed, fixed, work in call_each(
@@ -147,11 +148,15 @@ class Refiner:
                     roles[variable] = DEFINED
         return {origin[variable] for variable in candidates if roles[variable] == DEFINED}
 
+    def _chunks(self, items: list[int], steps: int) -> list[tuple[list[int], int]]:
+        """Each with its steps. Every core gets as many as one alone would."""
+        cores = min(self._cores, 1 + steps // tuned.CHUNK_STEPS_FOR_A_CORE)
+        number = 1 << (max(1, math.isqrt(steps // tuned.CHUNK_STEPS)).bit_length() - 1)
+        number = min(cores * number, len(items))
+        edges = [len(items) * i // number for i in range(number + 1)]
+        share = steps * min(cores, number) // number
+        return [(items[start:end], share) for start, end in itertools.pairwise(edges)]
+
 
 def _literals(values: dict[int, bool], origin: array[int]) -> list[int]:
     return [v if values[name] else -v for v, name in enumerate(origin) if name in values]
-
-
-def _chunks(items: list[int], steps: int) -> list[list[int]]:
-    number = min(1 << (max(1, math.isqrt(steps // tuned.CHUNK_STEPS)).bit_length() - 1), len(items))
-    return [items[len(items) * i // number : len(items) * (i + 1) // number] for i in range(number)]

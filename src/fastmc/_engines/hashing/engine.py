@@ -57,16 +57,8 @@ class HashingEngine(Engine):
             self._tried, form = self._form, compress(self._form, self._monitor.checkpoint)
             if form.solved:
                 return self._answered(answer_of(form))
-            size, checkpoint = self._cell_size(), self._monitor.checkpoint
-            self._trial = Trial(
-                form,
-                size,
-                self._models_needed(),
-                self._plan.engine == "auto",
-                checkpoint,
-                known,
-                self._trial,
-            )
+            self.close()
+            self._trial = self._new_trial(form, known)
         trial = self._trial
         facts = trial.advance(int(budget.share(budget.steps, trial.outlook)))
         if trial.all_models is not None:
@@ -113,6 +105,19 @@ class HashingEngine(Engine):
                 most_listed = max(3 * calls, int(2 ** (guess + 3)))
         found = self._run(solvers, guess, most_listed, seed)
         return replace(self._answered(found), work=solvers.take_work())
+
+    def close(self) -> None:
+        if self._trial:
+            self._trial.close()
+
+    def _new_trial(self, form: Problem, known: Facts) -> Trial:
+        scouts = None
+        if self._plan.cores > 1:
+            from fastmc._engines.hashing.scouts import Scouts
+
+            scouts = Scouts(form, self._plan.cores, self._monitor)
+        aims = self._cell_size(), self._models_needed(), self._plan.engine == "auto"
+        return Trial(form, *aims, self._monitor.checkpoint, known, self._trial, scouts)
 
     def _without_weights(self, problem: Problem) -> Problem | None:
         if not problem.weights:

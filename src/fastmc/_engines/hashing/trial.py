@@ -18,11 +18,17 @@ from fastmc._engines.hashing.solvers import Solvers
 from fastmc._model.hints import Checkpoint
 from fastmc._model.problem import SUPPORT, Problem
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from fastmc._engines.hashing.scouts import Scouts
+
 
 class _Probes:
     """`filled` is the deepest level known to have a model, and `empty` the first known not to."""
 
-    def __init__(self, solvers: Solvers, filled: int, empty: int) -> None:
+    def __init__(self, solvers: Solvers, filled: int, empty: int, scouts: Scouts | None) -> None:
+        self.scouts = scouts
+        self._next_exchange = tuned.SCOUTS_AFTER_STEPS if scouts else math.inf
         self.filled, self.empty = filled, empty
         self.solvers = solvers
         self.counter = CellCounter(solvers, streams.PROBE_SEED, streams.TRIAL)
@@ -79,12 +85,24 @@ class _Probes:
             else:
                 self.hardest = max(self.hardest / 2, cost)
                 up = 2 * max(step, 1) if 2 * cost < budget else max(step, 4)
-            if size:
-                self.filled, ceiling = level, ceiling if ceiling > level else self.empty
-            elif size == 0:
-                self.empty = level
+            self.filled = max(self.filled, level) if size else self.filled
+            self.empty = min(self.empty, level) if size == 0 else self.empty
+            ceiling = ceiling if ceiling > self.filled else self.empty
+        self.close()
         level = max(0, self.filled - cell_size.bit_length() + 1)
         self.model_steps = yield from self._steps_a_model(level, models)
+
+    def close(self) -> None:
+        if self.scouts:
+            self.scouts.close()
+        self.scouts, self._next_exchange = None, math.inf
+
+    def _exchange(self) -> None:
+        assert self.scouts
+        self.filled, self.empty = self.scouts.findings(self.filled, self.empty)
+        steps = tuned.SCOUT_SLICE * max(self.solvers.steps, 4 * tuned.SCOUTS_AFTER_STEPS)
+        self.scouts.start(self.level, self.empty, self.solvers.leader, steps)
+        self._next_exchange = self.solvers.steps + steps
 
     def _steps_a_model(
         self, level: int, models: int, budget: float = math.inf
@@ -97,7 +115,12 @@ class _Probes:
     def _probe(self, level: int, limit: int, budget: float) -> Generator[None, None, int | None]:
         self.level, end = level, self.solvers.steps + budget
         while self.solvers.steps < end:
-            steps = min(end, self.deadline) - self.solvers.steps
+            if self.solvers.steps >= self._next_exchange and limit == 1:
+                self._exchange()
+                if not self.filled < level < self.empty:
+                    return int(level < self.empty)
+            stop = min(end, self.deadline, self._next_exchange if limit == 1 else end)
+            steps = stop - self.solvers.steps
             if (size := self.counter.count_within(steps, level, False, limit)) is not None:
                 return size
             if self.solvers.steps >= self.deadline:
@@ -121,6 +144,7 @@ class Trial:
         checkpoint: Checkpoint,
         known: Facts,
         earlier: Trial | None,
+        scouts: Scouts | None = None,
     ) -> None:
         """What an `earlier` trial found on another form of the problem narrows the search."""
         self.problem = problem
@@ -131,7 +155,9 @@ class Trial:
             empty = min(max(earlier._probes.empty - shift, 3), empty)
             filled = max(min(earlier.filled - shift, empty - 3), -1)
             self.solvers.leader = earlier.solvers.leader
-        self._probes: _Probes = _Probes(self.solvers, max(filled, known.satisfiable - 1), empty)
+        self._probes: _Probes = _Probes(
+            self.solvers, max(filled, known.satisfiable - 1), empty, scouts
+        )
         models = max(
             tuned.TRIAL_MODELS, min(int(tuned.TRIAL_MODELS_SHARE * models_needed), cell_size // 2)
         )
@@ -180,6 +206,9 @@ class Trial:
             model = dict(zip(origins, values, strict=False))
             self._facts = Facts(at_least=self.problem.factor, satisfiable=True, model=model)
         return self._facts
+
+    def close(self) -> None:
+        self._probes.close()
 
     def cell_steps(self, size: float) -> float:
         """What a cell of so many models likely costs, once the probes are done."""

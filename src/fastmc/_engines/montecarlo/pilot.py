@@ -21,6 +21,9 @@ _LANES = 512
 class Pilot:
     """Draws come from `circuit`, or by coins, and cover assignments that count `total` in all."""
 
+    _drawer: Drawer
+    steps_per_draw: float
+
     def __init__(self, problem: Problem, checkpoint: Checkpoint) -> None:
         self._checkpoint = checkpoint
         self.program = Program(problem, checkpoint)
@@ -37,12 +40,8 @@ class Pilot:
         return self.circuit is not None or (self.may_relax and self._window == tuned.FIRST_WINDOW)
 
     @property
-    def steps_per_draw(self) -> float:
-        return self._drawer.steps / max(self._own_draws, 1)
-
-    @property
     def steps_per_hit(self) -> float:
-        if self.hits < tuned.PILOT_FEWEST_HITS or not self._own_draws:
+        if self.hits < tuned.PILOT_FEWEST_HITS or not self.own_draws:
             return float("inf")
         return self.steps_per_draw * self.draws / (self.hits - 1)
 
@@ -58,14 +57,14 @@ class Pilot:
         self._credit += steps
         credit, hits, drawn = self._credit, self.hits, 0
         while self.may_relax and 0 < 2 * self._relaxing_steps < self._credit:
-            if self.steps_per_hit < self._relaxing_steps or not self._own_draws:
+            if self.steps_per_hit < self._relaxing_steps or not self.own_draws:
                 break
             self._widen_window()
-        while self._credit > 0 and (self.hits < tuned.PILOT_ENOUGH_HITS or not self._own_draws):
+        while self._credit > 0 and (self.hits < tuned.PILOT_ENOUGH_HITS or not self.own_draws):
             before = self._drawer.steps
             draws = max(
-                min(2 * self._own_draws + 8, _LANES),
-                min(self._own_draws // 8, tuned.PILOT_MOST_DRAWS),
+                min(2 * self.own_draws + 8, _LANES),
+                min(self.own_draws // 8, tuned.PILOT_MOST_DRAWS),
             )
             found = self._drawer.hits(draws, self._credit + before // 4)
             self._credit -= self._drawer.steps - before
@@ -74,8 +73,12 @@ class Pilot:
             self.hits += found.bit_count()
             drawn += draws
             self.draws += draws
-            self._own_draws += draws
+            self.own_draws += draws
+        self.steps_per_draw = self._drawer.steps / max(self.own_draws, 1)
         return {"steps": credit - self._credit, "draws": drawn, "hits": self.hits - hits}
+
+    def close(self) -> None:
+        """Called once it is to take no more turns."""
 
     def _widen_window(self) -> None:
         problem, most = self.program.problem, self._credit // 2
@@ -94,7 +97,8 @@ class Pilot:
         self.may_relax = self._relaxing_steps < tuned.MOST_RELAXING_STEPS and not is_whole
 
     def _draw_from(self, total: Any, circuit: Circuit | None) -> None:
-        self.total, self.circuit, self._own_draws = total, circuit, 0
+        self.total, self.circuit, self.own_draws = total, circuit, 0
+        self.steps_per_draw = 0.0
         self._drawer = Drawer(self.program, circuit, self._checkpoint)
         self._drawer.seed(
             random_words(streams.PROBE_SEED, streams.PILOT, self._window, SEED_BLOCKS)

@@ -37,8 +37,10 @@ class PilotedEngine(Engine):
             form = Database(without_xors(problem, checkpoint), checkpoint).export()
             if form.solved:
                 return Turn(left=form)
+            if self._given:
+                self._pilot.close()
             self._given = problem
-            self._pilot = Pilot(with_weights_in_support(form, checkpoint), checkpoint)
+            self._pilot = self._new_pilot(with_weights_in_support(form, checkpoint))
         pilot = self._pilot
         is_near = pilot.steps_per_draw * pilot.draws < pilot.hits * steps / 2
         is_near |= 2 * tuned.PILOT_FEWEST_HITS * pilot.likely_steps_per_hit(known.guess) < steps
@@ -50,6 +52,17 @@ class PilotedEngine(Engine):
         form = pilot.program.problem
         is_refuted = self._alone and find_backbone(form, [], [], steps // 4, checkpoint)[0] is None
         return Turn(left=NO_MODELS if is_refuted else problem, work=work)
+
+    def _new_pilot(self, form: Problem) -> Pilot:
+        if self._alone or self._plan.cores < tuned.CORES_FOR_A_PILOT:
+            return Pilot(form, self._monitor.checkpoint)
+        from fastmc._engines.montecarlo.beside import PilotBeside
+
+        return PilotBeside(form, self._monitor)
+
+    def close(self) -> None:
+        if self._given:
+            self._pilot.close()
 
     def _suits(self) -> bool:
         return True
