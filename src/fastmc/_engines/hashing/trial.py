@@ -34,6 +34,7 @@ class _Probes:
         self.counter = CellCounter(solvers, streams.PROBE_SEED, streams.TRIAL)
         self.deadline = 0.0
         self.level = 0
+        self.log2_count = -1.0  # a guess, once it has run to its end
         self.hardest = 0.0  # the steps of the dearest probe that came to an end
         self.all_models: list[int] | None = None
         self.model_steps = self.listing_steps = 0.0  # for a model in a round's cell, and at level 0
@@ -91,6 +92,11 @@ class _Probes:
         self.close()
         level = max(0, self.filled - cell_size.bit_length() + 1)
         self.model_steps = yield from self._steps_a_model(level, models)
+        self.log2_count = max(0, (self.filled + self.empty - 1) / 2)
+        if self.counter.is_done(2**62) and (size := self.counter.size):
+            # The whole cell says more than its luckiest model, and a larger one is cheaper a model.
+            self.log2_count = level + math.log2(size * tuned.FIRST_FILL)
+            self.model_steps *= math.sqrt(min(size / cell_size, 1))
 
     def close(self) -> None:
         if self.scouts:
@@ -189,9 +195,7 @@ class Trial:
         probes = self._probes
         probes.deadline, bracket = self.solvers.steps + steps, (probes.filled, probes.empty)
         if self.log2_guess is None and next(self._running, True):
-            self.log2_guess = (
-                -1 if probes.filled < 0 else max(0, (probes.filled + probes.empty - 1) / 2)
-            )
+            self.log2_guess = probes.log2_count
         # Above the deepest filled level, refutations get ever dearer and promise nothing.
         is_gaining = probes.filled > bracket[0] or probes.empty - probes.filled < 6
         self.outlook = GAINING if is_gaining and 2 * probes.hardest < steps else STALLED

@@ -31,7 +31,8 @@ class PilotedEngine(Engine):
         checkpoint, steps = self._monitor.checkpoint, budget.steps
         if problem != self._given:
             # A pilot with no hit has little to gain from a problem that has changed a little.
-            patience = 1 if self._alone or self._given is None else tuned.PILOT_PATIENCE
+            is_eager = self._alone or self._given is None or known.guess
+            patience = 1 if is_eager else tuned.PILOT_PATIENCE
             if steps < patience * tuned.PILOT_START * problem.size:
                 return Turn(left=problem)
             form = Database(without_xors(problem, checkpoint), checkpoint).export()
