@@ -208,6 +208,8 @@ MOST_SCOUTS = 7
 TRIAL_MODELS = 3
 # share of the rounds' models: that it finds if that is more, since the first few are the cheapest.
 TRIAL_MODELS_SHARE = 0.02
+# models: enough to know their cost. The bounds and the rounds wait for the trial's end.
+MOST_TRIAL_MODELS = 200
 # factor: on thresh models' cost, for the cells that a round must search to their end.
 ROUND_WASTE = 1.5
 # bits: a list of more models would take too much memory.

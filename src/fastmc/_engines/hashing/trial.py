@@ -164,9 +164,8 @@ class Trial:
         self._probes: _Probes = _Probes(
             self.solvers, max(filled, known.satisfiable - 1), empty, scouts
         )
-        models = max(
-            tuned.TRIAL_MODELS, min(int(tuned.TRIAL_MODELS_SHARE * models_needed), cell_size // 2)
-        )
+        models = int(tuned.TRIAL_MODELS_SHARE * models_needed)
+        models = max(tuned.TRIAL_MODELS, min(models, cell_size // 2, tuned.MOST_TRIAL_MODELS))
         self._running = self._probes.run(cell_size, models, may_list)
         self._facts = Facts()
         self.outlook: int = (
