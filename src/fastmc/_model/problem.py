@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from array import array
 from collections.abc import Sequence
+from itertools import compress
 
 from fastmc._model.formula import Formula, counted_variables
 from fastmc._model.hints import Checkpoint, Count, TypeAlias
@@ -15,6 +16,7 @@ from fastmc._model.trail import Added, Trail, extended
 # A variable's role. Every step keeps this true: in each model, the SUPPORT variables fix the
 # DEFINED ones. So the count is the same over SUPPORT alone as over both.
 HIDDEN, DEFINED, SUPPORT = 0, 1, 2
+_IS_SUPPORT = bytes(SUPPORT) + b"\1" + bytes(255 - SUPPORT)
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -58,7 +60,7 @@ class Problem(Record):
         return self.num_vars == 0
 
     def support(self) -> array[int]:
-        return array("i", [variable for variable, role in enumerate(self.roles) if role == SUPPORT])
+        return array("i", compress(range(len(self.roles)), self.roles.translate(_IS_SUPPORT)))
 
     def restricted_to(
         self, variables: Sequence[int] | None, clauses: array[int], xors: list[Xor]
@@ -66,8 +68,8 @@ class Problem(Record):
         """These variables (or all), numbered in order, under new constraints and the factor 1."""
         roles, origin, weights = self.roles, self.origin, self.weights
         if variables is not None:
-            roles = bytes([HIDDEN, *(roles[variable] for variable in variables)])
-            origin = array("i", [0, *(origin[variable] for variable in variables)])
+            roles = bytes([HIDDEN, *map(roles.__getitem__, variables)])
+            origin = array("i", [0, *map(origin.__getitem__, variables)])
             weights = weights and {
                 new: weights[old] for new, old in enumerate(variables, 1) if old in weights
             }

@@ -43,6 +43,7 @@ cdef class Database:
     cdef long long steps
     cdef long long next_checkpoint
 
+    cdef int make_room(self, array.array flat) except -1
     cdef int add(self, const int* literals, int size) except -2
     cdef void remove(self, int clause) noexcept
     cdef int strengthen(self, int clause, int literal) except -1

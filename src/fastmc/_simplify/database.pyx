@@ -62,6 +62,7 @@ cdef class Database:
         for variables, _ in self.xors:
             for variable in variables:
                 self.in_xor[variable] = True
+        self.make_room(flat)
         for i in range(len(flat)):
             literal = flat.data.as_ints[i]
             if literal:
@@ -87,6 +88,19 @@ cdef class Database:
         free(self.weighted)
         free(self.touched)
         free(self.replacement)
+
+    cdef int make_room(self, array.array flat) except -1:
+        """Growing each list as it fills would take longer than all the rest of the set-up."""
+        cdef int literal
+        for literal in flat.data.as_ints[:len(flat)]:
+            self.counts[2 * abs(literal) + (literal < 0)] += 1
+        reserve(&self.clauses, self.counts[0])
+        reserve(&self.arena, len(flat) + self.counts[0] + 2LL)
+        self.counts[0] = 0
+        for literal in range(2, 2 * self.num_vars + 2):
+            reserve(&self.occurrences[literal], self.counts[literal])
+            self.counts[literal] = 0
+        return 0
 
     cdef int add(self, const int* literals, int size) except -2:
         """Add a clause that lies outside the arena. Returns -1 if none needed storing."""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Sequence
 
 from fastmc import _tuning as tuned
@@ -77,7 +76,11 @@ class CellWorker(Worker):
         densities: Sequence[int],
         checkpoint: Checkpoint,
     ) -> None:
-        self._solvers = copy.copy(solvers) if copies else solvers
+        if copies:
+            import copy
+
+            solvers = copy.copy(solvers)
+        self._solvers = solvers
         self._solvers.checkpoint.target = self._checkpoint = _Deferrer(checkpoint)
         self._seed, self._densities = seed, densities
         self._halver = Halver(solvers.problem, solvers.sample)
