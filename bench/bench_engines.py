@@ -7,6 +7,7 @@ import formulas
 import pytest
 
 import fastmc
+from fastmc import _tuning as tuned
 from fastmc._core import random_words
 from fastmc._engines.exact.counter import arithmetic_for
 from fastmc._engines.exact.decomposition import Decomposition
@@ -108,13 +109,18 @@ def test_listing_a_cell(benchmark, name, kind):
 
     def cell():
         solvers = Solvers(problem, "auto", leader=kind)
-        solvers.choose = lambda seconds: (kind, AMPLE)
+        solvers.choose = lambda *_: (kind, AMPLE)
         return CellCounter(solvers, 1, 0).list_cell(level, AMPLE)
 
     assert benchmark.pedantic(cell, rounds=3)
 
 
-def test_a_long_search_of_the_solver(benchmark):
+@pytest.mark.parametrize(
+    "setting", [("TALLY_WIDEST", 1), ("TALLY_WIDEST", 0), ("TALLY_VARIABLES", 0)],
+    ids=["tally", "plain tally", "watches"],
+)  # fmt: skip
+def test_a_long_search_of_the_solver(benchmark, monkeypatch, setting):
+    monkeypatch.setattr(tuned, *setting)
     problem = problem_of(formulas.random_cnf(200, 900))
     solver = Cdcl(problem.num_vars, problem.clauses, idle)
     assert benchmark.pedantic(solver.solve_all, (AMPLE,))[0] == 0

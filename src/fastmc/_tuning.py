@@ -330,6 +330,8 @@ VIVIFY_GLUE = 6
 TALLY_VARIABLES = 512
 # clauses: in the tally, each of which makes every literal dearer.
 TALLY_CLAUSES = 8192
+# switch: for the widest vectors that the processor has. The plain kernel counts the same, slower.
+TALLY_WIDEST = 1
 # literals: a shorter given clause is cheaper to watch, since its visits are short.
 TALLY_GIVEN_SIZE = 5
 # literals: that watches propagate before the tally looks, which may know of a conflict by then.

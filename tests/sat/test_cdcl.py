@@ -8,6 +8,7 @@ import brute_force
 import formulas
 import pytest
 
+from fastmc import _tuning as tuned
 from fastmc._sat.cdcl import Cdcl
 
 pytestmark = pytest.mark.kernels
@@ -84,3 +85,13 @@ def test_long_searches_agree_with_another_solver(seed):
     work = solver.take_work()
     assert 0 < work["conflicts"] < work["propagations"] < work["steps"]
     assert not any(solver.take_work().values())
+
+
+def test_both_of_the_tallys_kernels_make_the_same_search(monkeypatch):
+    def search(**settings):
+        for name, value in settings.items():
+            monkeypatch.setattr(tuned, name, value)
+        solver = solver_of(190, formulas.random_cnf(190, 805, 3))
+        return solver.solve_all(10**10), solver.take_work()
+
+    assert search(TALLY_WIDEST=1) == search(TALLY_WIDEST=0) != search(TALLY_VARIABLES=0)

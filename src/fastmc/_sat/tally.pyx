@@ -29,7 +29,7 @@ cdef enum:
 
 @cython.final
 cdef class Tally:
-    def __cinit__(self, int num_vars, int most_clauses, bint is_widest=True):
+    def __cinit__(self, int num_vars, int most_clauses, bint is_widest):
         self.kernel = COUNT_WIDEST if is_widest else count_baseline
         self.most_blocks = max(1, most_clauses // BLOCK)
         self.stride = (2 * num_vars + 2) * BLOCK_WORDS

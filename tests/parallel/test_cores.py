@@ -1,0 +1,115 @@
+"""Planning for cores, which may change a count, while the jobs that then run it may not."""
+
+import os
+import signal
+import subprocess
+import sys
+
+import formulas
+import pytest
+import replay
+
+import fastmc
+from fastmc import _tuning as tuned
+from fastmc._engines.hashing import scouts
+from fastmc._engines.montecarlo import beside
+from fastmc._parallel import repeatable
+from fastmc._parallel.children import stopping_children
+from fastmc._parallel.limits import Limits
+from fastmc._parallel.workers import Worker
+
+
+@pytest.fixture
+def eager(monkeypatch):
+    """Every helper joins at once. Gives the names of those that did."""
+    used = set()
+
+    def watch(kind, method):
+        def call(self, *arguments):
+            used.add(kind.__name__)
+            return original(self, *arguments)
+
+        original = getattr(kind, method)
+        monkeypatch.setattr(kind, method, call)
+
+    monkeypatch.setattr(tuned, "POOL_AFTER_SECONDS", 0)
+    monkeypatch.setattr(tuned, "SCOUTS_AFTER_STEPS", 20_000)
+    monkeypatch.setattr(tuned, "CHUNK_STEPS_FOR_A_CORE", 100_000)
+    watch(scouts.Scouts, "start")
+    watch(beside.PilotBeside, "advance")
+    return used
+
+
+@pytest.mark.parametrize(("cores", "method"), [(2, "flexmc"), (4, "sequential"), (32, "flexmc")])
+def test_the_jobs_change_no_count(cores, method, eager):
+    clauses = formulas.random_cnf(90, 290)
+    options = {"cores": cores, "method": method, "delta": 0.01}
+    results = [fastmc.count(clauses, jobs=jobs, **options) for jobs in (1, 5)]
+    assert len({(result.count, result.answered_by) for result in results}) == 1
+    assert results[0].lower <= fastmc.count(clauses, engine="exact").count <= results[0].upper
+    assert eager == {"Scouts", *["PilotBeside"] * (cores >= tuned.CORES_FOR_A_PILOT)}
+
+
+def test_draws_from_a_pilot_beside_keep_the_tolerance(eager):
+    clauses = formulas.random_cnf(60, 75)
+    options = {"cores": 4, "epsilon": 0.2, "delta": 1e-4}
+    results = [fastmc.count(clauses, jobs=jobs, **options) for jobs in (1, 4)]
+    assert results[0].count == results[1].count
+    assert results[0].answered_by == "montecarlo" and "PilotBeside" in eager
+    assert results[0].lower <= fastmc.count(clauses, engine="exact").count <= results[0].upper
+
+
+def test_helpers_end_with_a_call_that_is_stopped(eager):
+    with pytest.raises(fastmc.TimeLimitError):
+        fastmc.count(formulas.random_cnf(300, 700), cores=4, jobs=4, timeout=1)
+    assert eager == {"Scouts", "PilotBeside"}
+    with pytest.raises(ChildProcessError):
+        os.waitpid(-1, os.WNOHANG)
+
+
+class Summing(Worker):
+    def __init__(self, checkpoint):
+        self.total = 0
+
+    def run(self, task):
+        self.total += task
+        return self.total, os.getpid()
+
+
+def test_a_worker_that_moves_or_dies_does_its_tasks_again(monkeypatch):
+    monkeypatch.setattr(tuned, "POOL_AFTER_SECONDS", 1000)
+    with stopping_children():
+        worker, replies = repeatable.Repeatable(Summing, Limits(2, None, None), has_core=True), []
+        for task in (1, 2, 4, 8, 16):
+            if task == 2:
+                monkeypatch.setattr(tuned, "POOL_AFTER_SECONDS", 0)
+            if task == 8:
+                os.kill(replies[-1][1], signal.SIGKILL)
+            worker.start(task)
+            replies.append(worker.reply())
+    assert [total for total, _ in replies] == [1, 3, 7, 15, 31]
+    assert [pid == os.getpid() for _, pid in replies] == [True, False, False, True, True]
+
+
+def test_a_replay_waits_for_each_message():
+    trace = """\
+1 1.0 start 2
+1 1.0 submit 2
+1 2.0 read 2
+1 3.0 end 1
+2 9.0 started 2
+2 0.0 task 2
+2 4.0 reply 2
+"""
+    assert replay.replay(trace, 2) == pytest.approx(1 + 4 + 1)
+    assert replay.replay(trace, 1) == pytest.approx(3 + 4)
+
+
+def test_a_real_trace_can_be_replayed(cnf, tmp_path):
+    settings = {"FASTMC_TRACE": str(tmp_path / "trace"), "FASTMC_TUNING": "POOL_AFTER_SECONDS=0"}
+    command = [cnf(formulas.random_cnf(90, 290)), "-d1e-4", "-j3", "--cores=3", "--engine=hashing"]
+    subprocess.run(
+        [sys.executable, "-m", "fastmc", *command], env=os.environ | settings, check=True
+    )
+    trace = (tmp_path / "trace").read_text()
+    assert 0 < replay.replay(trace, 3) < replay.replay(trace, 1)
