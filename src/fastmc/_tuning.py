@@ -93,6 +93,10 @@ CLAUSE_GROWTH = 4
 ELIMINATION_OCCURRENCES = 400
 # clauses: that are tried as the start of an if-then-else, a cubic search.
 ELIMINATION_TERNARIES = 24
+# inputs: gates with more are seldom equal, and sorting them is quadratic.
+EQUAL_GATE_INPUTS = 32
+# clauses: of a variable that is tried as an if-then-else's output, a quadratic search.
+EQUAL_GATE_OCCURRENCES = 40
 # clauses: more in the rarest variable's list would make the step quadratic.
 SUBSUMPTION_CANDIDATES = 1000
 # clauses of one sign: enough for a lookup table of ten inputs.

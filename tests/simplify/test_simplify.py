@@ -1,5 +1,6 @@
 """Each simplification step keeps the count, and does the job that it is there for."""
 
+import random
 from fractions import Fraction
 
 import brute_force
@@ -14,6 +15,7 @@ from fastmc._model.record import replace
 from fastmc._parallel.limits import Limits
 from fastmc._simplify import refiner
 from fastmc._simplify.components import join, split
+from fastmc._simplify.congruence import equate_gates
 from fastmc._simplify.database import Database
 from fastmc._simplify.elimination import eliminate
 from fastmc._simplify.equivalences import merge_equivalences
@@ -105,6 +107,27 @@ def test_the_trail_turns_each_model_that_is_left_into_one_of_the_formula(name):
         assert found <= models, seed
         projected = {tuple(model >> v - 1 & 1 for v in shown) for model in found}
         assert len(projected) == len(brute_force.problem_models(given)), seed
+
+
+def test_equal_gates_are_merged_however_they_are_written():
+    for seed in range(400):
+        rng, clauses = random.Random(seed), []
+        wires = [[1, 2, 3], [1, 2, 3]]
+        for out in (4, 6, 8):
+            kind, chosen = (
+                rng.choice(("and", "or", "xor", "ite")),
+                formulas.literals(rng, out // 2 + 1, 3),
+            )
+            for copy, own in enumerate(wires):
+                inputs = [own[abs(x) - 1] * (1 if x > 0 else -1) for x in chosen]
+                if seed % 2 and rng.random() < 0.3:  # a near miss
+                    inputs = [rng.choice((x, -x)) for x in rng.sample(inputs, 3)]
+                own.append(rng.choice((1, -1)) * (out + copy))
+                clauses += formulas.gate(kind, own[-1], *inputs)
+        rng.shuffle(clauses)
+        database = Database(problem := problem_of(clauses), idle)
+        assert equate_gates(database, AMPLE) >= 3 or seed % 2, seed
+        assert brute_force.problem_models(database.export()) == brute_force.problem_models(problem)
 
 
 def test_added_variables_are_told_apart():

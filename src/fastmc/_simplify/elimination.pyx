@@ -7,6 +7,7 @@ over all other variables, and so over the support, as they were.
 cimport cython
 
 from fastmc._simplify.database cimport DEFINED, Database, literals_of, size_of
+from fastmc._simplify.short_clauses cimport find_ternary, mark_partners, partner, third_of
 from fastmc._simplify.subsumption cimport subsume_with
 from fastmc._model.vector cimport Vector, push, release
 
@@ -157,7 +158,7 @@ cdef class Eliminator:
         cdef Vector* longs = &db.occurrences[output]
         cdef int gate = -1, matched, i, j
         self.gate_size[:] = [0, 0]
-        self.mark_partners(output ^ 1, 1)
+        mark_partners(db, output ^ 1, 1)
         for i in range(longs.size):
             matched = 1
             for j in range(size_of(db, longs.data[i])):
@@ -165,7 +166,7 @@ cdef class Eliminator:
             if matched == size_of(db, longs.data[i]):
                 gate = longs.data[i]
                 break
-        self.mark_partners(output ^ 1, 0)
+        mark_partners(db, output ^ 1, 0)
         db.steps += shorts.size + longs.size
         if gate < 0:
             return False
@@ -176,13 +177,6 @@ cdef class Eliminator:
                     self.join_gate(output ^ 1, shorts.data[i])
                     break
         return True
-
-    cdef void mark_partners(self, int literal, int mark) noexcept:
-        cdef Vector* listed = &self.db.occurrences[literal]
-        cdef int i
-        for i in range(listed.size):
-            if size_of(self.db, listed.data[i]) == 2:
-                self.db.marks[partner(self.db, listed.data[i], literal)] = mark
 
     cdef bint find_if_then_else(self, int output) noexcept:
         """Look for (output, c, t), (output, -c, e), (-output, c, -t), (-output, -c, -e)."""
@@ -209,28 +203,3 @@ cdef class Eliminator:
                         self.join_gate(output ^ 1, fourth)
                         return True
         return False
-
-
-cdef inline int partner(Database db, int clause, int literal) noexcept:
-    """The other literal of a binary clause, or 0."""
-    if size_of(db, clause) != 2:
-        return 0
-    return literals_of(db, clause)[0] ^ literals_of(db, clause)[1] ^ literal
-
-
-cdef inline int third_of(Database db, int clause, int first, int second) noexcept:
-    """The last literal of a ternary clause that holds `first`, if it holds `second`; or 0."""
-    cdef int* literals = literals_of(db, clause)
-    if size_of(db, clause) != 3 or second not in (literals[0], literals[1], literals[2]):
-        return 0
-    return literals[0] ^ literals[1] ^ literals[2] ^ first ^ second
-
-
-cdef int find_ternary(Database db, int first, int second, int third) noexcept:
-    cdef Vector* listed = &db.occurrences[first]
-    cdef int i
-    db.steps += listed.size
-    for i in range(listed.size):
-        if third_of(db, listed.data[i], first, second) == third:
-            return listed.data[i]
-    return -1

@@ -5,6 +5,7 @@ from __future__ import annotations
 from fastmc import _tuning as tuned
 from fastmc._model.hints import Checkpoint
 from fastmc._model.problem import Problem
+from fastmc._simplify.congruence import equate_gates
 from fastmc._simplify.database import Database
 from fastmc._simplify.elimination import eliminate
 from fastmc._simplify.equivalences import merge_equivalences
@@ -18,6 +19,8 @@ def simplify(problem: Problem, checkpoint: Checkpoint) -> Problem:
     """Every step whose cost is about linear in the problem's size."""
     db = Database(reduce_xors(problem, checkpoint), checkpoint)
     merge_equivalences(db)
+    if equate_gates(db, 30 * problem.size):
+        merge_equivalences(db)
     problem = db.export()
     db = Database(problem, checkpoint)
     choose_support(db)

@@ -1,0 +1,3 @@
+from fastmc._simplify.database import Database
+
+def equate_gates(db: Database, budget: int) -> int: ...
