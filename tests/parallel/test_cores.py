@@ -47,7 +47,7 @@ def test_the_jobs_change_no_count(cores, method, eager):
     results = [fastmc.count(clauses, jobs=jobs, **options) for jobs in (1, 5)]
     assert len({(result.count, result.answered_by) for result in results}) == 1
     assert results[0].lower <= fastmc.count(clauses, engine="exact").count <= results[0].upper
-    assert eager == {"Scouts", *["PilotBeside"] * (cores >= tuned.CORES_FOR_A_PILOT)}
+    assert eager == ({"Scouts", "PilotBeside"} if cores > 2 else set())
 
 
 def test_draws_from_a_pilot_beside_keep_the_tolerance(eager):

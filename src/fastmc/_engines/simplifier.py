@@ -13,6 +13,7 @@ class SimplifyingEngine(Engine):
     phase = "simplifying"
 
     def __init__(self, plan: Plan, monitor: Monitor) -> None:
+        super().__init__(plan, monitor)
         self._refiner = Refiner(monitor, plan.cores)
         self._gained = True
 
@@ -23,6 +24,10 @@ class SimplifyingEngine(Engine):
         self._gained |= refiner.adopt_model(known.model or {})
         is_gaining = self._gained or refiner.is_in_first_search
         steps = budget.share(budget.steps, GAINING if is_gaining else STALLED)
+        if (
+            not is_gaining and self._plan.cores > 1
+        ):  # More cores should then save time, not add work.
+            steps /= 2
         for attempt in range(tuned.SIMPLIFIER_ATTEMPTS):
             before, problem = problem, refiner.refine(problem, int(steps * 1.5**attempt))
             # While it shrinks quickly, the other engines' turns would be wasted on it.

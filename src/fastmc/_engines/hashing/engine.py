@@ -112,7 +112,7 @@ class HashingEngine(Engine):
 
     def _new_trial(self, form: Problem, known: Facts) -> Trial:
         scouts = None
-        if self._plan.cores > 1:
+        if self._plan.cores > 2:
             from fastmc._engines.hashing.scouts import Scouts
 
             scouts = Scouts(form, self._plan.cores, self._monitor)

@@ -20,10 +20,12 @@ from fastmc._parallel.workers import Worker
 
 
 class Scouts:
+    """The trial has one core, and the exact engine another."""
+
     def __init__(self, problem: Problem, cores: int, limits: Limits) -> None:
         self._workers = [
-            Repeatable(partial(_Scout, problem), limits, has_core=number + 1 < limits.jobs)
-            for number in range(min(cores - 1, tuned.MOST_SCOUTS))
+            Repeatable(partial(_Scout, problem), limits, has_core=number + 2 < limits.jobs)
+            for number in range(min(cores - 2, tuned.MOST_SCOUTS))
         ]
         self._levels = [-1] * len(self._workers)
 
