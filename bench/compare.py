@@ -38,7 +38,7 @@ from fastmc._report.tables import aligned
 from fastmc._report.text import table
 from fastmc._simplify.parity import without_xors
 
-PEERS = ("pyapproxmc", "pyganak", "pyunigen")
+PEERS = ("pyapproxmc", "pyganak", "pyunigen", "tididi")
 MEMORY_CAP = 10 << 30
 PEER_SCRIPT = str(Path(__file__).with_name("peer.py"))
 

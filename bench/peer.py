@@ -27,6 +27,17 @@ def main() -> None:
         shown = list(range(1, num_vars + 1)) if projection is None else projection
         if len(sampler.sample(num=int(samples), sampling_set=shown)[2]) < int(samples):
             sys.exit(1)
+    elif tool == "tididi":
+        import tididi_cnf
+
+        sys.set_int_max_str_digits(0)
+        mode = "p" * (projection is not None) + "w" * bool(weights) + "mc"
+        counted = set(projection) if projection is not None else range(1, num_vars + 1)
+        weights = {x: weight for x, weight in weights.items() if abs(x) in counted}
+        clauses.append([num_vars, -num_vars])
+        count = tididi_cnf.count(clauses, mode=mode, show=projection, weights=weights or None).count
+        count = float(count) if weights else count
+        print(f'{{"count": "{count}", "weighted": {str(bool(weights)).lower()}}}')
     else:
         import pyganak
 
