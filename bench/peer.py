@@ -34,8 +34,10 @@ def main() -> None:
         mode = "p" * (projection is not None) + "w" * bool(weights) + "mc"
         counted = set(projection) if projection is not None else range(1, num_vars + 1)
         weights = {x: weight for x, weight in weights.items() if abs(x) in counted}
-        clauses.append([num_vars, -num_vars])
-        count = tididi_cnf.count(clauses, mode=mode, show=projection, weights=weights or None).count
+        clauses = [[*set(c)] for c in clauses if len(set(c)) == len(set(map(abs, c)))]
+        count = tididi_cnf.count(
+            clauses, mode=mode, num_vars=num_vars, show=projection, weights=weights or None
+        ).count
         count = float(count) if weights else count
         print(f'{{"count": "{count}", "weighted": {str(bool(weights)).lower()}}}')
     else:
