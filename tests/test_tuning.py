@@ -21,9 +21,9 @@ def test_each_value_has_a_unit_and_a_reason_and_is_used():
 
 
 def test_the_environment_overrides_a_value(cnf):
-    path = cnf(formulas.random_cnf(70, 130))
+    path = cnf(formulas.random_cnf(58, 100))
     assert not run_json(path)["exact"]
-    assert run_json(path, env={**os.environ, "FASTMC_TUNING": "FIRST_STEPS=1e11"})["exact"]
+    assert run_json(path, env={**os.environ, "FASTMC_TUNING": "FIRST_STEPS=1e8"})["exact"]
 
 
 def test_no_two_streams_meet():

@@ -1,4 +1,4 @@
-"""Fuzzes the exact engine: random formulas of 30 to 80 variables, counted in three ways.
+"""Fuzzes the exact engine: random formulas of 30 to 80 variables, counted in four ways.
 
 Each is counted with weights too, which are whole numbers so that pyganak's integers can check them.
 """
@@ -13,8 +13,10 @@ import pyganak
 
 import fastmc
 from fastmc._engines.exact.arithmetic import Arithmetic
+from fastmc._engines.exact.buckets import Buckets
 from fastmc._engines.exact.decomposition import Decomposition
 from fastmc._engines.exact.form import arranged
+from fastmc._engines.exact.orders import frontier_order
 from fastmc._engines.exact.search import Search
 from fastmc._model.literals import split_clauses
 from fastmc._model.problem import from_formula
@@ -78,6 +80,20 @@ def by_a_suspended_search(problem, rng):
     return count * problem.factor
 
 
+def by_diagrams(problem, rng):
+    """None if they get too large."""
+    if problem.solved:
+        return problem.factor
+    tree = Decomposition(problem.num_vars, problem.clauses, rng.randrange(6), 10**8, idle)
+    frontier = frontier_order(problem, rng.randrange(9), problem.num_vars, idle)[0]
+    order = rng.choice((tree.elimination(), frontier[:2]))
+    buckets, count = Buckets(problem, *order, Arithmetic(), 1 << 30, idle), None
+    for _ in range(20):
+        if (count := buckets.advance(rng.randint(0, 1_000_000))) is not None:
+            break
+    return count and count * problem.factor
+
+
 def main(seconds):
     end, with_models = time.monotonic() + seconds, 0
     for seed in itertools.count():
@@ -88,9 +104,10 @@ def main(seconds):
         counts = {
             "pyganak": by_ganak(problem),
             "search": by_a_suspended_search(Database(problem, idle).export(), rng),
+            "diagrams": by_diagrams(Database(problem, idle).export(), rng),
             "engine": fastmc.count(formula, engine="exact").count,
         }
-        if len(set(counts.values())) > 1:
+        if len(set(counts.values()) - {None}) > 1:
             sys.exit(f"seed {seed}: {counts}")
         if not check_weights(formula, rng):
             sys.exit(f"seed {seed}: the weighted count is wrong")

@@ -134,11 +134,33 @@ CUBES_PER_CORE = 64
 USEFUL_WIDTH = 100
 # share of a part's steps: each bit of width that it saves halves the search.
 DECOMPOSING_SHARE = 0.15
-# share of a part's steps: a sweep that has no prospect stops by itself.
-SWEEP_SHARE = 0.5
+# share of a part's steps: for diagrams whose end is in sight.
+DIAGRAM_SHARE_GAINING = 0.6
+# share of a part's steps: for others, since their growth may yet slow down.
+DIAGRAM_SHARE_STALLED = 0.08
+# turns: within which their end is in sight.
+DIAGRAM_HORIZON = 300
 # factor: an exact count that is this near is worth more than an estimate.
-SWEEP_OVERTIME = 4
-# variables: on a smaller part the search usually ends before a sweep is built.
+OVERTIME = 4
+# factor: the same for diagrams that have been through their widest bucket.
+SURE_DIAGRAM_OVERTIME = 12
+# bits of an order's cost: beyond these, diagrams are seldom small enough.
+HOPEFUL_DIAGRAM_BITS = 50
+# steps a literal: of a turn, from which even such an order is tried.
+WIDE_DIAGRAM_START = 2000
+# bits of an order's cost: a smaller gain does not pay for starting the diagrams again.
+DIAGRAM_RESTART_BITS = 0.7
+# orders: each of four weights from both ends, and the variables' numbers.
+FRONTIER_VARIANTS = 9
+# variables: finding a wider frontier is slow, and it would be of no use.
+MOST_FRONTIER = 120
+# bits a variable: of an order that is so cheap that no other is worth finding.
+NARROW_FRONTIER = 9
+# nodes: in a bucket's diagrams, from which clauses of later buckets are applied to thin them out.
+FILTERED_NODES = 100
+# variables: in a bucket. A product recurses once for each, and hardly any wider one is small.
+MOST_DIAGRAM_WIDTH = 1000
+# variables: on a smaller part the search usually ends before anything else is built.
 SEARCH_FIRST_VARIABLES = 300
 # bits of a decomposition's cost: a smaller gain does not pay for the lost cache.
 RESTART_BITS = 1.5
@@ -160,10 +182,12 @@ LARGEST_BAG = 400
 PURE_PASSES = 4
 # bits of an entry's cost: lost for each eviction that it has gone unused.
 CACHE_AGE_PENALTY = 3
-# variables: keeps packed counts short, and the matrices few.
+# variables: between two cuts of a long formula, which keeps the integers short.
 SEGMENT_LENGTH = 1000
-# states: a product of matrices is cubic in them.
-MOST_PACKED_STATES = 24
+# variables: in a cut. The products between cuts have three times as many.
+WIDEST_CUT = 3
+# cuts: a shorter formula's integers are short enough.
+FEWEST_CUTS = 16
 # bytes: draws from a larger circuit wait on memory.
 RELAXATION_BYTES = 128 << 20
 

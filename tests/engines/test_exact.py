@@ -11,12 +11,11 @@ from commands import run_json
 
 import fastmc
 from fastmc import _tuning as tuned
-from fastmc._engines.exact import form, segments
+from fastmc._engines.exact import form
 from fastmc._engines.exact.arithmetic import Arithmetic
 from fastmc._engines.exact.decomposition import Decomposition
 from fastmc._engines.exact.search import Search
-from fastmc._engines.exact.sweep import Sweep, outward_order
-from fastmc._model.problem import HIDDEN, from_formula
+from fastmc._model.problem import from_formula
 from fastmc._simplify.database import Database
 from fastmc._simplify.parity import without_xors
 from fastmc._simplify.pipeline import simplify
@@ -79,46 +78,6 @@ def test_with_thousands_of_conflicts_the_search_agrees_with_ganak(seed):
     ganak.add_clauses(clauses)
     problem = clausal({"clauses": clauses})
     assert search_of(problem, 20_000).advance(10**12) * problem.factor == ganak.count()
-
-
-@pytest.mark.kernels
-def test_a_sweep_in_any_order_agrees_with_brute_force():
-    swept = 0
-    for seed in range(300):
-        case = {**formulas.small_case(seed), "projection": None}
-        if (problem := clausal(case)).solved or HIDDEN in problem.roles[1:]:
-            continue
-        shuffled = random.Random(seed).sample(range(1, problem.num_vars + 1), problem.num_vars)
-        for order in (array("i", shuffled), outward_order(problem.num_vars, problem.clauses)):
-            count = Sweep(problem.clauses, order, Arithmetic(), 1 << 30, idle).advance(10**9)
-            assert count * problem.factor == brute_force.count(case), seed
-            swept += 1
-    assert swept > 300
-
-
-@pytest.mark.parametrize("length", [1, 3, 8])
-@pytest.mark.kernels
-def test_a_sweep_in_segments_gives_the_same_count(length, monkeypatch):
-    def swept(problem):
-        order = array("i", range(1, problem.num_vars + 1))
-        return Sweep(problem.clauses, order, Arithmetic(), 1 << 30, idle).advance(10**9)
-
-    class Recorded(segments.Segments):
-        def true_counts(self):
-            unpackings.append(self)
-            return super().true_counts()
-
-    unpackings, problems = [], []
-    for seed in range(20):
-        rng = random.Random(seed)
-        spans = [range(v, v + (9 if v % 150 > 130 else 3)) for v in range(1, 500)]
-        clauses = [[rng.choice((v, -v)) for v in rng.sample(span, 3)] for span in spans]
-        problems.append(clausal({"clauses": clauses}))
-    expected = [swept(problem) for problem in problems]
-    monkeypatch.setattr(tuned, "SEGMENT_LENGTH", length)
-    monkeypatch.setattr(segments, "Segments", Recorded)
-    assert [swept(problem) for problem in problems] == expected
-    assert len(unpackings) > 20
 
 
 @pytest.mark.kernels

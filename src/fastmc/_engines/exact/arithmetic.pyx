@@ -56,6 +56,17 @@ cdef class Arithmetic:
             return (integer(part) << 64) // integer(total)
         return <uint64_t>((<uint128>part.word << 64) // total.word)
 
+    cdef uint64_t digest(self, Number number) except? 0:
+        """A hash that is the same on every run."""
+        if number.exponent > 100:  # Only its leading digits, since all would take long.
+            return hash(integer(number) >> 7 * (number.exponent - 64)) + number.exponent
+        return <uint64_t>hash(integer(number)) if number.exponent else number.word
+
+    cdef bint are_equal(self, Number one, Number other) except -1:
+        if one.exponent or other.exponent:
+            return integer(one) == integer(other)
+        return one.word == other.word
+
     cdef long long size_of(self, Number number) noexcept:
         """The bytes that the number takes outside its struct."""
         return number.exponent

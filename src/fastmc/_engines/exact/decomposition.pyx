@@ -11,7 +11,7 @@ from libc.stdint cimport uint64_t
 from libc.stdlib cimport free
 
 from fastmc._model.heap cimport Heap, close_heap, insert, open_heap, sift_down, sift_up, take_best
-from fastmc._model.vector cimport Vector, new_ints, push, release, release_all, zeroed
+from fastmc._model.vector cimport Vector, new_ints, push, release, release_all, to_array, zeroed
 
 from fastmc import _tuning as tuned
 
@@ -196,6 +196,18 @@ cdef class Decomposition:
             self.positions[third] = 0
             self.rescore(third)
         return 0
+
+    def elimination(self):
+        """Every variable in order, and the size of each one's bag without it."""
+        cdef array.array order = to_array(&self.order), widths = new_ints(self.num_vars)
+        cdef int left = self.num_vars - self.order.size, variable, i
+        order.extend([variable for variable in range(1, self.num_vars + 1)
+                      if not self.positions[variable]])
+        for i in range(self.num_vars):
+            variable = order.data.as_ints[i]
+            widths.data.as_ints[i] = (left + self.neighbours[variable].size
+                                      if self.positions[variable] else self.num_vars - i - 1)
+        return order, widths
 
     def depths(self):
         """For each variable, how far from the middle of its tree the first bag with it is.

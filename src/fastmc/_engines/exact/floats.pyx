@@ -86,6 +86,12 @@ cdef class Floats(Arithmetic):
             share = (<uint128>part.word << 64) // total.word >> gap
         return ~0ULL if share >> 64 else <uint64_t>share
 
+    cdef uint64_t digest(self, Number number) except? 0:
+        return number.word ^ number.word >> 32 ^ <uint64_t>number.exponent << 16
+
+    cdef bint are_equal(self, Number one, Number other) except -1:
+        return one.word == other.word and one.exponent == other.exponent
+
     cdef long long size_of(self, Number number) noexcept:
         return 0
 

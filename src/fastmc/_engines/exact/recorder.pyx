@@ -121,6 +121,12 @@ cdef class Recorder(Arithmetic):
                     self.inner.take_free(product, &variable, 1)
         return 0 if has_weights else self.inner.take_free(product, variables, count)
 
+    cdef uint64_t digest(self, Number number) except? 0:
+        return number.node
+
+    cdef bint are_equal(self, Number one, Number other) except -1:
+        return one.node == other.node and self.inner.are_equal(one, other)
+
     cdef long long size_of(self, Number number) noexcept:
         return self.inner.size_of(number)
 

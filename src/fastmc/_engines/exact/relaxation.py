@@ -8,11 +8,12 @@ from __future__ import annotations
 
 import heapq
 from array import array
+from contextlib import suppress
 
 from fastmc import _tuning as tuned
 from fastmc._engines.circuit import Circuit
 from fastmc._engines.exact.counter import arithmetic_for
-from fastmc._engines.exact.recorder import CircuitTooLarge, Recorder
+from fastmc._engines.exact.recorder import Recorder
 from fastmc._engines.exact.sweep import Sweep
 from fastmc._model.hints import Any, Checkpoint
 from fastmc._model.literals import rename_variables, split_clauses
@@ -38,10 +39,10 @@ def relax(
     sweep = Sweep(
         flat, array("i", range(1, len(order) + 1)), recorder, tuned.RELAXATION_BYTES, checkpoint
     )
-    try:
-        outcome = sweep.advance(steps)
-    except CircuitTooLarge:
-        outcome = None
+    outcome = None
+    with suppress(MemoryError):
+        while not outcome and sweep.steps <= steps and sweep.steps_ahead() <= 4 * steps:
+            outcome = sweep.advance(0)
     return outcome, 2 * sweep.steps + tuned.RELAXING_START * problem.size
 
 

@@ -5,9 +5,8 @@ from fastmc._engines.exact.arithmetic import Arithmetic
 from fastmc._model.hints import Checkpoint
 
 class Sweep:
-    is_viable: Final[bool]
     steps: Final[int]
-    states_seen: Final[int]
+    nodes: Final[int]
     def __init__(
         self,
         clauses: array[int],
@@ -18,5 +17,3 @@ class Sweep:
     ) -> None: ...
     def steps_ahead(self) -> float: ...
     def advance(self, steps: int) -> Any: ...
-
-def outward_order(num_vars: int, clauses: array[int]) -> array[int]: ...

@@ -15,10 +15,6 @@ from fastmc._engines.exact.cache cimport Cache, Entry, key_of, length_of
 from fastmc._model.vector cimport Vector, new_ints, pop, push, release, release_all, zeroed
 from fastmc._sat.cdcl cimport coded
 
-from fastmc import _tuning as tuned
-
-cdef int MOST_PACKED_STATES = tuned.MOST_PACKED_STATES
-
 
 cdef enum:
     MAX_WORDS = 32
@@ -43,12 +39,9 @@ cdef class Sweep:
     cdef int words
     cdef int position
     cdef Cache states
-    cdef object segments  # while the counts are packed
-    cdef int segment_length
     cdef long long most_bytes
-    cdef readonly bint is_viable
     cdef readonly long long steps
-    cdef readonly long long states_seen
+    cdef readonly long long nodes  # the states so far
 
     def __cinit__(self, array.array clauses, array.array order, Arithmetic arithmetic,
                   long long most_bytes, checkpoint):
@@ -58,14 +51,12 @@ cdef class Sweep:
         self.order = order
         self.num_vars = len(order)
         self.most_bytes = most_bytes
-        self.segment_length = tuned.SEGMENT_LENGTH
         self.effects = <Vector*>zeroed(2 * self.num_vars + 2, sizeof(Vector))
         self.is_ruled_out = bytearray(2 * self.num_vars + 2)
         self.words = self.plan(clauses) // 32 + 1
-        self.is_viable = self.words <= MAX_WORDS
         self.states = Cache(arithmetic, 1LL << 62)
         key[:] = [0] * 32
-        if self.is_viable:
+        if self.words <= MAX_WORDS:
             self.states.put(key, self.words, arithmetic.one(), 0)
 
     def __dealloc__(self):
@@ -140,48 +131,21 @@ cdef class Sweep:
         return <double>self.states.entries * (self.num_vars - self.position) * (20 + 4 * self.words)
 
     def advance(self, long long steps):
-        """The count, or None if the rest looks like taking more than a few times `steps`."""
+        """The count, or None after about `steps`. A MemoryError means that it is too wide."""
         cdef long long deadline = self.steps + min(steps, 1LL << 58)
         while self.position < self.num_vars:
-            if 32 * self.states.used + 3 * self.states.number_bytes > self.most_bytes:
-                self.is_viable = False
-            if not self.is_viable or self.steps > deadline or self.steps_ahead() > 4.0 * steps:
+            if self.words > MAX_WORDS or (
+                32 * self.states.used + 3 * self.states.number_bytes > self.most_bytes
+            ):
+                raise MemoryError()
+            if self.steps > deadline:
                 return None
             self.step(self.order.data.as_ints[self.position])
             self.position += 1
-            if self.position % self.segment_length == 0 or self.position == self.num_vars:
-                self.end_segment()
         if not self.states.entries:
             return self.arithmetic.value(Number(0, 0, 0))
         assert self.states.entries == 1  # No demand outlasts the last variable.
         return self.arithmetic.value((<Entry*>self.states.arena).count)
-
-    cdef int end_segment(self) except -1:
-        """Pack the integers once that makes them shorter, and unpack them at the end."""
-        cdef Cache states = self.states
-        cdef size_t length = length_of(self.words), i
-        cdef Number* count
-        cdef bint may_pack = self.position < self.num_vars and states.entries <= MOST_PACKED_STATES
-        cdef double packed_bytes = (<double>states.entries) ** 3 * self.segment_length / 4
-        if self.arithmetic.reads_literals or (
-            self.segments is None and not (may_pack and states.number_bytes > packed_bytes)
-        ):
-            return 0
-        counts = [self.arithmetic.value((<Entry*>(states.arena + i * length)).count)
-                  for i in range(states.entries)]
-        if self.segments is None:
-            from fastmc._engines.exact.segments import Segments
-
-            self.segments = Segments(counts, self.segment_length + 1, self.checkpoint)
-        else:
-            self.segments.add(counts)
-        counts = self.segments.packed_counts() if may_pack else self.segments.true_counts()
-        self.segments, states.number_bytes = self.segments if may_pack else None, 0
-        for i in range(states.entries):
-            count = &(<Entry*>(states.arena + i * length)).count
-            self.arithmetic.set_integer(count, counts[i])
-            states.number_bytes += self.arithmetic.size_of(count[0])
-        return 0
 
     cdef int step(self, int variable) except -1:
         """Needs `states` to count the assignments of the earlier variables, by their demands.
@@ -221,7 +185,7 @@ cdef class Sweep:
                     new.put(key, self.words, count, 0)
                 arithmetic.release(&count)
         self.states = new
-        self.states_seen += new.entries
+        self.nodes += new.entries
         self.steps += 50
         return 0
 
@@ -243,38 +207,3 @@ cdef inline void apply(const Vector* effects, uint32_t* key) noexcept:
 cdef inline int new_slot(Vector* spare, int* used) noexcept:
     used[0] += spare.size == 0
     return pop(spare) if spare.size else used[0] - 1
-
-
-def outward_order(int num_vars, array.array clauses):
-    """The variables by their distance from a far corner of the formula."""
-    cdef int* flat = clauses.data.as_ints
-    cdef Vector* occurrences = <Vector*>zeroed(num_vars + 1, sizeof(Vector))
-    cdef array.array order = new_ints(num_vars), work = new_ints(num_vars + 1 + len(clauses))
-    cdef int* queue = order.data.as_ints
-    cdef int* seen = work.data.as_ints
-    cdef int* clause_seen = seen + num_vars + 1
-    cdef int start = 0, corner = 1, size, head, unseen, attempt, clause, i
-    try:
-        for i in range(len(clauses)):
-            if flat[i]:
-                push(&occurrences[abs(flat[i])], start)
-            else:
-                start = i + 1
-        for attempt in range(1, 4):
-            queue[0], seen[corner], size, unseen = corner, attempt, 1, 1
-            for head in range(num_vars):
-                if head == size:
-                    while seen[unseen] == attempt:
-                        unseen += 1
-                    queue[size], seen[unseen], size = unseen, attempt, size + 1
-                corner = queue[head]
-                for clause in occurrences[corner].data[:occurrences[corner].size]:
-                    i = clause
-                    while clause_seen[clause] != attempt and flat[i]:
-                        if seen[abs(flat[i])] != attempt:
-                            queue[size], seen[abs(flat[i])], size = abs(flat[i]), attempt, size + 1
-                        i += 1
-                    clause_seen[clause] = attempt
-        return order
-    finally:
-        release_all(occurrences, num_vars + 1)

@@ -1,0 +1,153 @@
+"""Chooses the orders in which to eliminate a part's variables, and shares steps between them.
+
+Diagrams take any order, and hidden variables. Along one frontier with none hidden, a sweep's states
+are several times as cheap, and often fewer.
+"""
+
+from __future__ import annotations
+
+import math
+from array import array
+from collections import Counter
+from collections.abc import Callable
+
+from fastmc import _tuning as tuned
+from fastmc._engines.exact.arithmetic import Arithmetic
+from fastmc._engines.exact.decomposition import Decomposition
+from fastmc._engines.exact.orders import frontier_order
+from fastmc._model.hints import Any, Checkpoint
+from fastmc._model.problem import HIDDEN, Problem
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from fastmc._engines.exact.orders import Order
+
+_FRONTIER, _NUMBERS, _TREE = range(3)
+
+
+class BottomUp:
+    """It runs the best order of each kind so far. `form` is `clausal` without long clauses."""
+
+    def __init__(
+        self,
+        clausal: Problem,
+        form: Problem,
+        arithmetic_of: Callable[[Problem, Checkpoint], Arithmetic],
+        most_bytes: int,
+        checkpoint: Checkpoint,
+    ) -> None:
+        self._clausal, self._form = clausal, form
+        self._arithmetic_of, self._checkpoint = arithmetic_of, checkpoint
+        self._most_bytes = most_bytes
+        self._has_hidden = HIDDEN in form.roles[1:]
+        self._narrow_bits = math.log2(form.num_vars + 1) + tuned.NARROW_FRONTIER
+        self._diagrams: dict[int, Any] = {}
+        self._sweeps: dict[int, Any] = {}
+        self._offered: dict[int, Order] = {}
+        self._log2_costs = {_FRONTIER: math.inf, _TREE: math.inf}
+        self._variant = 0
+        self.steps = 0
+
+    def steps_ahead(self) -> float:
+        return min((each.steps_ahead() for each in self._diagrams.values()), default=math.inf)
+
+    def take_tree(self, tree: Decomposition) -> None:
+        if self._is_better(_TREE, tree.log2_cost) and tree.width < tuned.MOST_DIAGRAM_WIDTH:
+            self._offered[_TREE] = *tree.elimination(), False
+
+    def find_frontier(self, steps: float) -> None:
+        """Try some more orders, or at first one of each sort."""
+        if not self._variant and not self._has_hidden:
+            numbers = array("i", range(1, self._clausal.num_vars + 1))
+            self._start_sweep(_NUMBERS, self._clausal, numbers)
+        end = self.steps + steps
+        while self._variant < tuned.FRONTIER_VARIANTS and (self._variant < 2 or self.steps < end):
+            if self._log2_costs[_FRONTIER] < self._narrow_bits:
+                return
+            most = int(min(self._log2_costs[_FRONTIER], tuned.MOST_FRONTIER))
+            order, cost, spent = frontier_order(self._form, self._variant, most, self._checkpoint)
+            if order and self._is_better(_FRONTIER, cost):
+                if self._has_hidden or order[2]:
+                    self._offered[_FRONTIER] = order
+                    self._sweeps.clear()
+                elif self._variant or self._form is not self._clausal:
+                    self._start_sweep(_FRONTIER, self._form, order[0])
+            self._variant, self.steps = self._variant + 1, self.steps + spent
+
+    def advance(self, steps: int, work: Counter[str]) -> Any:
+        """The count, or None. It takes a share of `steps`, or a few times them near its end."""
+        for kind in sorted(self._sweeps):
+            if (count := self._run(self._sweeps, kind, steps, work)) is not None:
+                return count
+        for kind in sorted(self._log2_costs, key=self._rank):
+            if kind in self._offered and self._is_wanted(kind, steps):
+                self._start_diagrams(kind)
+            if kind in self._diagrams and (
+                (count := self._run(self._diagrams, kind, steps, work)) is not None
+            ):
+                return count
+        return None
+
+    def _start_sweep(self, kind: int, form: Problem, order: array[int]) -> None:
+        from fastmc._engines.exact.sweep import Sweep
+
+        details = self._arithmetic_of(form, self._checkpoint), self._most_bytes // 6
+        self._sweeps[kind] = Sweep(form.clauses, order, *details, self._checkpoint)
+        self.steps += self._sweeps[kind].steps
+
+    def _start_diagrams(self, kind: int) -> None:
+        from fastmc._engines.exact.buckets import Buckets
+
+        self._diagrams.pop(kind, None)  # Frees them first.
+        order, widths, _ = self._offered.pop(kind)
+        most_bytes = self._most_bytes // (2 if self._has_hidden else 1.5)
+        details = self._arithmetic_of(self._form, self._checkpoint), int(most_bytes)
+        self._diagrams[kind] = Buckets(self._form, order, widths, *details, self._checkpoint)
+        self.steps += self._diagrams[kind].steps
+
+    def _run(self, running: dict[int, Any], kind: int, steps: int, work: Counter[str]) -> Any:
+        method, count, given = running[kind], None, 0.0
+        before, nodes = method.steps, method.nodes
+        share = self._share_of_diagrams if running is self._diagrams else _share_of_a_sweep
+        try:
+            while count is None and (left := share(method, kind, steps) * steps - given) > 0:
+                more = int(min(max(given, steps / 16), left)) + 1
+                count, given = method.advance(more), given + more
+        except MemoryError:  # Another way to count may need less.
+            del running[kind]
+        self.steps += method.steps - before
+        work["nodes"] += method.nodes - nodes
+        return count
+
+    def _share_of_diagrams(self, buckets: Any, kind: int, steps: int) -> float:
+        ahead = buckets.steps_ahead()
+        turns = tuned.SURE_DIAGRAM_OVERTIME if buckets.has_seen_widest else tuned.OVERTIME
+        if ahead < turns * steps:
+            return 2 * turns
+        if ahead < tuned.DIAGRAM_HORIZON * steps and ahead <= 2 * self.steps_ahead():
+            return tuned.DIAGRAM_SHARE_GAINING
+        is_narrow = self._log2_costs[kind] < tuned.HOPEFUL_DIAGRAM_BITS
+        return tuned.DIAGRAM_SHARE_STALLED / (1 if is_narrow else 4)
+
+    def _rank(self, kind: int) -> float:
+        """With hidden variables, a tree's products of long lists cost as much as some width."""
+        return self._log2_costs[kind] * (1.5 if kind == _TREE and self._has_hidden else 1)
+
+    def _is_wanted(self, kind: int, steps: int) -> bool:
+        if kind in self._diagrams:
+            return bool(self._diagrams[kind].steps_ahead() > tuned.OVERTIME * steps)
+        is_wide = self._log2_costs[kind] > tuned.HOPEFUL_DIAGRAM_BITS
+        if is_wide and steps < tuned.WIDE_DIAGRAM_START * self._form.size:
+            return False
+        return self._rank(kind) < 1.25 * min(map(self._rank, self._log2_costs)) + 2
+
+    def _is_better(self, kind: int, log2_cost: float) -> bool:
+        margin = tuned.DIAGRAM_RESTART_BITS * (kind not in self._offered)
+        is_better = log2_cost < self._log2_costs[kind] - margin
+        self._log2_costs[kind] = log2_cost if is_better else self._log2_costs[kind]
+        return is_better
+
+
+def _share_of_a_sweep(sweep: Any, kind: int, steps: int) -> float:
+    """Its states seldom get fewer before its end, so it waits until it could get there."""
+    return 2 * tuned.OVERTIME * bool(sweep.steps_ahead() < tuned.OVERTIME * steps)

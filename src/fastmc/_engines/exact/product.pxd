@@ -1,0 +1,49 @@
+cimport cython
+from libc.stdint cimport uint64_t
+
+from fastmc._engines.exact.arithmetic cimport Arithmetic
+from fastmc._engines.exact.diagram cimport Diagram, Node
+
+
+cdef struct Slot:
+    int first
+    int second
+    int node  # 1 more than it, so that 0 is an empty slot
+
+
+cdef struct Table:
+    Slot* slots
+    size_t mask
+    size_t used
+    size_t capacity
+
+
+@cython.final
+cdef class Multiplier:
+    cdef Arithmetic arithmetic
+    cdef object checkpoint
+    cdef long long steps
+    cdef long long deadline
+    cdef long long next_look
+    cdef long long bytes_left
+    cdef Diagram left
+    cdef Diagram right
+    cdef Diagram result
+    cdef Table products  # by the two nodes
+    cdef Table nodes  # by a digest of the result's node
+    cdef int* stamps  # by place: the latest result that tests it
+    cdef int stamp
+    cdef int variable  # to sum over, or 0
+    cdef int summed_level
+    cdef int quantified_level
+    cdef int cost  # of a lookup, in steps
+
+    cdef Diagram multiply(self, Diagram left, Diagram right, int level, int variable)
+    cdef int look_at_limits(self) except -1
+    cdef int product(self, int left, int right) except -1
+    cdef int conjunction(self, int left, int right) except -1
+    cdef int node(self, int level, int low, int high) except -1
+    cdef int bottom(self, int left, int right, int level) except -1
+    cdef int add_products(self, Node left, Node right, int literal, int start) except -1
+    cdef int leaf(self, int start) except -1
+    cdef bint has_terms(self, int node, int start) except -1

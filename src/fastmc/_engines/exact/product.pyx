@@ -1,0 +1,292 @@
+"""The product of two diagrams, with the variable at their bottom eliminated on the way.
+
+Each product is a new diagram with its own nodes, so there is no garbage to collect. Nothing is
+remembered from one to the next, so a model's term passes through each operation once at most.
+"""
+
+cimport cython
+from libc.stdint cimport uint64_t
+from libc.stdlib cimport free
+from libc.string cimport memset
+
+from fastmc._engines.exact.arithmetic cimport Arithmetic, Number
+from fastmc._engines.exact.diagram cimport LEAF, TRUE, ZERO, Diagram, Node, Term
+from fastmc._model.vector cimport push, zeroed
+
+cdef enum:
+    EITHER = 1  # for a literal: both values of the variable
+    MOST_SHARED_TERMS = 12  # Longer leaves are seldom equal, and sorting them is quadratic.
+
+
+class OutOfSteps(Exception):
+    pass
+
+
+@cython.final
+@cython.no_gc
+cdef class Multiplier:
+    def __cinit__(self, int num_vars, Arithmetic arithmetic, checkpoint):
+        self.arithmetic, self.checkpoint = arithmetic, checkpoint
+        self.stamps = <int*>zeroed(num_vars + 1, sizeof(int))
+
+    def __dealloc__(self):
+        free(self.products.slots)
+        free(self.nodes.slots)
+        free(self.stamps)
+
+    cdef Diagram multiply(self, Diagram left, Diagram right, int level, int variable):
+        """Neither may test a level below `level` of the same kind. That is the `variable`'s, which
+        is summed over if it is counted, and else quantified. With 0, none is.
+
+        Past the `deadline` it raises OutOfSteps, and past `bytes_left` MemoryError.
+        """
+        cdef Diagram result = Diagram.__new__(Diagram, self.arithmetic)
+        cdef size_t size = min(max(left.size, right.size), 1 << 16)
+        self.left, self.right, self.result = left, right, result
+        self.summed_level, self.quantified_level = max(level, LEAF), level
+        self.variable = variable if level > LEAF else 0
+        self.stamp += 1
+        self.steps += 60
+        self.cost = 3
+        try:
+            clear(&self.products, size)
+            clear(&self.nodes, size)
+            result.root = self.product(left.root, right.root)
+            return result
+        finally:
+            self.left = self.right = self.result = None
+            shrink(&self.products)
+            shrink(&self.nodes)
+
+    cdef int look_at_limits(self) except -1:
+        cdef size_t slots = self.products.mask + self.nodes.mask
+        self.next_look = self.steps + 50_000
+        self.cost = 3 if slots < 1 << 16 else 8 if slots < 1 << 20 else 24
+        self.checkpoint()
+        if self.steps > self.deadline:
+            raise OutOfSteps
+        # A table that doubles is there twice for a while.
+        if <long long>(2 * slots * sizeof(Slot)) + self.result.size_in_bytes() > self.bytes_left:
+            raise MemoryError()
+        return 0
+
+    cdef int product(self, int left, int right) except -1:
+        if left == ZERO or right == ZERO:
+            return ZERO
+        cdef Node one = self.left.nodes[left], other = self.right.nodes[right]
+        cdef int level = max(one.level, other.level), node, low
+        # Two nodes with one parent each are met only once.
+        cdef bint is_shared = one.parents > 1 or other.parents > 1
+        self.steps += 2 + self.cost * is_shared
+        if is_shared and (node := find(&self.products, left, right).node):
+            return node - 1
+        if self.steps > self.next_look:
+            self.look_at_limits()
+        if level <= self.summed_level:
+            node = self.bottom(left, right, level)
+        else:
+            low = self.product(one.low if one.level == level else left,
+                               other.low if other.level == level else right)
+            node = self.product(one.high if one.level == level else left,
+                                other.high if other.level == level else right)
+            node = self.node(level, low, node)
+        if is_shared:
+            fill(&self.products, find(&self.products, left, right), left, right, node)
+        return node
+
+    cdef int conjunction(self, int left, int right) except -1:
+        if left == ZERO or right == ZERO:
+            return ZERO
+        cdef Node one = self.left.nodes[left], other = self.right.nodes[right]
+        cdef int level = max(one.level, other.level), node, low
+        if not level:
+            return TRUE
+        if one.level < level:
+            one.low = one.high = left
+        if other.level < level:
+            other.low = other.high = right
+        if level == self.quantified_level:
+            return (one.low & other.low) | (one.high & other.high)
+        self.steps += 2 + self.cost
+        if node := find(&self.products, left, right).node:
+            return node - 1
+        if self.steps > self.next_look:
+            self.look_at_limits()
+        low = self.conjunction(one.low, other.low)
+        node = self.node(level, low, self.conjunction(one.high, other.high))
+        fill(&self.products, find(&self.products, left, right), left, right, node)
+        return node
+
+    cdef inline int node(self, int level, int low, int high) except -1:
+        if low == high:
+            return low
+        # With the same low child, no two nodes have the same key but by chance.
+        cdef int digest = <int>(<unsigned int>high + 0x9E3779B1U * <unsigned int>level), node
+        cdef Slot* slot = find(&self.nodes, low, digest)
+        self.steps += 2 + self.cost
+        while slot.node:
+            if self.result.nodes[slot.node - 1].level == level:
+                return slot.node - 1
+            slot = find_next(&self.nodes, slot)
+        if self.stamps[level & (LEAF - 1)] != self.stamp:
+            self.stamps[level & (LEAF - 1)] = self.stamp
+            push(&self.result.scope, level & (LEAF - 1))
+        node = self.result.add_node(level, low, high)
+        fill(&self.nodes, slot, low, digest, node)
+        return node
+
+    cdef int bottom(self, int left, int right, int level) except -1:
+        """The leaf for two nodes that test nothing but the variable to sum over."""
+        cdef Node* ones = self.left.nodes
+        cdef Node* others = self.right.nodes
+        cdef Node one = ones[left], other = others[right]
+        cdef int start = self.result.num_terms
+        if level == LEAF:
+            self.add_products(one, other, EITHER if self.variable else 0, start)
+            return self.leaf(start)
+        self.add_products(ones[one.low] if one.level == level else one,
+                          others[other.low] if other.level == level else other,
+                          2 * self.variable + 1, start)
+        self.add_products(ones[one.high] if one.level == level else one,
+                          others[other.high] if other.level == level else other,
+                          2 * self.variable, start)
+        return self.leaf(start)
+
+    cdef int add_products(self, Node left, Node right, int literal, int start) except -1:
+        """Add two leaves' product, times a literal's weight, to the terms from `start` on."""
+        cdef Arithmetic arithmetic = self.arithmetic
+        cdef Diagram result = self.result
+        cdef Term* one
+        cdef Term* other
+        cdef Term* term
+        cdef Number number = Number(0, 0, 0)
+        cdef int condition, at, i, j
+        cdef long long size, long_size
+        for i in range(left.high):
+            for j in range(right.high):
+                one, other = self.left.terms + left.low + i, self.right.terms + right.low + j
+                self.steps += 6
+                if self.steps > self.next_look:
+                    self.look_at_limits()
+                if not (condition := self.conjunction(one.condition, other.condition)):
+                    continue
+                at = result.nodes[condition].parents
+                if start <= at < result.num_terms and result.terms[at].condition == condition:
+                    term = result.terms + at
+                else:
+                    result.nodes[condition].parents = result.num_terms
+                    term = result.add_term(condition)
+                number, size = one.number, arithmetic.size_of(term.number)
+                try:
+                    if long_size := arithmetic.retain(number):
+                        self.steps += 10 + long_size // 24 * (
+                            1 + arithmetic.size_of(other.number) // 16
+                        )
+                    arithmetic.multiply(&number, other.number)
+                    if literal == EITHER:
+                        arithmetic.take_free(&number, &self.variable, 1)
+                    elif literal and arithmetic.reads_literals:
+                        arithmetic.take_literals(&number, &literal, 1)
+                    arithmetic.add(&term.number, number)
+                    result.number_bytes += arithmetic.size_of(term.number) - size
+                finally:
+                    arithmetic.release(&number)
+        return 0
+
+    cdef int leaf(self, int start) except -1:
+        """The node of the terms from `start` on. They go again if an equal leaf is there."""
+        cdef Diagram result = self.result
+        cdef Term* terms = result.terms + start
+        cdef int count = result.num_terms - start, node, i, j
+        cdef uint64_t digest = 0
+        if not count or count > MOST_SHARED_TERMS:
+            return count and result.add_node(LEAF, start, count)
+        for i in range(count):
+            digest += (self.arithmetic.digest(terms[i].number) + 1) * (2 * terms[i].condition + 1)
+            j = i
+            while j and terms[j - 1].condition > terms[j].condition:
+                terms[j - 1], terms[j], j = terms[j], terms[j - 1], j - 1
+        node = <int>(digest * 0xD6E8FEB86659FD93ULL >> 32)
+        cdef Slot* slot = find(&self.nodes, -count, node)
+        self.steps += 4 * count + self.cost
+        while slot.node:
+            if self.has_terms(slot.node - 1, start):
+                for i in range(count):
+                    result.number_bytes -= self.arithmetic.release(&terms[i].number)
+                result.num_terms = start
+                return slot.node - 1
+            slot = find_next(&self.nodes, slot)
+        fill(&self.nodes, slot, -count, node, result.add_node(LEAF, start, count))
+        return result.size - 1
+
+    cdef inline bint has_terms(self, int node, int start) except -1:
+        cdef Term* ones = self.result.terms + self.result.nodes[node].low
+        cdef Term* others = self.result.terms + start
+        cdef int i
+        for i in range(self.result.nodes[node].high):
+            if ones[i].condition != others[i].condition:
+                return False
+            if not self.arithmetic.are_equal(ones[i].number, others[i].number):
+                return False
+        return True
+
+
+cdef inline Slot* find(Table* table, int first, int second) noexcept:
+    """The first slot with that key, or an empty one."""
+    cdef uint64_t key = <uint64_t><unsigned int>first << 32 | <unsigned int>second
+    key *= 0x9E3779B97F4A7C15ULL
+    return probe(table, (key ^ key >> 32) * 0xD6E8FEB86659FD93ULL >> 32, first, second)
+
+
+cdef inline Slot* find_next(Table* table, Slot* slot) noexcept:
+    return probe(table, slot - table.slots + 1, slot.first, slot.second)
+
+
+cdef inline Slot* probe(Table* table, size_t at, int first, int second) noexcept:
+    cdef Slot* slot = table.slots + (at & table.mask)
+    while slot.node and (slot.first != first or slot.second != second):
+        at += 1
+        slot = table.slots + (at & table.mask)
+    return slot
+
+
+cdef inline int fill(Table* table, Slot* slot, int first, int second, int node) except -1:
+    slot[0] = Slot(first, second, node + 1)
+    table.used += 1
+    return double_size(table) if 2 * table.used > table.mask else 0
+
+
+cdef int double_size(Table* table) except -1:
+    cdef Table old = table[0]
+    cdef Slot* slot
+    cdef size_t i
+    table.slots = <Slot*>zeroed(2 * old.mask + 2, sizeof(Slot))
+    table.mask, table.capacity = 2 * old.mask + 1, 2 * old.mask + 2
+    for i in range(old.mask + 1):
+        if old.slots[i].node:
+            slot = find(table, old.slots[i].first, old.slots[i].second)
+            while slot.node:
+                slot = find_next(table, slot)
+            slot[0] = old.slots[i]
+    free(old.slots)
+    return 0
+
+
+cdef int clear(Table* table, size_t entries) except -1:
+    cdef size_t size = 32
+    while size < 3 * entries:
+        size *= 2
+    if size > table.capacity:
+        free(table.slots)
+        table.slots, table.capacity = NULL, 0
+        table.slots, table.capacity = <Slot*>zeroed(size, sizeof(Slot)), size
+    else:
+        memset(table.slots, 0, size * sizeof(Slot))
+    table.mask, table.used = size - 1, 0
+    return 0
+
+
+cdef void shrink(Table* table) noexcept:
+    if table.capacity > 1 << 18:
+        free(table.slots)
+        table.slots, table.capacity = NULL, 0
