@@ -85,7 +85,7 @@ def by_diagrams(problem, rng):
     if problem.solved:
         return problem.factor
     tree = Decomposition(problem.num_vars, problem.clauses, rng.randrange(6), 10**8, idle)
-    frontier = frontier_order(problem, rng.randrange(9), problem.num_vars, idle)[0]
+    frontier = frontier_order(problem, rng.randrange(9), problem.num_vars, 1e12, idle)[0]
     order = rng.choice((tree.elimination(), frontier[:2]))
     buckets, count = Buckets(problem, *order, Arithmetic(), 1 << 30, idle), None
     for _ in range(20):

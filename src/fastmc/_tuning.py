@@ -139,7 +139,7 @@ DIAGRAM_SHARE_GAINING = 0.6
 # share of a part's steps: for others, since their growth may yet slow down.
 DIAGRAM_SHARE_STALLED = 0.08
 # turns: within which their end is in sight.
-DIAGRAM_HORIZON = 300
+DIAGRAM_HORIZON = 100
 # factor: an exact count that is this near is worth more than an estimate.
 OVERTIME = 4
 # factor: the same for diagrams that have been through their widest bucket.

@@ -27,7 +27,7 @@ def orders_of(problem, seed):
     size = problem.num_vars
     yield array("i", random.Random(seed).sample(range(1, size + 1), size))
     yield Decomposition(size, problem.clauses, seed % 6, AMPLE, idle).elimination()[0]
-    yield frontier_order(problem, seed % tuned.FRONTIER_VARIANTS, size, idle)[0][0]
+    yield frontier_order(problem, seed % tuned.FRONTIER_VARIANTS, size, 1e12, idle)[0][0]
 
 
 def buckets_of(problem, order, most_bytes=1 << 30):
@@ -92,7 +92,7 @@ def test_a_sweep_in_any_order_agrees_with_brute_force():
 def test_a_long_formula_is_cut_into_stretches():
     clauses, truth = formulas.no_adjacent_zeros(30_000)
     problem = clausal({"clauses": clauses})
-    order, _, has_cuts = frontier_order(problem, 0, 5, idle)[0]
+    order, _, has_cuts = frontier_order(problem, 0, 5, 1e12, idle)[0]
     assert has_cuts and sorted(order) == [*range(1, 30_001)] != list(order)
     assert buckets_of(problem, order).advance(AMPLE) == truth
 
@@ -100,7 +100,7 @@ def test_a_long_formula_is_cut_into_stretches():
 def test_a_long_strips_reliability_takes_linear_work():
     def steps_for(length):
         problem = clausal(families.reliability(4, length)[0], simplified=True)
-        order, widths, _ = frontier_order(problem, 2, 100, idle)[0]
+        order, widths, _ = frontier_order(problem, 2, 100, 1e12, idle)[0]
         buckets = Buckets(problem, order, widths, arithmetic_for(problem, idle), 1 << 30, idle)
         assert buckets.advance(AMPLE)
         return buckets.steps

@@ -39,14 +39,15 @@ class BottomUp:
         self._clausal, self._form = clausal, form
         self._arithmetic_of, self._checkpoint = arithmetic_of, checkpoint
         self._most_bytes = most_bytes
-        self._has_hidden = HIDDEN in form.roles[1:]
+        self._hidden_share = form.roles[1:].count(HIDDEN) / (form.num_vars or 1)
         self._narrow_bits = math.log2(form.num_vars + 1) + tuned.NARROW_FRONTIER
         self._diagrams: dict[int, Any] = {}
         self._sweeps: dict[int, Any] = {}
         self._offered: dict[int, Order] = {}
         self._log2_costs = {_FRONTIER: math.inf, _TREE: math.inf}
-        self._variant = 0
-        self.steps = 0
+        self._variant, self._horizon = 0, math.inf
+        self._credit = 0.0
+        self.steps = self._refused_steps = 0
 
     def steps_ahead(self) -> float:
         return min((each.steps_ahead() for each in self._diagrams.values()), default=math.inf)
@@ -56,26 +57,33 @@ class BottomUp:
             self._offered[_TREE] = *tree.elimination(), False
 
     def find_frontier(self, steps: float) -> None:
-        """Try some more orders, or at first one of each sort."""
-        if not self._variant and not self._has_hidden:
+        """Try some more orders. Steps that are too few for the next one are saved up."""
+        if not self._variant and not self._hidden_share:
             numbers = array("i", range(1, self._clausal.num_vars + 1))
             self._start_sweep(_NUMBERS, self._clausal, numbers)
-        end = self.steps + steps
-        while self._variant < tuned.FRONTIER_VARIANTS and (self._variant < 2 or self.steps < end):
+        self._credit += steps
+        while self._variant < tuned.FRONTIER_VARIANTS and self._credit > 3 * self._refused_steps:
             if self._log2_costs[_FRONTIER] < self._narrow_bits:
                 return
             most = int(min(self._log2_costs[_FRONTIER], tuned.MOST_FRONTIER))
-            order, cost, spent = frontier_order(self._form, self._variant, most, self._checkpoint)
+            limits = most, self._credit if self._variant else math.inf
+            order, cost, spent = frontier_order(
+                self._form, self._variant, *limits, self._checkpoint
+            )
+            self._refused_steps = spent * (not order and spent > limits[1])
+            self._credit, self.steps = self._credit - spent, self.steps + spent
             if order and self._is_better(_FRONTIER, cost):
-                if self._has_hidden or order[2]:
+                if self._hidden_share or order[2]:
                     self._offered[_FRONTIER] = order
                     self._sweeps.clear()
                 elif self._variant or self._form is not self._clausal:
                     self._start_sweep(_FRONTIER, self._form, order[0])
-            self._variant, self.steps = self._variant + 1, self.steps + spent
+            self._variant += not self._refused_steps
 
-    def advance(self, steps: int, work: Counter[str]) -> Any:
-        """The count, or None. It takes a share of `steps`, or a few times them near its end."""
+    def advance(self, steps: int, work: Counter[str], rival_steps: float = math.inf) -> Any:
+        """The count, or None. It takes a share of `steps`, or a few times them near its end.
+        `rival_steps` is what another method seems to need."""
+        self._horizon = min(tuned.DIAGRAM_HORIZON * steps, rival_steps)
         for kind in sorted(self._sweeps):
             if (count := self._run(self._sweeps, kind, steps, work)) is not None:
                 return count
@@ -100,7 +108,7 @@ class BottomUp:
 
         self._diagrams.pop(kind, None)  # Frees them first.
         order, widths, _ = self._offered.pop(kind)
-        most_bytes = self._most_bytes // (2 if self._has_hidden else 1.5)
+        most_bytes = self._most_bytes // (2 if self._hidden_share else 1.5)
         details = self._arithmetic_of(self._form, self._checkpoint), int(most_bytes)
         self._diagrams[kind] = Buckets(self._form, order, widths, *details, self._checkpoint)
         self.steps += self._diagrams[kind].steps
@@ -111,7 +119,7 @@ class BottomUp:
         share = self._share_of_diagrams if running is self._diagrams else _share_of_a_sweep
         try:
             while count is None and (left := share(method, kind, steps) * steps - given) > 0:
-                more = int(min(max(given, steps / 16), left)) + 1
+                more = int(min(max(2 * given, steps / 16), left)) + 1
                 count, given = method.advance(more), given + more
         except MemoryError:  # Another way to count may need less.
             del running[kind]
@@ -121,17 +129,19 @@ class BottomUp:
 
     def _share_of_diagrams(self, buckets: Any, kind: int, steps: int) -> float:
         ahead = buckets.steps_ahead()
-        turns = tuned.SURE_DIAGRAM_OVERTIME if buckets.has_seen_widest else tuned.OVERTIME
-        if ahead < turns * steps:
+        is_sure = buckets.has_seen_widest and not (kind == _TREE and self._hidden_share)
+        turns = tuned.SURE_DIAGRAM_OVERTIME if is_sure else tuned.OVERTIME
+        if ahead < turns * steps and ahead <= 2 * self.steps_ahead():
             return 2 * turns
-        if ahead < tuned.DIAGRAM_HORIZON * steps and ahead <= 2 * self.steps_ahead():
+        if ahead < self._horizon and ahead <= 2 * self.steps_ahead():
             return tuned.DIAGRAM_SHARE_GAINING
         is_narrow = self._log2_costs[kind] < tuned.HOPEFUL_DIAGRAM_BITS
         return tuned.DIAGRAM_SHARE_STALLED / (1 if is_narrow else 4)
 
     def _rank(self, kind: int) -> float:
         """With hidden variables, a tree's products of long lists cost as much as some width."""
-        return self._log2_costs[kind] * (1.5 if kind == _TREE and self._has_hidden else 1)
+        penalty = min(1.5 * self._hidden_share, 0.5) * (kind == _TREE)
+        return self._log2_costs[kind] * (1 + penalty)
 
     def _is_wanted(self, kind: int, steps: int) -> bool:
         if kind in self._diagrams:

@@ -54,7 +54,7 @@ cdef class Buckets:
     cdef long long refused_steps  # that were too few for the next bucket
     cdef long long most_steps  # of any bucket so far
     cdef int widest  # of the finished buckets
-    cdef double growth  # bits of cost for each variable in that bucket
+    cdef double growth  # bits of cost for each variable of the widest bucket by then
     cdef readonly long long nodes
 
     def __cinit__(self, form, array.array order, array.array widths, Arithmetic arithmetic,
@@ -149,7 +149,8 @@ cdef class Buckets:
 
     cdef inline void note_cost(self, long long steps, int width) noexcept:
         if steps > self.most_steps:
-            self.most_steps, self.growth = steps, log2(max(steps - 300, 30) / 30.0) / (width + 1)
+            self.most_steps = steps
+            self.growth = log2(max(steps - 300, 30) / 30.0) / (max(width, self.widest) + 1)
 
     cdef int eliminate(self) except -1:
         """It changes nothing unless it comes to its end."""

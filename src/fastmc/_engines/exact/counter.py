@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from array import array
 from collections import Counter
 from collections.abc import Callable
@@ -51,7 +52,8 @@ class PartCounter:
         """The count, or None if it takes more than about `steps`. Its counters go to `work`."""
         end, bottom_up = self.steps + steps, self._bottom_up
         if self._form.num_vars > tuned.SEARCH_FIRST_VARIABLES and not self._tree:
-            bottom_up.find_frontier(0)  # A very long formula is done before a tree would be found.
+            # A very long formula is done before a tree would be found.
+            bottom_up.find_frontier(tuned.DECOMPOSING_SHARE * steps)
             if (count := bottom_up.advance(steps, work)) is not None:
                 return count
             if bottom_up.steps_ahead() < tuned.PROMISING_PROGRESS * steps:
@@ -63,8 +65,9 @@ class PartCounter:
             and (count := self._search(min(steps // 4, 20 * self._form.size), work)) is not None
         ):
             return count
-        bottom_up.find_frontier(tuned.DECOMPOSING_SHARE * steps / 3)
-        if (count := bottom_up.advance(steps, work)) is not None:
+        bottom_up.find_frontier(tuned.DECOMPOSING_SHARE * steps / 2)
+        searching = self.search.steps / (self._done[-1] + 1e-9) if self.search else math.inf
+        if (count := bottom_up.advance(steps, work, searching)) is not None:
             return count
         return self._search(max(end - self.steps, steps // 2), work)
 

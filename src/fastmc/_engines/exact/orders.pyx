@@ -21,9 +21,9 @@ cdef enum:
     GONE = 2
 
 
-def frontier_order(form, int variant, int most_width, checkpoint):
-    """An order, or None if its frontier grows beyond `most_width`; log2 of the sum of 2**width;
-    and the steps that it took. An order is the variables, their widths, and whether it has cuts.
+def frontier_order(form, int variant, int most_width, double most_steps, checkpoint):
+    """An order, or None if it passes a limit; log2 of the sum of 2**width; and the steps that it
+    took. An order is the variables, their widths, and whether it has cuts.
 
     Variant 0 goes by the variables' numbers. The others start in a far corner, and take the
     variable that brings the fewest others in and lies the least far ahead (Sloan, 1986).
@@ -34,7 +34,9 @@ def frontier_order(form, int variant, int most_width, checkpoint):
     cdef list cuts = []
     if variant:
         frontier.take(frontier.measure_distances(2 + variant % 2))
-    while frontier.taken < num_vars and frontier.inside.size <= most_width:
+    while frontier.taken < num_vars and frontier.steps <= most_steps:
+        if frontier.inside.size > most_width:
+            break
         if frontier.taken >= next_checkpoint:
             next_checkpoint += 1024
             checkpoint()
