@@ -142,8 +142,12 @@ DIAGRAM_SHARE_STALLED = 0.08
 DIAGRAM_HORIZON = 100
 # factor: an exact count that is this near is worth more than an estimate.
 OVERTIME = 4
-# factor: the same for diagrams that have been through their widest bucket.
-SURE_DIAGRAM_OVERTIME = 12
+# factor: the same for a listing, and for diagrams that have been through their widest bucket.
+SURE_OVERTIME = 12
+# steps a literal: of a turn, from which it is worth a look for a circuit with few inputs.
+LISTING_START = 400
+# inputs: trying more would take hours.
+MOST_LISTED_INPUTS = 38
 # bits of an order's cost: beyond these, diagrams are seldom small enough.
 HOPEFUL_DIAGRAM_BITS = 50
 # steps a literal: of a turn, from which even such an order is tried.

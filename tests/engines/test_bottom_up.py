@@ -1,8 +1,9 @@
-"""Diagrams, sweeps and their orders, against brute force and known counts."""
+"""Diagrams, sweeps, their orders and listing, against brute force and known counts."""
 
 import random
 from array import array
 from fractions import Fraction
+from pathlib import Path
 
 import brute_force
 import families
@@ -16,9 +17,12 @@ from fastmc._engines.exact.arithmetic import Arithmetic
 from fastmc._engines.exact.buckets import Buckets
 from fastmc._engines.exact.counter import arithmetic_for
 from fastmc._engines.exact.decomposition import Decomposition
+from fastmc._engines.exact.listing import Listing
 from fastmc._engines.exact.orders import frontier_order
 from fastmc._engines.exact.sweep import Sweep
 from fastmc._model.problem import HIDDEN
+from fastmc._simplify.database import Database
+from fastmc._simplify.gates import circuit_order
 
 AMPLE = 10**12
 
@@ -95,6 +99,38 @@ def test_a_long_formula_is_cut_into_stretches():
     order, _, has_cuts = frontier_order(problem, 0, 5, 1e12, idle)[0]
     assert has_cuts and sorted(order) == [*range(1, 30_001)] != list(order)
     assert buckets_of(problem, order).advance(AMPLE) == truth
+
+
+@pytest.mark.kernels
+def test_trying_every_input_agrees_with_brute_force():
+    def listed(problem):
+        order = circuit_order(Database(problem, idle))
+        listing = Listing(problem, *order, arithmetic_for(problem, idle), 1 << 30, idle)
+        while (count := listing.advance(0)) is None:
+            pass
+        gates.append(len(order[1]))
+        return count * problem.factor
+
+    gates = []
+    for seed in range(400):
+        case = harder_case(seed) if seed % 8 == 1 else formulas.small_case(seed)
+        if not (problem := clausal(case)).solved:
+            assert listed(problem) == brute_force.count(case), seed
+        if (problem := clausal(case := formulas.weighted_case(seed))).weights:
+            _, lower, upper = listed(problem).shown(0)
+            assert Fraction(lower) <= brute_force.weighted_count(case) <= Fraction(upper), seed
+    assert sum(map(bool, gates)) > 200
+
+
+def test_the_outputs_of_a_small_circuit_are_sampled_exactly():
+    path = Path(__file__).parents[2] / "examples/products.cnf"
+    assert fastmc.count(path, engine="exact").count == 17_578
+    bits = [17, 33, 75, 120, 165, 210, 255, 300, 306, 311, 316, 321, 326, 331, 336, 335]
+    rows = fastmc.sample(path, 20_000, engine="exact")
+    values = {
+        sum(1 << bits.index(v) for v, x in zip(sorted(bits), row, strict=True) if x) for row in rows
+    }
+    assert len(values) > 11_500 and values <= {a * b for a in range(256) for b in range(256)}
 
 
 def test_a_long_strips_reliability_takes_linear_work():

@@ -247,6 +247,21 @@ def gate_definitions(Database db):
     return closure.inputs
 
 
+def circuit_order(Database db):
+    """Some inputs, and all the other variables, each after those that fix it. No XORs."""
+    cdef Closure closure = Closure(db)
+    cdef int variable
+    for variable in range(1, db.num_vars + 1):
+        db.roles[variable] = DEFINED
+    closure.reset(True)
+    variables = list(range(1, db.num_vars + 1))
+    unfixed = [variable for variable in variables if not closure.is_fixed(variable)]
+    inputs = closure.support_from(unfixed + variables)
+    for variable in inputs:
+        db.roles[variable] = SUPPORT
+    return list(inputs), list(gate_definitions(db))
+
+
 def choose_support(Database db):
     """Pick a small support, and remove the definitions that nothing depends on.
 

@@ -130,7 +130,7 @@ class BottomUp:
     def _share_of_diagrams(self, buckets: Any, kind: int, steps: int) -> float:
         ahead = buckets.steps_ahead()
         is_sure = buckets.has_seen_widest and not (kind == _TREE and self._hidden_share)
-        turns = tuned.SURE_DIAGRAM_OVERTIME if is_sure else tuned.OVERTIME
+        turns = tuned.SURE_OVERTIME if is_sure else tuned.OVERTIME
         if ahead < turns * steps and ahead <= 2 * self.steps_ahead():
             return 2 * turns
         if ahead < self._horizon and ahead <= 2 * self.steps_ahead():

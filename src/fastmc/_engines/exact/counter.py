@@ -1,4 +1,4 @@
-"""The exact count of one component, by the search or from the bottom up."""
+"""The exact count of one component, by the search, from the bottom up or by listing."""
 
 from __future__ import annotations
 
@@ -15,8 +15,14 @@ from fastmc._engines.exact.decomposition import Decomposition
 from fastmc._engines.exact.form import arranged, without_long_clauses
 from fastmc._engines.exact.search import Search
 from fastmc._model.hints import Any, Checkpoint
-from fastmc._model.problem import Problem
+from fastmc._model.problem import HIDDEN, Problem
+from fastmc._simplify.database import Database
+from fastmc._simplify.gates import circuit_order
 from fastmc._simplify.parity import without_xors
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from fastmc._engines.exact.listing import Listing
 
 
 class PartCounter:
@@ -40,6 +46,8 @@ class PartCounter:
         self._variant = 0
         self._done = [0.0]  # the share of the search, after each of the latest turns
         self._bottom_up = BottomUp(clausal, self._form, arithmetic_of, cache_bytes, checkpoint)
+        self._may_list = HIDDEN in self._form.roles[1:]
+        self._listing: Listing | None = None
         self.search: Search | None = None
         self.searched: tuple[Problem, array[float]] | None = None
         self._steps = 0
@@ -65,6 +73,8 @@ class PartCounter:
             and (count := self._search(min(steps // 4, 20 * self._form.size), work)) is not None
         ):
             return count
+        if (count := self._list(steps)) is not None:
+            return count
         bottom_up.find_frontier(tuned.DECOMPOSING_SHARE * steps / 2)
         searching = self.search.steps / (self._done[-1] + 1e-9) if self.search else math.inf
         if (count := bottom_up.advance(steps, work, searching)) is not None:
@@ -80,6 +90,28 @@ class PartCounter:
             return STALLED
         pace = (self._done[-1] - self._done[0]) * tuned.PROMISING_PROGRESS
         return NEAR if len(self._done) > 2 and pace > 1 - self._done[-1] else GAINING
+
+    def _list(self, steps: int) -> Any:
+        """Its cost is known almost at once, so it waits for a turn in which it can end."""
+        form = self._form
+        if self._may_list and steps > tuned.LISTING_START * form.size:
+            self._may_list, self._steps = False, self._steps + tuned.EXACT_START * form.size
+            inputs, gates = circuit_order(Database(form, self._checkpoint))
+            if len(inputs) <= tuned.MOST_LISTED_INPUTS and len(inputs + gates) == form.num_vars:
+                from fastmc._engines.exact.listing import Listing
+
+                details = self._arithmetic_of(form, self._checkpoint), self._cache_bytes // 2
+                self._listing = Listing(form, inputs, gates, *details, self._checkpoint)
+        listing, count = self._listing, None
+        while listing and count is None and listing.steps_ahead() < tuned.SURE_OVERTIME * steps:
+            before = listing.steps
+            try:
+                count = listing.advance(steps // 16)
+            except MemoryError:  # The search may need less.
+                self._listing = None
+                return None
+            self._steps += listing.steps - before
+        return count
 
     def _improve_tree(self, steps: int) -> None:
         form, best, end = self._form, self._tree, self._steps + steps
