@@ -120,6 +120,8 @@ TINY_GROUP = 4096
 CACHE_MEGABYTES = 2048
 # share of the limit: leaves room for the cache's growth and for the other engines.
 CACHE_SHARE_OF_LIMIT = 0.4
+# MB: that the other exact methods get less than the cache, since a tight limit has little room.
+CACHE_FIRST_MEGABYTES = 64
 # steps a literal: what a decomposition and a search cost to build.
 EXACT_START = 40
 # literals: such a part starts at once, as there may be thousands with tiny shares.

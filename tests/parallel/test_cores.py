@@ -6,6 +6,7 @@ import subprocess
 import sys
 
 import formulas
+import psutil
 import pytest
 import replay
 
@@ -60,11 +61,11 @@ def test_draws_from_a_pilot_beside_keep_the_tolerance(eager):
 
 
 def test_helpers_end_with_a_call_that_is_stopped(eager):
+    before = set(psutil.Process().children())
     with pytest.raises(fastmc.TimeLimitError):
         fastmc.count(formulas.random_cnf(300, 700), cores=4, jobs=4, timeout=1)
     assert eager == {"Scouts", "PilotBeside"}
-    with pytest.raises(ChildProcessError):
-        os.waitpid(-1, os.WNOHANG)
+    assert set(psutil.Process().children()) <= before
 
 
 class Summing(Worker):

@@ -45,7 +45,10 @@ class PartCounter:
         self._searched_tree: Decomposition | None = None
         self._variant = 0
         self._done = [0.0]  # the share of the search, after each of the latest turns
-        self._bottom_up = BottomUp(clausal, self._form, arithmetic_of, cache_bytes, checkpoint)
+        self._spare_bytes = max(cache_bytes - (tuned.CACHE_FIRST_MEGABYTES << 20), cache_bytes // 8)
+        self._bottom_up = BottomUp(
+            clausal, self._form, arithmetic_of, self._spare_bytes, checkpoint
+        )
         self._may_list = HIDDEN in self._form.roles[1:]
         self._listing: Listing | None = None
         self.search: Search | None = None
@@ -100,7 +103,7 @@ class PartCounter:
             if len(inputs) <= tuned.MOST_LISTED_INPUTS and len(inputs + gates) == form.num_vars:
                 from fastmc._engines.exact.listing import Listing
 
-                details = self._arithmetic_of(form, self._checkpoint), self._cache_bytes // 2
+                details = self._arithmetic_of(form, self._checkpoint), self._spare_bytes // 3
                 self._listing = Listing(form, inputs, gates, *details, self._checkpoint)
         listing, count = self._listing, None
         while listing and count is None and listing.steps_ahead() < tuned.SURE_OVERTIME * steps:
