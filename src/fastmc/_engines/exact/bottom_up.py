@@ -131,6 +131,8 @@ class BottomUp:
         ahead = buckets.steps_ahead()
         is_sure = buckets.has_seen_widest and not (kind == _TREE and self._hidden_share)
         turns = tuned.SURE_OVERTIME if is_sure else tuned.OVERTIME
+        if kind == _TREE and self._log2_costs[kind] > tuned.PROMISING_BITS:
+            turns = 1 / 2  # One wide bucket that happened to be cheap says little about the rest.
         if ahead < turns * steps and ahead <= 2 * self.steps_ahead():
             return 2 * turns
         if ahead < self._horizon and ahead <= 2 * self.steps_ahead():
