@@ -168,6 +168,8 @@ FILTERED_NODES = 100
 MOST_DIAGRAM_WIDTH = 1000
 # variables: on a smaller part the search usually ends before anything else is built.
 SEARCH_FIRST_VARIABLES = 300
+# steps: that the search gets before the other methods are loaded, which takes as long.
+FIRST_SEARCH_STEPS = 150_000
 # bits of a decomposition's cost: a smaller gain does not pay for the lost cache.
 RESTART_BITS = 1.5
 # bits of a decomposition's cost: such a search ends in minutes even with no pruning.
@@ -310,7 +312,7 @@ SHARING_STEPS = 1_000_000
 SHARING_COLUMNS = 200
 # models: enough to tell an even split from a lopsided one.
 SHARING_MODELS = 48
-# models: a round's fixed cost, as bench/round_cost.py measures it.
+# models: a round's fixed cost, the median that bench/round_cost.py measures.
 ROUND_OVERHEAD = 40
 
 # --- Sampling

@@ -14,7 +14,6 @@ from collections.abc import Callable
 from fastmc import _tuning as tuned
 from fastmc._engines.exact.arithmetic import Arithmetic
 from fastmc._engines.exact.decomposition import Decomposition
-from fastmc._engines.exact.orders import frontier_order
 from fastmc._model.hints import Any, Checkpoint
 from fastmc._model.problem import HIDDEN, Problem
 
@@ -58,6 +57,8 @@ class BottomUp:
 
     def find_frontier(self, steps: float) -> None:
         """Try some more orders. Steps that are too few for the next one are saved up."""
+        from fastmc._engines.exact.orders import frontier_order
+
         if not self._variant and not self._hidden_share:
             numbers = array("i", range(1, self._clausal.num_vars + 1))
             self._start_sweep(_NUMBERS, self._clausal, numbers)

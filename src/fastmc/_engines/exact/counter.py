@@ -71,10 +71,8 @@ class PartCounter:
                 return None
         is_first = self._tree is None
         self._improve_tree(int(tuned.DECOMPOSING_SHARE * steps))
-        if (
-            is_first
-            and (count := self._search(min(steps // 4, 20 * self._form.size), work)) is not None
-        ):
+        glance = min(steps // 4, tuned.FIRST_SEARCH_STEPS + 20 * self._form.size)
+        if is_first and (count := self._search(glance, work)) is not None:
             return count
         if (count := self._list(steps)) is not None:
             return count
