@@ -131,7 +131,7 @@ class BottomUp:
     def _share_of_diagrams(self, buckets: Any, kind: int, steps: int) -> float:
         ahead = buckets.steps_ahead()
         is_sure = buckets.has_seen_widest and not (kind == _TREE and self._hidden_share)
-        turns = tuned.SURE_OVERTIME if is_sure else tuned.OVERTIME
+        turns: float = tuned.SURE_OVERTIME if is_sure else tuned.OVERTIME
         if kind == _TREE and self._log2_costs[kind] > tuned.PROMISING_BITS:
             turns = 1 / 2  # One wide bucket that happened to be cheap says little about the rest.
         if ahead < turns * steps and ahead <= 2 * self.steps_ahead():
