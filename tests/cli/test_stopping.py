@@ -85,7 +85,9 @@ def test_a_stopped_count_reports_what_it_knows(cnf):
         process.terminate()
         fields = json.loads(process.communicate(timeout=PATIENCE)[0])
     assert (fields["status"], fields["count"]) == ("interrupted", None)
-    assert 0 < int(fields["at_least"]) <= int(fields["lower"]) <= 7**30 <= int(fields["upper"])
+    assert 0 < int(fields["at_least"]) <= int(fields["lower"]) <= 7**30
+    # An upper bound needs a few more rounds, which may not end before the signal comes.
+    assert fields["upper"] is None or int(fields["upper"]) >= 7**30
 
 
 def test_a_killed_worker_changes_nothing(cnf):
