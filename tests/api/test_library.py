@@ -124,6 +124,15 @@ def test_a_small_count_imports_nothing_heavy():
     assert not {"numpy", "multiprocessing", "tqdm", "psutil", "pycryptosat"} & set(loaded)
 
 
+def test_a_small_count_by_the_command_imports_no_slow_module(tmp_path):
+    (file := tmp_path / "a.cnf").write_text("p cnf 2 1\n1 2 0\n")
+    code = "import sys, fastmc._cli.main as m; m.main(sys.argv[1:]); print(*sys.modules)"
+    command = [sys.executable, "-c", code, file, "--format=json", "-e", "0.5"]
+    loaded = subprocess.check_output(command, text=True).split()
+    assert "fastmc._cli.count" in loaded
+    assert not {"argparse", "decimal", "json", "signal"} & set(loaded)
+
+
 def test_the_counter_keeps_the_factor_of_free_variables_and_counts_again():
     def value(*arguments, **options):
         mantissa, exponent = counter.count(*arguments, **options)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import argparse
 import math
 import os
 import signal
@@ -17,7 +16,7 @@ from fastmc._batch.local import run_locally
 from fastmc._batch.results import Entry, ResultsFile, WriteError
 from fastmc._batch.tasks import Ledger, Task, parameters_for
 from fastmc._cli import options as shared
-from fastmc._cli.options import add
+from fastmc._cli.parser import Options, Parser, add
 from fastmc._cli.progress import new_bar
 from fastmc._cli.streams import complain, on_terminal, say
 from fastmc._model.errors import InputError, OptionError
@@ -38,10 +37,10 @@ examples:
 _MAX_SEEDS = 100_000
 
 
-def _parser() -> shared.Parser:
-    parser = shared.Parser("fastmc batch", "PATH... --out FILE [options]", _DESCRIPTION)
-    parser.add_argument("paths", nargs="*", help=argparse.SUPPRESS)
-    common = parser.add_argument_group("common options")
+def _parser() -> Parser:
+    parser = Parser("fastmc batch", "PATH... --out FILE [options]", _DESCRIPTION)
+    parser.hidden["paths"] = {"nargs": "*"}
+    common = parser.group("common options")
     add(common, "-o --out", "FILE", "the results file", required=True)
     add(common, "--list", "FILE", "read more paths from FILE, one a line", action="append")
     shared.add_tolerance(common)
@@ -51,8 +50,8 @@ def _parser() -> shared.Parser:
     add(common, "--retry-failed", None, "count again whatever has no count yet")
     add(common, "-v --verb", "N", "0: silent; 2: a line for each count", type=int, default=1)
     shared.add_help(common)
-    shared.add_input(parser.add_argument_group("input"))
-    counting = parser.add_argument_group("method")
+    shared.add_input(parser.group("input"))
+    counting = parser.group("method")
     add(counting, "--method", "NAME,NAME", "one or more methods (default: flexmc)", action="append")
     shared.add_search(counting)
     shared.add_counting(counting)
@@ -60,7 +59,7 @@ def _parser() -> shared.Parser:
 
 
 def main(arguments: list[str]) -> int:
-    options = _parser().parse_intermixed_args(arguments)
+    options = _parser().parse_intermixed(arguments)
     check_limits(options.timeout, options.memory, options.exact)
     cores = check_integer("jobs", available_cpus() if options.jobs is None else options.jobs,
                           1, MAX_JOBS)  # fmt: skip
@@ -89,7 +88,7 @@ def _items(values: list[str]) -> list[str]:
     return list(dict.fromkeys(item.strip() for value in values for item in value.split(",")))
 
 
-def _configurations(options: argparse.Namespace) -> list[dict[str, Any]]:
+def _configurations(options: Options) -> list[dict[str, Any]]:
     seeds: list[int] = []
     for item in _items(options.seed or ["1"]):
         ends = item.split("-")
@@ -107,7 +106,7 @@ def _configurations(options: argparse.Namespace) -> list[dict[str, Any]]:
     return configurations
 
 
-def _files(options: argparse.Namespace) -> list[str]:
+def _files(options: Options) -> list[str]:
     if not options.paths and not options.list:
         raise OptionError("name files or folders, or a --list (see fastmc batch --help)")
     out = os.path.realpath(options.out)
@@ -123,7 +122,7 @@ def _files(options: argparse.Namespace) -> list[str]:
 
 
 class _Batch:
-    def __init__(self, options: argparse.Namespace, results: ResultsFile, total: int) -> None:
+    def __init__(self, options: Options, results: ResultsFile, total: int) -> None:
         self._options = options
         self._results = results
         self._total = total

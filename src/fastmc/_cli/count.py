@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import argparse
 import time
 
 from fastmc._api import summary
@@ -10,7 +9,7 @@ from fastmc._api.count import count
 from fastmc._api.inputs import DIALECT_NOTE
 from fastmc._cli import formats
 from fastmc._cli import options as shared
-from fastmc._cli.options import add
+from fastmc._cli.parser import Options, Parser, add
 from fastmc._cli.progress import Display
 from fastmc._cli.streams import complain, say
 from fastmc._model.errors import InputError, LimitError, OptionError
@@ -43,10 +42,10 @@ _IDLE_OPTIONS = (
 )
 
 
-def _parser() -> shared.Parser:
-    parser = shared.Parser("fastmc", "[options] [FILE]", _DESCRIPTION, _EPILOG)
-    parser.add_argument("file", nargs="?", help=argparse.SUPPRESS)
-    common = parser.add_argument_group("common options")
+def _parser() -> Parser:
+    parser = Parser("fastmc", "[options] [FILE]", _DESCRIPTION, _EPILOG)
+    parser.hidden["file"] = {"nargs": "?"}
+    common = parser.group("common options")
     shared.add_tolerance(common)
     add(common, "-s --seed", "N", "seed of the random hashes", type=int, default=1)
     shared.add_limits(common, "the count")
@@ -56,25 +55,24 @@ def _parser() -> shared.Parser:
     shared.add_help(common)
     add(common, "--version", None, "show the version", action="version",
         version=f"fastmc {__version__}")  # fmt: skip
-    reading = parser.add_argument_group("input")
+    reading = parser.group("input")
     shared.add_input(reading)
     add(reading, "--input", "FILE", "another way to name the file")
-    counting = parser.add_argument_group("method")
+    counting = parser.group("method")
     shared.add_method(counting)
     shared.add_search(counting)
     shared.add_counting(counting)
-    parser.add_argument("--maxrss", type=float, help=argparse.SUPPRESS)  # the competition's, in GB
-    for name in _IDLE_OPTIONS.split():
-        parser.add_argument(f"--{name}", help=argparse.SUPPRESS)
+    parser.hidden["--maxrss"] = {"type": float}  # the competition's, in GB
+    parser.hidden |= {f"--{name}": {} for name in _IDLE_OPTIONS.split()}
     return parser
 
 
 def main(arguments: list[str]) -> int:
-    return _Command(_parser().parse_args(arguments)).run()
+    return _Command(_parser().parse(arguments)).run()
 
 
 class _Command:
-    def __init__(self, options: argparse.Namespace) -> None:
+    def __init__(self, options: Options) -> None:
         # Until now the process has done little but compute, so its CPU time is about its age.
         self._started = time.monotonic() - time.process_time()
         self._options = options

@@ -60,10 +60,21 @@ def _type_line(state: Result | Progress | None) -> str:
     return f"c s type {kind}mc"
 
 
-def as_json(fields: object) -> str:
+def as_json(value: object) -> str:
+    """As json.dumps, which is imported only for text that needs escapes, since that is slow."""
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{as_json(k)}: {as_json(v)}" for k, v in value.items()) + "}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(as_json, value))}]"
+    if value is None or isinstance(value, bool):
+        return "null" if value is None else str(value).lower()
+    if isinstance(value, int) or (isinstance(value, float) and math.isfinite(value)):
+        return str(value)
+    if isinstance(value, str) and ascii(value)[1:-1] == value and '"' not in value:
+        return f'"{value}"'
     import json
 
-    return json.dumps(fields)
+    return json.dumps(value)
 
 
 def _notes(result: Result, remarks: list[str]) -> list[str]:

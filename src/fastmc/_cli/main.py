@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import sys
 
@@ -61,5 +62,6 @@ def _dispatch(arguments: list[str]) -> int:
 
 
 def run() -> NoReturn:
+    gc.set_threshold(50_000)  # Imports make many objects and no garbage.
     # Output is flushed and workers are gone, so skip the interpreter's slow clean-up.
     os._exit(main(sys.argv[1:]))

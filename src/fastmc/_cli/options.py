@@ -2,56 +2,19 @@
 
 from __future__ import annotations
 
-import argparse
 import sys
 
 from fastmc._api.inputs import SOLVERS
-from fastmc._cli.streams import say
+from fastmc._cli.parser import Group, Options, add
 from fastmc._model.errors import OptionError
 from fastmc._schedule.wiring import engine_names
 from fastmc.parameters import METHODS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any, NoReturn, TypeAlias
+    from typing import Any
 
     from fastmc._dimacs.reader import File
-
-    Group: TypeAlias = argparse._ActionsContainer
-
-# It would look for translations of its own messages, which costs 2 ms and finds none.
-vars(argparse)["_"] = lambda message: message
-
-
-class Parser(argparse.ArgumentParser):
-    def __init__(self, name: str, usage: str, description: str, epilog: str | None = None) -> None:
-        super().__init__(
-            name,
-            f"{name} {usage}",
-            description,
-            epilog,
-            # Abbreviations would break as options are added. A set width saves importing shutil.
-            allow_abbrev=False,
-            add_help=False,
-            formatter_class=lambda prog: argparse.RawDescriptionHelpFormatter(prog, 2, 26, 79),
-        )
-
-    def error(self, message: str) -> NoReturn:
-        raise OptionError(f"{message} (see {self.prog} --help)")
-
-    def _print_message(self, message: str, file: object = None) -> None:
-        say(message.rstrip())  # argparse's own would hide a failed write.
-
-
-def add(group: Group, flags: str, value: str | None, text: str, **details: Any) -> None:
-    """An option whose value is called `value` in the help, or a switch if that is None."""
-    if details.get("default") is not None:
-        text += " (default: %(default)s)"
-    if value is None:
-        details.setdefault("action", "store_true")
-    else:
-        details["metavar"] = value
-    group.add_argument(*flags.split(), help=text, **details)
 
 
 def add_help(group: Group) -> None:
@@ -104,7 +67,7 @@ def add_input(group: Group) -> None:
     add(group, "--ignore", "0|1", "drop the file's projection", type=int, choices=(0, 1), default=0)
 
 
-def source_of(options: argparse.Namespace) -> File:
+def source_of(options: Options) -> File:
     named = [name for name in (options.file, options.input) if name is not None]
     if len(named) > 1:
         raise OptionError("name one file; fastmc batch counts many")
@@ -115,13 +78,13 @@ def source_of(options: argparse.Namespace) -> File:
     return sys.stdin.buffer
 
 
-def search_settings(options: argparse.Namespace) -> dict[str, Any]:
+def search_settings(options: Options) -> dict[str, Any]:
     """The arguments of `parameters.choose`, but for the method."""
     names = ("epsilon", "delta", "objective", "cores")
     return {**{name: getattr(options, name) for name in names}, "sparse": bool(options.sparse)}
 
 
-def count_settings(options: argparse.Namespace) -> dict[str, Any]:
+def count_settings(options: Options) -> dict[str, Any]:
     """The arguments of `count` that shape its answer, but for the method and the seed."""
     return {
         **search_settings(options),

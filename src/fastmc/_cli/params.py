@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import argparse
-
 from fastmc._cli import options as shared
 from fastmc._cli.formats import as_json
-from fastmc._cli.options import add
+from fastmc._cli.parser import Options, Parser, add
 from fastmc._cli.streams import say
 from fastmc._model.errors import OptionError
 from fastmc._report.tables import aligned
@@ -21,9 +19,9 @@ example:
   fastmc params -e 0.4 -d 0.001 --compare"""
 
 
-def _parser() -> shared.Parser:
-    parser = shared.Parser("fastmc params", "[options]", _DESCRIPTION)
-    group = parser.add_argument_group("options")
+def _parser() -> Parser:
+    parser = Parser("fastmc params", "[options]", _DESCRIPTION)
+    group = parser.group("options")
     shared.add_tolerance(group)
     shared.add_method(group)
     shared.add_search(group)
@@ -35,7 +33,7 @@ def _parser() -> shared.Parser:
 
 
 def main(arguments: list[str]) -> int:
-    options = _parser().parse_args(arguments)
+    options = _parser().parse(arguments)
     chosen = [choose(method=options.method, **shared.search_settings(options))]
     notes: list[str] = []
     if options.compare:
@@ -56,7 +54,7 @@ def main(arguments: list[str]) -> int:
     return 0
 
 
-def _every_method(options: argparse.Namespace) -> tuple[list[Parameters], list[str]]:
+def _every_method(options: Options) -> tuple[list[Parameters], list[str]]:
     """The methods that apply, and why each other one does not."""
     chosen, notes = [], []
     for method in METHODS:

@@ -30,6 +30,19 @@ def new_bar(total: int, layout: str) -> Any:
     return tqdm(total=total, bar_format=layout, leave=False, ncols=columns - 1, nrows=24)
 
 
+def _state(progress: Progress) -> str:
+    state = f"{progress.seconds:.1f} s: {progress.phase}"
+    if progress.phase == "counting exactly":
+        state += f", {progress.searched:.1%}"
+    elif progress.level is not None:
+        state += f", level {progress.level}"
+    if progress.seconds_left is not None:
+        state += f", about {progress.seconds_left:.0f} s to go"
+    if progress.lower and progress.upper is not None:
+        state += f", {_brief(progress.lower)} to {_brief(progress.upper)}"
+    return state
+
+
 def _brief(number: Any) -> str:
     from fastmc._model.real import as_real
 
@@ -52,14 +65,6 @@ class Display:
             self._warned += 1
             self.close()
             complain(f"warning: {warning}")
-        level = "" if progress.level is None else f", level {progress.level}"
-        if progress.phase == "counting exactly":
-            level = f", {progress.searched:.1%}"
-        state = f"{progress.seconds:.1f} s: {progress.phase}{level}"
-        if progress.seconds_left is not None:
-            state += f", about {progress.seconds_left:.0f} s to go"
-        if progress.lower and progress.upper is not None:
-            state += f", {_brief(progress.lower)} to {_brief(progress.upper)}"
         if self._advises and progress.note and progress.note.startswith(ADVICE):
             self.close()
             complain(progress.note)
@@ -68,12 +73,12 @@ class Display:
         elif self._logs and self._is_news(progress):
             self._logged = progress
             self._phases.add(progress.phase)
-            complain(f"{state}, {progress.rounds_done}/{progress.rounds} rounds")
+            complain(f"{_state(progress)}, {progress.rounds_done}/{progress.rounds} rounds")
         elif self._draws and progress.seconds > _BAR_AFTER_SECONDS:
             if self._bar is None:
                 self._bar = new_bar(progress.rounds, _LAYOUT)
             self._bar.n = progress.rounds_done
-            self._bar.set_description_str(state)
+            self._bar.set_description_str(_state(progress))
 
     def show_samples(self, seconds: float, drawn: int, wanted: int) -> None:
         if self._logs and seconds > self._next_samples_log:

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import argparse
 import math
 import os
 
 from fastmc._batch.results import read_results
 from fastmc._cli import options as shared
 from fastmc._cli.formats import as_json
-from fastmc._cli.options import add
+from fastmc._cli.parser import Parser, add
 from fastmc._cli.streams import say
 from fastmc._model.errors import InputError, OptionError
 from fastmc._report import plots, text
@@ -25,10 +24,10 @@ example:
   fastmc report results.jsonl --exact-counts counts.csv --cactus cactus.png"""
 
 
-def _parser() -> shared.Parser:
-    parser = shared.Parser("fastmc report", "RESULTS... [options]", _DESCRIPTION)
-    parser.add_argument("results", nargs="*", help=argparse.SUPPRESS)
-    group = parser.add_argument_group("options")
+def _parser() -> Parser:
+    parser = Parser("fastmc report", "RESULTS... [options]", _DESCRIPTION)
+    parser.hidden["results"] = {"nargs": "*"}
+    group = parser.group("options")
     add(group, "--baseline", "METHOD", "compare with this (default: approxmc6, or the first)")
     add(group, "--exact-counts", "FILE", "a CSV file with the columns file and count")
     add(group, "--format", "NAME", "text or json", choices=("text", "json"), default="text")
@@ -41,7 +40,7 @@ def _parser() -> shared.Parser:
 
 
 def main(arguments: list[str]) -> int:
-    options = _parser().parse_intermixed_args(arguments)
+    options = _parser().parse_intermixed(arguments)
     if not options.results:
         raise OptionError("name a results file (see fastmc report --help)")
     if options.accuracy and not options.exact_counts:

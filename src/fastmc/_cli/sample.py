@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import argparse
 import os
 import sys
 from array import array
@@ -11,7 +10,7 @@ from fastmc._api.inputs import DIALECT_NOTE, announce, check_limits
 from fastmc._api.sample import DELTA, EPSILON, check_options
 from fastmc._api.sampler import Sampler
 from fastmc._cli import options as shared
-from fastmc._cli.options import add
+from fastmc._cli.parser import Options, Parser, add
 from fastmc._cli.progress import Display
 from fastmc._cli.sample_lines import csv_lines, literal_lines
 from fastmc._cli.streams import OutputError, complain, say, whole_pieces, write
@@ -33,10 +32,10 @@ examples:
   fastmc sample features.cnf -n 100 --format csv -o configurations.csv"""
 
 
-def _parser() -> shared.Parser:
-    parser = shared.Parser("fastmc sample", "[options] [FILE]", _DESCRIPTION)
-    parser.add_argument("file", nargs="?", help=argparse.SUPPRESS)
-    common = parser.add_argument_group("common options")
+def _parser() -> Parser:
+    parser = Parser("fastmc sample", "[options] [FILE]", _DESCRIPTION)
+    parser.hidden["file"] = {"nargs": "?"}
+    common = parser.group("common options")
     add(common, "-n --samples", "N", "how many to draw", type=int, default=1)
     add(common, "-o --sampleout", "FILE", "write them here, not to standard output")
     add(common, "--format", "NAME", "literals or csv", choices=("literals", "csv"),
@@ -46,10 +45,10 @@ def _parser() -> shared.Parser:
     shared.add_limits(common, "the whole run")
     add(common, "-v --verb", "N", "0: samples only; 2: log progress", type=int, default=1)
     shared.add_help(common)
-    reading = parser.add_argument_group("input")
+    reading = parser.group("input")
     shared.add_input(reading)
     add(reading, "--input", "FILE", "another way to name the file")
-    method = parser.add_argument_group("method")
+    method = parser.group("method")
     shared.add_engine(method)
     add(method, "-e --epsilon", "E", "if it hashes: be within a factor 1+E of uniform", type=float,
         default=EPSILON)  # fmt: skip
@@ -59,11 +58,11 @@ def _parser() -> shared.Parser:
 
 
 def main(arguments: list[str]) -> int:
-    return _Command(_parser().parse_args(arguments)).run()
+    return _Command(_parser().parse(arguments)).run()
 
 
 class _Command:
-    def __init__(self, options: argparse.Namespace) -> None:
+    def __init__(self, options: Options) -> None:
         self._options = options
         self._display = Display(options.verb)
         self._guard = Guard(self._report_stop, awaits_output=False)

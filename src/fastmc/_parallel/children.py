@@ -5,12 +5,11 @@ from __future__ import annotations
 import _thread
 import contextlib
 import os
-import signal
 import sys
 from collections.abc import Callable, Iterator
 
 from fastmc._model.errors import WorkerError
-from fastmc._model.hints import Any
+from fastmc._model.hints import Any, signal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

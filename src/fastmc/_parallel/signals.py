@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import _thread
 import os
-import signal
 import time
 from collections.abc import Callable
 
+from fastmc._model.hints import signal
+
 _GRACE_SECONDS = 0.8
 _LONGEST_TIMER = 1e8
-_REASONS = {
+_REASONS: dict[int, tuple[str, str, int]] = {
     signal.SIGINT: ("interrupted", "interrupted by SIGINT", 130),
     signal.SIGTERM: ("interrupted", "interrupted by SIGTERM", 143),
     signal.SIGALRM: ("timeout", "the time limit was reached", 124),
@@ -21,7 +22,7 @@ class Stopped(BaseException):
     """Like KeyboardInterrupt, it passes the handlers of ordinary errors."""
 
     def __init__(self, number: int) -> None:
-        self.status, message, self.exit_status = _REASONS[signal.Signals(number)]
+        self.status, message, self.exit_status = _REASONS[number]
         super().__init__(message)
 
 
