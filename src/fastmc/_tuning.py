@@ -77,6 +77,8 @@ BACKBONE_REWARD = 3
 BACKBONE_TESTS_IN_BUDGET = 3
 # conflicts: after a test with fewer, a distant model comes cheaply and clears many.
 BACKBONE_EASY_CONFLICTS = 10
+# variables: a whole search that clears fewer is dearer than repairing a model for each.
+BACKBONE_FEWEST_CLEARED = 10
 # factor: a proof earns back so many times its cost, since more tend to follow.
 PADOA_REWARD = 3
 # tests: at least so many share a budget, so that one hard test cannot take it all.
@@ -150,6 +152,18 @@ SURE_OVERTIME = 12
 LISTING_START = 400
 # inputs: trying more would take hours.
 MOST_LISTED_INPUTS = 38
+# steps a literal: of a part's work, after which a lookahead joins in.
+LOOKAHEAD_START = 500
+# variables: with more, no lookahead comes to an end.
+LOOKAHEAD_VARIABLES = 1000
+# times the width: a formula with no more variables has no structure to speak of.
+UNSTRUCTURED = 3
+# variables: whose values are tried at each node of a lookahead. Others seldom fail or win.
+LOOKAHEAD_CANDIDATES = 20
+# levels: below the usual depth of a refutation, from which a node likely has models.
+LOOKAHEAD_MARGIN = 4
+# ternary clauses: that a binary one is worth.
+LOOKAHEAD_BINARY_WEIGHT = 5.0
 # bits of an order's cost: beyond these, diagrams are seldom small enough.
 HOPEFUL_DIAGRAM_BITS = 50
 # steps a literal: of a turn, from which even such an order is tried.
@@ -362,6 +376,8 @@ RESTART_MARGIN = 1.1
 VIVIFY_SHARE = 0.1
 # glue: a clause with more is soon dropped, so shortening it would be waste.
 VIVIFY_GLUE = 6
+# conflicts: after so many, the solver's own order of variables is better than a repair's.
+REPAIR_CONFLICTS = 10
 # variables: with more, the tally's tables outgrow the processor's cache.
 TALLY_VARIABLES = 512
 # clauses: in the tally, each of which makes every literal dearer.
@@ -380,6 +396,8 @@ MOST_LOCAL_VARIABLES = 50_000
 IDLE_CORES_SECONDS = 20.0
 # share of the jobs: with fewer busy, another file could have had the rest.
 IDLE_CORES_SHARE = 0.55
+# MB: of the command's heap that gets huge pages, which is all that a short count needs.
+HUGE_PAGES_MEGABYTES = 64
 # seconds: starting workers takes a third of this, so shorter work does without.
 POOL_AFTER_SECONDS = 0.15
 

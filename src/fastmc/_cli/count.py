@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 import time
 
+from fastmc import _tuning as tuned
 from fastmc._api import summary
 from fastmc._api.count import count
 from fastmc._api.inputs import DIALECT_NOTE
@@ -14,6 +16,7 @@ from fastmc._cli.progress import Display
 from fastmc._cli.streams import complain, say
 from fastmc._model.errors import InputError, LimitError, OptionError
 from fastmc._model.result import Progress, Result
+from fastmc._parallel.heap import use_huge_pages
 from fastmc._parallel.resources import available_cpus
 from fastmc._parallel.signals import Guard, Stopped
 from fastmc._version import __version__
@@ -110,6 +113,9 @@ class _Command:
         timeout = options.timeout
         if timeout is not None and timeout > 0:
             timeout = max(timeout - (time.monotonic() - self._started), 1e-6)
+        memory = options.memory if options.maxrss is None else options.maxrss * 1024
+        if (memory or math.inf) > 16 * tuned.HUGE_PAGES_MEGABYTES > 0:
+            use_huge_pages(tuned.HUGE_PAGES_MEGABYTES << 20)
         self._guard.start(timeout)
         self._parameters = choose(method=options.method, **shared.search_settings(options))
         source = shared.source_of(options)
@@ -125,7 +131,7 @@ class _Command:
             jobs=available_cpus() if options.jobs is None else options.jobs,
             executor=executor,
             timeout=timeout,
-            memory=options.memory if options.maxrss is None else options.maxrss * 1024,
+            memory=memory,
             progress=self._on_progress,
             **shared.count_settings(options),
         )
