@@ -114,6 +114,7 @@ cdef class Cdcl:
     cdef void fill_heap(self, const int* variables, int count) noexcept
     cdef int search(self, const int* variables, int count, int base, long long deadline,
                     bint consistent) except -1
+    cdef int resolve_conflict(self, int base) except -1
     cdef void jump_back(self, int level) noexcept
     cdef int analyse(self, int base) except -2
     cdef void raise_activity(self, int variable) noexcept

@@ -466,7 +466,7 @@ cdef class Cdcl:
                     bint consistent) except -1:
         """Needs a propagated trail at level `base` or above, which is `consistent` or has its
         conflict set. It leaves a consistent one, unless the verdict is UNSATISFIABLE."""
-        cdef int cursor = 0, variable, level, reason, sign, literal
+        cdef int cursor = 0, variable, level, sign, literal
         while True:
             while consistent:
                 variable = 0
@@ -493,16 +493,8 @@ cdef class Cdcl:
                 self.steps += level >> 2
                 for literal in self.trail[:level]:
                     self.targets[literal >> 1] = literal & 1
-            level = self.analyse(base)
-            self.jump_back(max(level, base))
-            reason = self.conflict
-            if self.glue:
-                reason = self.store(self.learnt.data, self.learnt.size, self.glue)
-            elif reason < 0:
-                reason = -(self.learnt.data[1] if self.learnt.size > 1 else FALSE)
-            self.assign(self.learnt.data[0], reason)
             self.run += 1
-            if consistent := self.propagate():
+            if consistent := self.resolve_conflict(base):
                 self.tidy()
                 if self.refuted:
                     return UNSATISFIABLE
@@ -510,6 +502,17 @@ cdef class Cdcl:
                     return UNDECIDED
                 if self.run >= RESTART_CONFLICTS:
                     consistent = self.restart(variables, count, base)
+
+    cdef int resolve_conflict(self, int base) except -1:
+        """Above level `base`: learn, jump back and propagate. False on another conflict."""
+        self.jump_back(max(self.analyse(base), base))
+        cdef int reason = self.conflict
+        if self.glue:
+            reason = self.store(self.learnt.data, self.learnt.size, self.glue)
+        elif reason < 0:
+            reason = -(self.learnt.data[1] if self.learnt.size > 1 else FALSE)
+        self.assign(self.learnt.data[0], reason)
+        return self.propagate()
 
     cdef int blame_level(self, int base) except -1:
         """Go back to the latest level that has a part in the false row."""
@@ -622,8 +625,9 @@ cdef class Cdcl:
     cdef void jump_back(self, int level) noexcept:
         cdef int literal
         if level < self.level_starts.size:
-            for literal in self.trail[self.level_starts.data[level]:self.trail_size]:
-                insert(&self.heap, literal >> 1)
+            if self.has_heap:
+                for literal in self.trail[self.level_starts.data[level]:self.trail_size]:
+                    insert(&self.heap, literal >> 1)
             self.backtrack(level)
 
     cdef int analyse(self, int base) except -2:

@@ -7,6 +7,7 @@ cimport cython
 from cpython cimport array
 
 from fastmc._sat.cdcl cimport SATISFIABLE, UNDECIDED, UNSATISFIABLE, Cdcl, coded, decoded
+from fastmc._sat.repair cimport Repairer
 
 from fastmc import _tuning as tuned
 
@@ -22,6 +23,9 @@ cdef class BackboneSearch:
     """
 
     cdef Cdcl solver
+    cdef Repairer repairer  # once distant models clear few candidates
+    cdef double cleared  # by the latest whole searches, on average
+    cdef array.array clauses
     cdef array.array variables
     cdef array.array waiting  # from the last to the first
     cdef bytes first
@@ -31,6 +35,7 @@ cdef class BackboneSearch:
 
     def __cinit__(self, problem, candidates, checkpoint):
         self.solver = Cdcl(problem.num_vars, problem.clauses, checkpoint)
+        self.clauses, self.cleared = problem.clauses, 4 * tuned.BACKBONE_FEWEST_CLEARED
         self.variables = array.array("i", range(1, problem.num_vars + 1))
         self.waiting = array.array("i", reversed(candidates))
         self.varies = bytearray(problem.num_vars + 1)
@@ -80,12 +85,44 @@ cdef class BackboneSearch:
             verdict = solver.solve(self.variables.data.as_ints, solver.num_vars, deadline)
         return verdict
 
-    cdef int test_candidates(self, long long steps, long long deadline) except -1:
+    cdef int find_another(self, int left, long long deadline) except -1:
+        """Look for a model that extends the trail, and mark the variables in which it differs."""
         cdef Cdcl solver = self.solver
         cdef const unsigned char* first = self.first
         cdef char* varies = self.varies
+        cdef int verdict, cleared = 0, i
+        if self.repairer is None and self.cleared < tuned.BACKBONE_FEWEST_CLEARED:
+            self.repairer = Repairer(solver, self.clauses)
+            for i in range(1, solver.num_vars + 1):
+                self.repairer.take(2 * i + solver.model[i])
+        if self.repairer is not None:
+            verdict = self.repairer.repair(deadline)
+            for i in self.repairer.changed.data.as_ints[:self.repairer.changes]:
+                varies[i], solver.model[i] = True, not solver.model[i]
+                self.repairer.take(2 * i + solver.model[i])
+            if verdict != UNDECIDED:
+                return verdict
+        elif solver.conflicts - self.conflicts < BACKBONE_EASY_CONFLICTS:
+            # After an easy test, a distant model comes cheaply.
+            for i in self.waiting.data.as_ints[:left]:
+                solver.phases[i] = not first[i]
+            solver.steps += left >> 2
+        self.conflicts = solver.conflicts
+        verdict = solver.solve(self.variables.data.as_ints, solver.num_vars, deadline)
+        for i in range(1, solver.num_vars + 1 if verdict == SATISFIABLE else 0):
+            cleared += solver.model[i] != first[i] and not varies[i]
+            varies[i] |= solver.model[i] != first[i]
+            if self.repairer is not None:
+                self.repairer.take(2 * i + solver.model[i])
+        self.cleared = (self.cleared + cleared) / 2
+        return verdict
+
+    cdef int test_candidates(self, long long steps, long long deadline) except -1:
+        cdef Cdcl solver = self.solver
+        cdef const unsigned char* first = self.first
+        cdef const char* varies = self.varies
         cdef int* waiting = self.waiting.data.as_ints
-        cdef int left = len(self.waiting), variable, literal, verdict, i
+        cdef int left = len(self.waiting), variable, literal, verdict
         cdef long long rewards_left = tuned.BACKBONE_REWARD * steps, before, reward
         cdef list undecided = []
         while left and solver.steps < deadline and not solver.refuted:
@@ -94,26 +131,17 @@ cdef class BackboneSearch:
             if varies[variable] or solver.values[2 * variable]:
                 continue
             literal, before = 2 * variable + first[variable], solver.steps
-            # After an easy test, a distant model comes cheaply.
-            if solver.conflicts - self.conflicts < BACKBONE_EASY_CONFLICTS:
-                for i in range(left):
-                    solver.phases[waiting[i]] = not first[waiting[i]]
-                solver.steps += left >> 2
-            self.conflicts, verdict = solver.conflicts, UNSATISFIABLE
+            verdict = UNSATISFIABLE
             if solver.decide(literal ^ 1):
-                verdict = solver.solve(self.variables.data.as_ints, solver.num_vars,
-                                       before + steps // tuned.BACKBONE_TESTS_IN_BUDGET)
+                verdict = self.find_another(left, before + steps // tuned.BACKBONE_TESTS_IN_BUDGET)
             solver.backtrack(0)
             solver.tidy()
-            if verdict == SATISFIABLE:
-                for i in range(1, solver.num_vars + 1):
-                    varies[i] |= solver.model[i] != first[i]
-            elif verdict == UNSATISFIABLE:
+            if verdict == UNSATISFIABLE:
                 solver.add_unit(literal)
                 reward = min(tuned.BACKBONE_REWARD * (solver.steps - before), rewards_left)
                 rewards_left -= reward
                 deadline += reward
-            else:
+            elif verdict == UNDECIDED:
                 undecided.append(variable)
         self.waiting = array.array("i", undecided[::-1]) + self.waiting[:left]
         return 0

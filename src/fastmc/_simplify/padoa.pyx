@@ -9,7 +9,8 @@ switch too, which its inputs' throw. That saves the solver from proving each pai
 cimport cython
 from cpython cimport array
 
-from fastmc._sat.cdcl cimport SATISFIABLE, UNSATISFIABLE, Cdcl
+from fastmc._sat.cdcl cimport SATISFIABLE, UNDECIDED, UNSATISFIABLE, Cdcl
+from fastmc._sat.repair cimport Repairer
 
 from fastmc import _tuning as tuned
 from fastmc._model.literals import shift_variables
@@ -21,8 +22,9 @@ from fastmc._simplify.gates import gate_definitions
 def find_definitions(problem, candidates, others, long long steps, checkpoint):
     """Test `candidates` in order, while `steps` last. `problem` has no XORs.
 
-    Returns those that are needed, and for each that is fixed, the candidates and `others` that
-    its proof used. The rest of the support is taken to stay. Last comes the work.
+    Returns for each undecided or needed one whether it is needed; and for each that is fixed, the
+    candidates and `others` that its proof used. The rest of the support is taken to stay. Last
+    comes the work.
     """
     cdef Tester tester = Tester(problem, candidates, others, steps, checkpoint)
     if all([tester.switch_on(variable) for variable in others]):
@@ -33,13 +35,15 @@ def find_definitions(problem, candidates, others, long long steps, checkpoint):
 @cython.final
 cdef class Tester:
     cdef Cdcl solver
+    cdef Repairer repairer  # once there is a model
+    cdef array.array clauses
     cdef int offset
     cdef array.array candidates
     cdef array.array variables
     cdef long long steps  # for one test
     cdef long long deadline
     cdef long long rewards_left
-    cdef list needed
+    cdef dict needed
     cdef dict fixed
 
     def __cinit__(self, problem, candidates, others, long long steps, checkpoint):
@@ -49,7 +53,7 @@ cdef class Tester:
         self.offset = offset
         self.candidates = array.array("i", candidates)
         self.variables = array.array("i", range(1, 2 * offset + 1))
-        self.needed, self.fixed = [], {}
+        self.needed, self.fixed = {}, {}
         clauses = problem.clauses + shift_variables(problem.clauses, offset)
         for variable in watched([*problem.support(), *gates], checkpoint):
             switch = variable + 2 * offset
@@ -58,7 +62,7 @@ cdef class Tester:
             if variable not in switched:
                 clauses.extend([-other - 2 * offset for other in gates.get(variable, ())])
                 clauses.extend((switch, 0))
-        self.solver = Cdcl(3 * offset, clauses, checkpoint)
+        self.solver, self.clauses = Cdcl(3 * offset, clauses, checkpoint), clauses
         self.solver.finds_culprits = True
         self.deadline = steps
         self.steps = min(steps // tuned.PADOA_TESTS_IN_BUDGET,
@@ -96,18 +100,31 @@ cdef class Tester:
             self.solver.backtrack(level)
         return 0
 
+    cdef int solve(self, long long deadline) except -1:
+        cdef int verdict = UNDECIDED if self.repairer is None else self.repairer.repair(deadline)
+        cdef int offset = self.offset, variable
+        if verdict == UNDECIDED:
+            verdict = self.solver.solve(self.variables.data.as_ints, 2 * offset, deadline)
+        if verdict == SATISFIABLE and self.repairer is None:
+            self.repairer = Repairer(self.solver, self.clauses)
+            for variable in range(1, offset + 1):  # Two equal copies satisfy every switch.
+                self.repairer.take(2 * variable + self.solver.model[variable])
+                self.repairer.take(2 * (variable + offset) + self.solver.model[variable])
+                self.repairer.take(2 * (variable + 2 * offset))
+        return verdict
+
     cdef int test(self, int variable) except -1:
         cdef Cdcl solver = self.solver
         cdef int level = solver.level_starts.size, verdict = UNSATISFIABLE, culprit
         cdef long long before = solver.steps, reward
         cdef long long deadline = before + self.steps + 200 * self.offset
         if self.assume(2 * variable) and self.assume(2 * (variable + self.offset) + 1):
-            verdict = solver.solve(self.variables.data.as_ints, 2 * self.offset, deadline)
+            verdict = self.solve(deadline)
         solver.backtrack(level)
         solver.tick()
-        if verdict == SATISFIABLE:
-            self.needed.append(variable)
-        elif verdict == UNSATISFIABLE:
+        if verdict != UNSATISFIABLE:
+            self.needed[variable] = verdict == SATISFIABLE
+        else:
             self.fixed[variable] = [
                 culprit - 2 * self.offset for culprit in solver.culprits.data[:solver.culprits.size]
                 if culprit > 2 * self.offset

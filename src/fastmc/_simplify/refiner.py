@@ -36,6 +36,7 @@ class Refiner:
         self.model: dict[int, bool] = {}
         self._varying: set[int] = set()
         self._needed: set[int] = set()
+        self._tries: Counter[int] = Counter()  # of Padoa's test that came to no end
         self._search: tuple[BackboneSearch, array[int]] | None = None  # with its origins
         self.is_in_first_search = True
         self.work: Counter[str] = Counter()
@@ -110,7 +111,7 @@ class Refiner:
         return sorted(unknown, key=lambda variable: problem.roles[variable] != SUPPORT)
 
     def shrink_support(self, problem: Problem, steps: int) -> Problem:
-        """Test the support's variables, rarest first."""
+        """Test the support's variables: those tried least often first, and of them the rarest."""
         if self._needed.issuperset(problem.origin[v] for v in problem.support()):
             return problem
         # Elimination keeps the support's assignments, so a proof holds for the problem too. Each
@@ -131,7 +132,7 @@ class Refiner:
         if not candidates:
             return set()
         occurrences = occurrence_counts(problem.clauses, problem.num_vars)
-        candidates.sort(key=lambda v: (occurrences[v], -v))
+        candidates.sort(key=lambda v: (self._tries[origin[v]], occurrences[v], -v))
         calls = [
             (chunk, sorted(set(candidates) - set(chunk)), share)
             for chunk, share in self._chunks(candidates, steps)
@@ -141,7 +142,8 @@ class Refiner:
             find_definitions, without_xors(problem, self._limits.checkpoint), calls, self._limits
         ):
             self.work.update(work)
-            self._needed.update(origin[variable] for variable in needed)
+            self._needed.update(origin[v] for v in needed if needed[v])
+            self._tries.update(origin[v] for v in needed if not needed[v])
             # A variable leaves only if all that its proof used is still in the support.
             for variable, used in fixed.items():
                 if all(roles[other] == SUPPORT for other in used):

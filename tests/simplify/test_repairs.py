@@ -1,0 +1,57 @@
+"""The backbone and Padoa's test, which mostly repair a known model, find all that is so."""
+
+import random
+
+import formulas
+import pytest
+from pysat.solvers import Minisat22
+
+import fastmc
+from fastmc._model.problem import from_formula
+from fastmc._simplify.backbone import find_backbone
+from fastmc._simplify.padoa import find_definitions
+
+pytestmark = pytest.mark.kernels
+AMPLE = 10**10
+
+
+def idle():
+    pass
+
+
+def case_of(seed):
+    """Gates and tight clauses, so that repairs meet conflicts, with all of their models."""
+    rng = random.Random(seed)
+    size = rng.randint(25, 45)
+    clauses = [formulas.literals(rng, size, 3) for _ in range(3 * size)]
+    for _ in range(size // 4):
+        clauses += formulas.gate(rng.choice(("and", "xor")), *formulas.literals(rng, size, 4))
+    clauses += [[v, -v] for v in range(1, size + 1)]
+    models = list(Minisat22(bootstrap_with=clauses).enum_models())
+    return from_formula(fastmc.Formula(clauses)), models
+
+
+def test_each_variable_is_in_the_backbone_or_varies():
+    sizes = []
+    for problem, models in filter(lambda case: case[1], map(case_of, range(300))):
+        variables = list(range(1, problem.num_vars + 1))
+        (model, always, varying), _ = find_backbone(problem, [], variables, AMPLE, idle)
+        assert model in models
+        assert set(always) == set(model).intersection(*models)
+        assert sorted([*map(abs, always), *varying]) == variables
+        sizes.append(min(len(always), len(varying)))
+    assert sum(size > 5 for size in sizes) > 30
+
+
+def test_padoas_test_leaves_a_support_with_nothing_to_spare():
+    def count_over(variables, models):
+        return len({tuple(model[v - 1] for v in variables) for model in models})
+
+    kept = 0
+    for problem, models in filter(lambda case: case[1], map(case_of, range(300))):
+        needed, fixed, _ = find_definitions(problem, list(problem.support()), [], AMPLE, idle)
+        assert all(needed.values()) and len(needed) + len(fixed) == problem.num_vars
+        assert count_over(needed, models) == len(models)
+        assert all(count_over(needed.keys() - {v}, models) < len(models) for v in needed)
+        kept += len(needed)
+    assert kept > 300
