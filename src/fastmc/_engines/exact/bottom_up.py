@@ -14,6 +14,7 @@ from collections.abc import Callable
 from fastmc import _tuning as tuned
 from fastmc._engines.exact.arithmetic import Arithmetic
 from fastmc._engines.exact.decomposition import Decomposition
+from fastmc._engines.exact.slices import run_share
 from fastmc._model.hints import Any, Checkpoint
 from fastmc._model.problem import HIDDEN, Problem
 
@@ -115,13 +116,11 @@ class BottomUp:
         self.steps += self._diagrams[kind].steps
 
     def _run(self, running: dict[int, Any], kind: int, steps: int, work: Counter[str]) -> Any:
-        method, count, given = running[kind], None, 0.0
+        method, count = running[kind], None
         before, nodes = method.steps, method.nodes
         share = self._share_of_diagrams if running is self._diagrams else _share_of_a_sweep
         try:
-            while count is None and (left := share(method, kind, steps) * steps - given) > 0:
-                more = int(min(max(2 * given, steps / 16), left)) + 1
-                count, given = method.advance(more), given + more
+            count = run_share(method, lambda: share(method, kind, steps), steps)
         except MemoryError:  # Another way to count may need less.
             del running[kind]
         self.steps += method.steps - before

@@ -1,4 +1,4 @@
-"""The exact count of one component, by the search, from the bottom up or by listing."""
+"""The exact count of one component, by whichever of the methods ends first."""
 
 from __future__ import annotations
 
@@ -14,6 +14,7 @@ from fastmc._engines.exact.bottom_up import BottomUp
 from fastmc._engines.exact.decomposition import Decomposition
 from fastmc._engines.exact.form import arranged, without_long_clauses
 from fastmc._engines.exact.search import Search
+from fastmc._engines.exact.slices import run_share
 from fastmc._model.hints import Any, Checkpoint
 from fastmc._model.problem import HIDDEN, Problem
 from fastmc._simplify.database import Database
@@ -23,6 +24,7 @@ from fastmc._simplify.parity import without_xors
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from fastmc._engines.exact.listing import Listing
+    from fastmc._engines.exact.lookahead import Lookahead
 
 
 class PartCounter:
@@ -51,6 +53,7 @@ class PartCounter:
         )
         self._may_list = HIDDEN in self._form.roles[1:]
         self._listing: Listing | None = None
+        self._lookahead: Lookahead | None = None
         self.search: Search | None = None
         self.searched: tuple[Problem, array[float]] | None = None
         self._steps = 0
@@ -80,11 +83,14 @@ class PartCounter:
         searching = self.search.steps / (self._done[-1] + 1e-9) if self.search else math.inf
         if (count := bottom_up.advance(steps, work, searching)) is not None:
             return count
+        if (count := self._look_ahead(steps, searching)) is not None:
+            return count
         return self._search(max(end - self.steps, steps // 2), work)
 
     @property
     def outlook(self) -> int:
-        turns = self._bottom_up.steps_ahead() / (self.steps + 1)
+        looking = self._lookahead.steps_ahead() if self._lookahead else math.inf
+        turns = min(self._bottom_up.steps_ahead(), looking) / (self.steps + 1)
         is_wide = self._tree and self._tree.log2_cost > tuned.PROMISING_BITS
         is_slow = self.search and self.search.fraction_done() * tuned.PROMISING_PROGRESS < 1
         if is_wide and is_slow and turns > tuned.PROMISING_PROGRESS:
@@ -103,15 +109,43 @@ class PartCounter:
 
                 details = self._arithmetic_of(form, self._checkpoint), self._spare_bytes // 3
                 self._listing = Listing(form, inputs, gates, *details, self._checkpoint)
-        listing, count = self._listing, None
-        while listing and count is None and listing.steps_ahead() < tuned.SURE_OVERTIME * steps:
-            before = listing.steps
-            try:
-                count = listing.advance(steps // 16)
-            except MemoryError:  # The search may need less.
-                self._listing = None
-                return None
+        if not (listing := self._listing):
+            return None
+        before, most = listing.steps, tuned.SURE_OVERTIME
+        try:
+            return run_share(
+                listing, lambda: 2 * most * (listing.steps_ahead() < most * steps), steps
+            )
+        except MemoryError:  # The search may need less.
+            self._listing = None
+        finally:
             self._steps += listing.steps - before
+
+    def _look_ahead(self, steps: int, searching: float) -> Any:
+        """It needs clauses of about three literals, and gains where the tree is of no use."""
+        form, tree = self._form, self._tree
+        assert tree
+        if self._lookahead is None:
+            if (
+                self._steps < tuned.LOOKAHEAD_START * form.size
+                or form.num_vars > min(tuned.LOOKAHEAD_VARIABLES, tuned.UNSTRUCTURED * tree.width)
+                or round(len(form.clauses) / form.clauses.count(0) - 1) != 3
+            ):
+                return None
+            from fastmc._engines.exact.lookahead import Lookahead
+
+            ranks, arithmetic = array("f", [0]) * len(form.roles), self._arithmetic_of
+            details = arithmetic(form, self._checkpoint), self._spare_bytes // 3, self._checkpoint
+            self._lookahead = Lookahead(form, Search(form, ranks, *details), self._checkpoint)
+        lookahead, before = self._lookahead, self._lookahead.steps
+
+        def share() -> float:
+            if (ahead := lookahead.steps_ahead()) > min(searching, tuned.DIAGRAM_HORIZON * steps):
+                return tuned.DIAGRAM_SHARE_STALLED
+            return 2 * tuned.OVERTIME if ahead < tuned.OVERTIME * steps else 1
+
+        count = run_share(lookahead, share, steps)
+        self._steps += lookahead.steps - before
         return count
 
     def _improve_tree(self, steps: int) -> None:

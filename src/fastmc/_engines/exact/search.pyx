@@ -117,7 +117,10 @@ cdef class Search:
         return self.solver.take_work() | work
 
     def restart(self, cube):
-        """Start again, on the models that hold these literals of counted variables."""
+        """Start again, on the models that hold these literals of counted variables.
+
+        The literal 0 is false.
+        """
         cdef Cdcl solver = self.solver
         cdef int literal
         cdef bint consistent = not solver.refuted
@@ -138,8 +141,23 @@ cdef class Search:
         if consistent:
             self.split(self.frames)
 
+    def add_cube(self, cube):
+        """Once `run` has ended: go on with a cube that shares no model with those before."""
+        cdef Number total = self.frames[0].total
+        self.frames[0].total = Number(0, 0, 0)
+        self.restart(cube)
+        self.frames[0].total = total
+
     def advance(self, long long steps):
         """The count, or None if it takes more steps. The next call goes on from there."""
+        return self.count() if self.run(steps) else None
+
+    def count(self):
+        """Of the cubes that have been run to their ends."""
+        return self.arithmetic.value(self.frames[0].total)
+
+    cpdef bint run(self, long long steps) except -1:
+        """Whether the cube in hand is done."""
         cdef Cdcl solver = self.solver
         cdef long long deadline = solver.steps + min(steps, 1LL << 61)
         cdef Frame* frame
@@ -159,10 +177,11 @@ cdef class Search:
             elif self.num_parts > frame.first_part:
                 self.start_part()
             elif self.depth == 1:
-                return self.arithmetic.value(frame.product)
+                self.add_up(frame)
+                return True
             else:
                 self.close_branch(frame)
-        return None
+        return False
 
     def next_variable(self):
         """Just after `restart`, the variable that the largest part would branch on, or 0."""
@@ -255,10 +274,14 @@ cdef class Search:
                 break
         return True
 
-    cdef int close_branch(self, Frame* frame) except -1:
+    cdef inline int add_up(self, Frame* frame) except -1:
         if frame.product.word:
             self.arithmetic.add(&frame.total, frame.product)
             self.arithmetic.release(&frame.product)
+        return 0
+
+    cdef int close_branch(self, Frame* frame) except -1:
+        self.add_up(frame)
         self.solver.backtrack(frame.level)
         self.solver.tidy()
         self.keys.size = frame.keys_size
