@@ -265,7 +265,7 @@ def circuit_order(Database db):
 def choose_support(Database db):
     """Pick a small support, and remove the definitions that nothing depends on.
 
-    No variable of `db` may have been replaced: the XORs are read as they were loaded.
+    With XORs, no variable of `db` may have been replaced: they are read as they were loaded.
     """
     cdef Closure closure = Closure(db)
     cdef int variable

@@ -21,32 +21,37 @@ def simplify(problem: Problem, checkpoint: Checkpoint) -> Problem:
     merge_equivalences(db)
     if equate_gates(db, 30 * problem.size):
         merge_equivalences(db)
-    problem = db.export()
-    db = Database(problem, checkpoint)
+    if not problem.xors:
+        choose_support(db)
+        return _shrink(db, problem.size)
+    db = Database(db.export(), checkpoint)  # XORs are read as they were loaded.
     choose_support(db)
-    problem = db.export()
-    del db
-    return tidy(problem, checkpoint)
+    return tidy(db.export(), checkpoint)
 
 
 def tidy(problem: Problem, checkpoint: Checkpoint) -> Problem:
     """Shrink the clauses around a given support, but keep them short, and so the width low."""
-    return _shrink(problem, (0, 0), tuned.SHORT_RESOLVENT, checkpoint)
+    return _shrink(Database(reduce_xors(problem, checkpoint), checkpoint), problem.size)
 
 
 def compress(problem: Problem, checkpoint: Checkpoint) -> Problem:
     """Eliminate all that can be. That suits a SAT solver, but not an exact counter."""
-    return _shrink(problem, (0, tuned.CLAUSE_GROWTH), tuned.LONG_RESOLVENT, checkpoint)
-
-
-def _shrink(
-    problem: Problem, growths: tuple[int, ...], longest: int, checkpoint: Checkpoint
-) -> Problem:
-    size = problem.size
-    db = Database(reduce_xors(problem, checkpoint), checkpoint)
+    db, size = Database(reduce_xors(problem, checkpoint), checkpoint), problem.size
     subsume(db, 20 * size)
-    for growth in growths:
-        probe(db, 100_000 + 5 * size)
-        merge_equivalences(db)
-        eliminate(db, growth, longest, 1_000_000 + 100 * size)
+    _eliminate(db, 0, tuned.LONG_RESOLVENT, size)
+    probe(db, 100_000 + 5 * size)
+    _eliminate(db, tuned.CLAUSE_GROWTH, tuned.LONG_RESOLVENT, size)
     return db.export()
+
+
+def _shrink(db: Database, size: int) -> Problem:
+    subsume(db, 20 * size)
+    probe(db, 100_000 + 5 * size)
+    for _ in range(2):
+        _eliminate(db, 0, tuned.SHORT_RESOLVENT, size)
+    return db.export()
+
+
+def _eliminate(db: Database, growth: int, longest: int, size: int) -> None:
+    merge_equivalences(db)
+    eliminate(db, growth, longest, 1_000_000 + 100 * size)
