@@ -44,7 +44,7 @@ def test_with_weights_it_keeps_its_stated_error():
 
 @pytest.mark.parametrize("seed", range(8))
 def test_with_many_refuted_leaves_it_agrees_with_the_search(seed):
-    clauses = formulas.random_cnf(100, 390, seed) + [list(range(seed + 1, seed + 6))]
+    clauses = [*formulas.random_cnf(100, 390, seed), list(range(seed + 1, seed + 6))]
     problem = clausal({"clauses": clauses, "projection": range(1, 101 - 30 * (seed % 2))})
     assert count_of(problem) == search_of(problem).advance(10**12) * problem.factor
 

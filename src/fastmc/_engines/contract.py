@@ -45,12 +45,16 @@ class Budget(Record):
 
 
 class Facts(Record):
-    """What is proved, but for the `guess` of the count. `model` is part of one, by origin."""
+    """What is proved, but for the `guess` of the count. `model` is part of one, by origin.
+
+    `compressed` is a problem and what `compress` has made of it.
+    """
 
     at_least: Count = 0
     satisfiable: bool = False
     model: Mapping[int, bool] | None = None
     guess: Count = 0
+    compressed: tuple[Problem, Problem] | None = None
 
 
 class Answer(Record):

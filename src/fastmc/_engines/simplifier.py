@@ -6,6 +6,7 @@ from fastmc import _tuning as tuned
 from fastmc._engines.contract import GAINING, STALLED, Budget, Engine, Facts, Plan, Turn
 from fastmc._engines.monitor import Monitor
 from fastmc._model.problem import SUPPORT, Problem
+from fastmc._model.record import replace
 from fastmc._simplify.refiner import Refiner
 
 
@@ -22,6 +23,7 @@ class SimplifyingEngine(Engine):
             return Turn(left=problem)
         given, refiner, before_turn = problem, self._refiner, self._refiner.work.copy()
         self._gained |= refiner.adopt_model(known.model or {})
+        refiner.compressed = known.compressed
         is_gaining = self._gained or refiner.is_in_first_search
         steps = budget.share(budget.steps, GAINING if is_gaining else STALLED)
         if (
@@ -36,11 +38,9 @@ class SimplifyingEngine(Engine):
             if is_slow or spent > tuned.SIMPLIFIER_MOST_TURNS * budget.steps:
                 break
         self._gained = _measure(problem) < tuned.SIMPLIFIER_SLOW_GAIN * _measure(given)
-        facts = (
-            Facts(at_least=problem.factor, satisfiable=True, model=refiner.model)
-            if refiner.model
-            else Facts()
-        )
+        facts = Facts(compressed=refiner.compressed)
+        if refiner.model:
+            facts = replace(facts, at_least=problem.factor, satisfiable=True, model=refiner.model)
         return Turn(left=problem, facts=facts, work=refiner.work - before_turn)
 
 

@@ -37,7 +37,7 @@ class Background(Engine):
         self._turn: Turn | None = None  # the latest that has finished
 
     def advance(self, problem: Problem, budget: Budget, known: Facts) -> Turn:
-        self._calls.append((problem, budget, known))
+        self._calls.append((problem, budget, replace(known, compressed=None)))
         if self._may_start and self._monitor.elapsed() > tuned.POOL_AFTER_SECONDS:
             self._may_start, self._local, self._finished = False, None, 0
             job = self._entry.name, self._plan, self._monitor.memory

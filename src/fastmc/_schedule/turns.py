@@ -141,12 +141,8 @@ class _Schedule:
         return self._engines[entry.name]
 
     def _take_in(self, name: str, turn: Turn) -> None:
-        facts, known = turn.facts, self._known
-        self._known = Facts(
-            satisfiable=facts.satisfiable or known.satisfiable,
-            model=facts.model or known.model,
-            guess=facts.guess or known.guess,
-        )
+        facts = turn.facts
+        self._known = replace(self._known, **{k: v for k, v in vars(facts).items() if v})
         self._monitor.proved_at_least(facts.at_least)
         self._count_busy_cores()
         if spent := [f"{number:,} {kind}" for kind, number in (turn.work or {}).items() if number]:

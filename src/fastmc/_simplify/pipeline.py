@@ -44,6 +44,13 @@ def compress(problem: Problem, checkpoint: Checkpoint) -> Problem:
     return db.export()
 
 
+def with_compressed(
+    problem: Problem, known: tuple[Problem, Problem] | None, checkpoint: Checkpoint
+) -> tuple[Problem, Problem]:
+    """The problem and its compressed form, which may be `known` already."""
+    return known if known and known[0] == problem else (problem, compress(problem, checkpoint))
+
+
 def _shrink(db: Database, size: int) -> Problem:
     subsume(db, 20 * size)
     probe(db, 100_000 + 5 * size)

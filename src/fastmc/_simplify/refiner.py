@@ -21,7 +21,7 @@ from fastmc._parallel.limits import Limits
 from fastmc._simplify.backbone import BackboneSearch, find_backbone
 from fastmc._simplify.padoa import find_definitions
 from fastmc._simplify.parity import without_xors
-from fastmc._simplify.pipeline import compress, simplify, tidy
+from fastmc._simplify.pipeline import simplify, tidy, with_compressed
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -34,6 +34,7 @@ class Refiner:
     def __init__(self, limits: Limits, cores: int = 1) -> None:
         self._limits, self._cores = limits, cores
         self.model: dict[int, bool] = {}
+        self.compressed: tuple[Problem, Problem] | None = None
         self._varying: set[int] = set()
         self._needed: set[int] = set()
         self._tries: Counter[int] = Counter()  # of Padoa's test that came to no end
@@ -116,7 +117,8 @@ class Refiner:
             return problem
         # Elimination keeps the support's assignments, so a proof holds for the problem too. Each
         # support variable of the form is one of the problem's, or is equivalent to one that stays.
-        form = compress(replace(problem, trail=None), self._limits.checkpoint)
+        bare = replace(problem, trail=None)
+        _, form = self.compressed = with_compressed(bare, self.compressed, self._limits.checkpoint)
         fixed = self._fixed_origins(form, steps)
         roles = bytes(
             min(role, DEFINED) if name in fixed else role

@@ -15,7 +15,7 @@ from fastmc._model.errors import OptionError
 from fastmc._model.problem import NO_MODELS, Problem
 from fastmc._model.record import replace
 from fastmc._model.result import EXACT, Guarantee
-from fastmc._simplify.pipeline import compress
+from fastmc._simplify.pipeline import with_compressed
 from fastmc.parameters import Parameters
 from fastmc.parameters._sequential import sequential
 
@@ -51,10 +51,12 @@ class HashingEngine(Engine):
             return Turn(left=problem)
         if not self._plan.simplify and self._plan.exact_seconds is None:
             return Turn(left=problem, needs=0)
+        compressed = known.compressed
         if self._trial is None or self._form != self._tried:
             if budget.steps < tuned.HASHING_START * self._form.size:
                 return Turn(left=problem)
-            self._tried, form = self._form, compress(self._form, self._monitor.checkpoint)
+            compressed = with_compressed(self._form, compressed, self._monitor.checkpoint)
+            self._tried, form = compressed
             if form.solved:
                 return self._answered(answer_of(form))
             self.close()
@@ -64,7 +66,7 @@ class HashingEngine(Engine):
         if trial.all_models is not None:
             found = self._listed(trial.problem, trial.all_models)
             return replace(self._answered(found), work=trial.solvers.take_work())
-        needs = math.inf
+        needs, facts = math.inf, replace(facts, compressed=compressed)
         if trial.log2_guess is not None:
             needs = 0 if trial.log2_guess < 0 else min(self._cost(trial), trial.listing_steps())
             self._advise(trial, needs)
