@@ -136,6 +136,8 @@ SPLIT_AT_STEPS = 200_000_000
 CUBES_PER_CORE = 64
 # variables in a bag: above this, a better decomposition does not help the search.
 USEFUL_WIDTH = 100
+# share of a first turn: that a part gives back if it turns out wide, like a stalled one's later.
+STALLED_FIRST_TURN_CUT = 0.7
 # share of a part's steps: each bit of width that it saves halves the search.
 DECOMPOSING_SHARE = 0.15
 # share of a part's steps: for diagrams whose end is in sight.

@@ -77,6 +77,9 @@ class PartCounter:
         glance = min(steps // 4, tuned.FIRST_SEARCH_STEPS + 20 * self._form.size)
         if is_first and (count := self._search(glance, work)) is not None:
             return count
+        if is_first and self.outlook == STALLED:  # The turn was granted before that was known.
+            cut = int(steps * tuned.STALLED_FIRST_TURN_CUT)
+            end, steps = end - cut, steps - cut
         if (count := self._list(steps)) is not None:
             return count
         bottom_up.find_frontier(tuned.DECOMPOSING_SHARE * steps / 2)
