@@ -41,7 +41,7 @@ ROUNDS_WORTH = 16
 LAST_TURN = 0.15
 # cores: from which the exact engine gets whole turns. With fewer, it would hold the rounds up.
 CORES_FOR_EXACT = 3
-# cores: from which the pilot gets one, beside the exact engine, the trial and a scout.
+# cores: from which the pilot gets one, beside the exact engine, the trial and the simplifier.
 CORES_FOR_A_PILOT = 4
 # turns: that an engine on a spare core may lag by, which bounds the wait for it.
 MOST_TURNS_BEHIND = 16
@@ -250,12 +250,8 @@ HASHING_START = 50
 PROBE_STEPS = 200_000
 # factor: on the dearest probe so far, for the next. One that needs more has likely gone too deep.
 PROBE_GROWTH = 3.0
-# steps: of a trial before scouts join it, which each need a process and a solver.
-SCOUTS_AFTER_STEPS = 8_000_000
-# share of the trial's steps so far: between two exchanges with its scouts, which it learns of late.
-SCOUT_SLICE = 0.06
-# scouts: more would probe levels too far off to be decided.
-MOST_SCOUTS = 7
+# steps: of a turn, from which the others do not wait for a new trial that has its own core.
+TRIAL_WAITS_STEPS = 10_000_000
 # models: that the trial finds to learn what one costs, which a round does some twenty times over.
 TRIAL_MODELS = 3
 # share of the rounds' models: that it finds if that is more, since the first few are the cheapest.

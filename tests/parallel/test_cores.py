@@ -12,7 +12,7 @@ import replay
 
 import fastmc
 from fastmc import _tuning as tuned
-from fastmc._engines.hashing import scouts
+from fastmc._engines.hashing import trial
 from fastmc._engines.montecarlo import beside
 from fastmc._parallel import repeatable
 from fastmc._parallel.children import stopping_children
@@ -34,9 +34,9 @@ def eager(monkeypatch):
         monkeypatch.setattr(kind, method, call)
 
     monkeypatch.setattr(tuned, "POOL_AFTER_SECONDS", 0)
-    monkeypatch.setattr(tuned, "SCOUTS_AFTER_STEPS", 20_000)
+    monkeypatch.setattr(tuned, "TRIAL_WAITS_STEPS", 3_000_000)
     monkeypatch.setattr(tuned, "CHUNK_STEPS_FOR_A_CORE", 100_000)
-    watch(scouts.Scouts, "start")
+    watch(trial.TrialBeside, "_take_turn")
     watch(beside.PilotBeside, "advance")
     return used
 
@@ -48,7 +48,7 @@ def test_the_jobs_change_no_count(cores, method, eager):
     results = [fastmc.count(clauses, jobs=jobs, **options) for jobs in (1, 5)]
     assert len({(result.count, result.answered_by) for result in results}) == 1
     assert results[0].lower <= fastmc.count(clauses, engine="exact").count <= results[0].upper
-    assert eager == ({"Scouts", "PilotBeside"} if cores > 2 else set())
+    assert eager == {"TrialBeside", *["PilotBeside"] * (cores > 2)}
 
 
 def test_draws_from_a_pilot_beside_keep_the_tolerance(eager):
@@ -64,7 +64,7 @@ def test_helpers_end_with_a_call_that_is_stopped(eager):
     before = set(psutil.Process().children())
     with pytest.raises(fastmc.TimeLimitError):
         fastmc.count(formulas.random_cnf(300, 700), cores=4, jobs=4, timeout=1)
-    assert eager == {"Scouts", "PilotBeside"}
+    assert eager == {"TrialBeside", "PilotBeside"}
     assert set(psutil.Process().children()) <= before
 
 

@@ -15,7 +15,7 @@ class SimplifyingEngine(Engine):
 
     def __init__(self, plan: Plan, monitor: Monitor) -> None:
         super().__init__(plan, monitor)
-        self._refiner = Refiner(monitor, plan.cores)
+        self._refiner = Refiner(monitor, max(plan.cores - 1, 1))  # One is the trial's.
         self._gained = True
 
     def advance(self, problem: Problem, budget: Budget, known: Facts) -> Turn:
@@ -27,7 +27,7 @@ class SimplifyingEngine(Engine):
         is_gaining = self._gained or refiner.is_in_first_search
         steps = budget.share(budget.steps, GAINING if is_gaining else STALLED)
         if (
-            not is_gaining and self._plan.cores > 1
+            not is_gaining and self._plan.cores > 2
         ):  # More cores should then save time, not add work.
             steps /= 2
         for attempt in range(tuned.SIMPLIFIER_ATTEMPTS):

@@ -23,8 +23,18 @@ class Repeatable:
         self._has_core = has_core
         self._tasks: list[Any] = []
         self._done = 0
-        self._local: Worker | None = None
+        self._local: _Repeater | None = None
         self._child: WorkerProcess | None = None
+
+    @property
+    def local(self) -> Any:
+        """The worker, if it is in this process."""
+        return self._local and self._local.worker
+
+    @property
+    def is_busy(self) -> bool:
+        """Whether it is using its core."""
+        return bool(self._child and self._child.is_busy and not self._child.connection.poll())
 
     def exchange(self, task: Any) -> Any:
         """Start a task, and return the reply to the one before."""
@@ -56,11 +66,12 @@ class Repeatable:
     def close(self) -> None:
         if self._child:
             self._child.stop()
+        self._child = None
 
 
 class _Repeater(Worker):
     def __init__(self, new_worker: NewWorker, checkpoint: Checkpoint) -> None:
-        self._worker = new_worker(checkpoint)
+        self.worker = new_worker(checkpoint)
 
     def run(self, task: list[Any]) -> Any:
-        return [self._worker.run(each) for each in task][-1]
+        return [self.worker.run(each) for each in task][-1]

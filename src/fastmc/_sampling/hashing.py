@@ -15,8 +15,8 @@ from fastmc import _tuning as tuned
 from fastmc._engines.contract import Answer, Plan
 from fastmc._engines.hashing.cells import CellCounter
 from fastmc._engines.hashing.engine import HashingEngine
+from fastmc._engines.hashing.probes import Findings
 from fastmc._engines.hashing.solvers import Solvers
-from fastmc._engines.hashing.trial import Trial
 from fastmc._engines.monitor import Monitor
 from fastmc._model.hints import Checkpoint
 from fastmc._model.problem import Problem
@@ -44,7 +44,7 @@ class CellEngine(HashingEngine):
     def _models_needed(self) -> int:
         return 0
 
-    def _cost(self, trial: Trial) -> float:
+    def _cost(self, trial: Findings) -> float:
         self._cell_steps = trial.cell_steps(2) + tuned.CELL_START_STEPS
         return tuned.PLANNED_SAMPLES * self._cell_steps
 

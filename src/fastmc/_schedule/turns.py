@@ -78,6 +78,7 @@ class _Schedule:
                     entry, needs = self._cheapest(entry, turn.needs, problem)
                     for each in self._engines.values():
                         each.close()
+                    self._count_busy_cores()
                     self._narrow(entry.name, needs, is_last=True)
                     monitor.start_completing()
                     turn = self._engines[entry.name].complete(self._seed, steps)
@@ -132,7 +133,10 @@ class _Schedule:
     def _engine_of(self, entry: Entry) -> Engine:
         if entry.name not in self._engines:
             plan, monitor = self._plan, self._monitor
-            if entry.runs_ahead and monitor.jobs > 1 and plan.engine == "auto" and not plan.samples:
+            has_core = monitor.jobs > min(
+                plan.cores, 2
+            )  # The trial gets one first, if planned for.
+            if entry.runs_ahead and has_core and plan.engine == "auto" and not plan.samples:
                 from fastmc._schedule.background import Background
 
                 self._engines[entry.name] = Background(entry, plan, monitor)

@@ -8,8 +8,9 @@ from fastmc import _tuning as tuned
 from fastmc._engines.contract import Answer, Budget, Engine, Facts, Plan, Turn, answer_of
 from fastmc._engines.hashing.bounding import Bounder, Reporter
 from fastmc._engines.hashing.counting import Counting
+from fastmc._engines.hashing.probes import Aims, Findings
 from fastmc._engines.hashing.solvers import Solvers
-from fastmc._engines.hashing.trial import Trial
+from fastmc._engines.hashing.trial import Trial, TrialBeside
 from fastmc._engines.monitor import Monitor
 from fastmc._model.errors import OptionError
 from fastmc._model.problem import NO_MODELS, Problem
@@ -62,48 +63,46 @@ class HashingEngine(Engine):
             self.close()
             self._trial = self._new_trial(form, known)
         trial = self._trial
-        facts = trial.advance(int(budget.share(budget.steps, trial.outlook)))
-        if trial.all_models is not None:
-            found = self._listed(trial.problem, trial.all_models)
-            return replace(self._answered(found), work=trial.solvers.take_work())
-        needs, facts = math.inf, replace(facts, compressed=compressed)
-        if trial.log2_guess is not None:
-            needs = 0 if trial.log2_guess < 0 else min(self._cost(trial), trial.listing_steps())
-            self._advise(trial, needs)
-            facts = replace(facts, guess=trial.problem.factor << max(0, int(trial.log2_guess)))
-        return Turn(left=problem, facts=facts, work=trial.solvers.take_work(), needs=needs)
+        facts = replace(trial.advance(budget), compressed=compressed)
+        found, needs, self.busy_cores = trial.found, math.inf, trial.is_busy
+        if found.all_models is not None:
+            listed = self._listed(trial.problem, found.all_models)
+            return replace(self._answered(listed), work=found.work)
+        if found.log2_guess is not None:
+            needs = 0 if found.log2_guess < 0 else min(self._cost(found), found.listing_steps())
+            self._advise(found, needs)
+            facts = replace(facts, guess=trial.problem.factor << max(0, int(found.log2_guess)))
+        return Turn(left=problem, facts=facts, work=found.work, needs=needs)
 
     def narrow(self, seed: int, deadline: float) -> None:
-        if (trial := self._trial) is None or trial.filled < 0:
+        if (trial := self._trial) is None or trial.found.filled < 0:
             return
         # The cells' evidence has one share of delta, so it stays with the form that it began on.
         if not self._bounder or not (
             self._bounder.has_begun or self._bounder.problem is trial.problem
         ):
-            solvers = Solvers(
-                trial.problem, "native", self._monitor.checkpoint, trial.solvers.leader
-            )
+            solvers = Solvers(trial.problem, "native", self._monitor.checkpoint, trial.found.leader)
             reporter = Reporter(trial.problem, self._plan.delta, self._plan.rounding, self._monitor)
             self._bounder = Bounder(solvers, seed, reporter, self._bounder)
-        if trial.log2_guess is None:
-            self._bounder.sight(max(0, trial.filled - 1), deadline)
+        if trial.found.log2_guess is None:
+            self._bounder.sight(max(0, trial.found.filled - 1), deadline)
         else:
-            self._bounder.narrow(trial.log2_guess, deadline)
+            self._bounder.narrow(trial.found.log2_guess, deadline)
 
     def complete(self, seed: int, steps: int) -> Turn:
         assert self._form
         trial, self._trial, self._bounder = self._trial, None, None
         solvers = (
-            trial.solvers
+            trial.solvers()
             if trial
             else Solvers(self._form, self._plan.solver, self._monitor.checkpoint)
         )
         solvers.allow(self._plan.solver)
-        guess = trial.log2_guess if trial else None
+        guess = trial.found.log2_guess if trial else None
         most_listed = 0
         if trial and guess is not None:
             calls = self._parameters.rounds * self._parameters.thresh
-            if trial.listing_steps() < self._cost(trial) or guess <= math.log2(calls):
+            if trial.found.listing_steps() < self._cost(trial.found) or guess <= math.log2(calls):
                 most_listed = max(3 * calls, int(2 ** (guess + 3)))
         found = self._run(solvers, guess, most_listed, seed)
         return replace(self._answered(found), work=solvers.take_work())
@@ -111,15 +110,14 @@ class HashingEngine(Engine):
     def close(self) -> None:
         if self._trial:
             self._trial.close()
+        self.busy_cores = 0
 
     def _new_trial(self, form: Problem, known: Facts) -> Trial:
-        scouts = None
-        if self._plan.cores > 2:
-            from fastmc._engines.hashing.scouts import Scouts
-
-            scouts = Scouts(form, self._plan.cores, self._monitor)
-        aims = self._cell_size(), self._models_needed(), self._plan.engine == "auto"
-        return Trial(form, *aims, self._monitor.checkpoint, known, self._trial, scouts)
+        size, cores = self._cell_size(), self._plan.cores
+        models = int(tuned.TRIAL_MODELS_SHARE * self._models_needed() / cores)
+        models = max(tuned.TRIAL_MODELS, min(models, size // 2, tuned.MOST_TRIAL_MODELS))
+        aims = Aims(cell_size=size, models=models, may_list=self._plan.engine == "auto")
+        return (TrialBeside if cores > 1 else Trial)(form, aims, self._monitor, known, self._trial)
 
     def _without_weights(self, problem: Problem) -> Problem | None:
         if not problem.weights:
@@ -153,7 +151,7 @@ class HashingEngine(Engine):
         if self._counting:
             self._counting.poll()
         elif self._trial:
-            self._monitor.level = self._trial.level
+            self._monitor.level, self.busy_cores = self._trial.level, self._trial.is_busy
 
     def _cell_size(self) -> int:
         return self._parameters.thresh
@@ -161,10 +159,10 @@ class HashingEngine(Engine):
     def _models_needed(self) -> int:
         return self._parameters.rounds * self._parameters.thresh
 
-    def _cost(self, trial: Trial) -> float:
+    def _cost(self, trial: Findings) -> float:
         return _steps_of(self._parameters, trial)
 
-    def _advise(self, trial: Trial, needs: float) -> None:
+    def _advise(self, trial: Findings, needs: float) -> None:
         is_slow = needs * tuned.SECONDS_PER_STEP > tuned.SLOW_ROUNDS_SECONDS * self._monitor.jobs
         if is_slow and self._parameters.method != "sequential" and not self._plan.samples:
             other = sequential(self._parameters.epsilon, self._parameters.delta)
@@ -172,6 +170,6 @@ class HashingEngine(Engine):
                 self._monitor.advise("--method sequential should be several times as fast here")
 
 
-def _steps_of(parameters: Parameters, trial: Trial) -> float:
+def _steps_of(parameters: Parameters, trial: Findings) -> float:
     waste = 1 if parameters.method == "sequential" else tuned.ROUND_WASTE
     return parameters.rounds * trial.cell_steps(waste * parameters.thresh)

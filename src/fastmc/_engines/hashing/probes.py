@@ -1,0 +1,175 @@
+"""Finds out what hashing a problem would cost, on a random stream that no round uses.
+
+It climbs to the deepest level whose cell has a model. Levels far beyond that are the hardest to
+refute, so it gives up any probe that costs much more than the last did, and refutes only next to a
+model. From the other end it goes only as far as is cheap, which is far if models are common.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Generator, Iterator, Mapping, Sequence
+
+from fastmc import _streams as streams
+from fastmc import _tuning as tuned
+from fastmc._engines.contract import GAINING, STALLED
+from fastmc._engines.hashing.cells import CellCounter
+from fastmc._engines.hashing.solvers import Solvers
+from fastmc._model.hints import Checkpoint
+from fastmc._model.problem import Problem
+from fastmc._model.record import Record
+from fastmc._parallel.workers import Worker
+
+
+class Findings(Record):
+    """`filled` is the deepest level known to have a model, and `empty` the first known not to.
+
+    `log2_guess` is set once the probes are done, and is -1 if there is no model. `leader` is the
+    best solver, `sample` holds some models, and `work` is that of the latest turn.
+    """
+
+    filled: int
+    empty: int
+    outlook: int
+    leader: int | None = None
+    level: int = 0
+    log2_guess: float | None = None
+    all_models: list[int] | None = None
+    sample: Sequence[int] = ()
+    work: Mapping[str, int] | None = None
+    hardest: float = 0  # the steps of the dearest probe that came to an end
+    model_steps: float = 0  # for a model in a round's cell
+    unhashed_steps: float = 0  # for a model at level 0
+
+    @property
+    def is_done(self) -> bool:
+        return self.log2_guess is not None
+
+    def cell_steps(self, size: float) -> float:
+        """For a cell of so many models. One probe may be lucky, and a few models unlucky."""
+        usual = math.sqrt(self.model_steps * min(self.model_steps, 4 * self.hardest))
+        return self.hardest + size * (usual or self.model_steps)
+
+    def listing_steps(self) -> float:
+        """The same for all the models, with no hash. The guess may be a bit too low."""
+        steps = self.unhashed_steps * (self.filled < tuned.MOST_LISTED_BITS)
+        return 2 ** ((self.log2_guess or 0) + 1) * steps if steps else math.inf
+
+
+class Aims(Record):
+    """It prices cells of `cell_size` by finding so many `models`. If it `may_list`, it also looks
+    at what listing every model costs, and does so where that is quicker than to go on."""
+
+    cell_size: int
+    models: int
+    may_list: bool
+
+
+class Prober(Worker):
+    """It goes on from `start`, and tries the literals of `hint` first."""
+
+    def __init__(
+        self, problem: Problem, aims: Aims, start: Findings, hint: list[int], checkpoint: Checkpoint
+    ) -> None:
+        self.filled, self.empty, self.level = start.filled, start.empty, 0
+        self.solvers = Solvers(problem, "native", checkpoint, start.leader)
+        if hint:
+            self.solvers[self.solvers.leader].prefer(hint)
+        self.counter = CellCounter(self.solvers, streams.PROBE_SEED, streams.TRIAL)
+        self.deadline = self.hardest = self.model_steps = self.unhashed_steps = 0.0
+        self.log2_count = -1.0
+        self.all_models: list[int] | None = None
+        self._running = self._climb(aims.cell_size, aims.models, aims.may_list)
+
+    def run(self, task: int) -> Findings:
+        """Go on for about so many steps."""
+        self.deadline, filled = self.solvers.steps + task, self.filled
+        is_done = next(self._running, True)
+        # Above the deepest filled level, refutations get ever dearer and promise nothing.
+        is_gaining = self.filled > filled or self.empty - self.filled < 6
+        return Findings(
+            **{name: vars(self)[name] for name in Findings.__annotations__ if name in vars(self)},
+            outlook=GAINING if is_gaining and 2 * self.hardest < task else STALLED,
+            leader=self.solvers.leader,
+            log2_guess=self.log2_count if is_done else None,
+            sample=self.counter.models_from(
+                max(0, self.counter.models_seen - tuned.SHARING_MODELS)
+            ),
+            work=self.solvers.take_work(),
+        )
+
+    def _climb(self, cell_size: int, models: int, may_list: bool) -> Iterator[None]:
+        """It yields whenever the deadline has passed."""
+        if self.filled < 0 and not (yield from self._probe(0, 1, math.inf)):
+            self.empty = 0
+            return
+        self.filled = max(self.filled, 0)
+        if may_list and self.filled < tuned.MOST_LISTED_BITS:
+            steps = yield from self._steps_a_model(0, 2 * tuned.TRIAL_MODELS)
+            budget = 4 * tuned.TRIAL_MODELS * steps  # Later models often come much faster.
+            later = yield from self._steps_a_model(0, tuned.SHARING_MODELS, budget)
+            self.unhashed_steps = min(steps, later)
+        least = tuned.PROBE_STEPS + 10 * self.solvers.problem.size
+        ceiling, up, down, spent_above, listed = self.empty, 4, 4, 0.0, 0
+        while self.empty - self.filled > 2:
+            budget, before = least + tuned.PROBE_GROWTH * self.hardest, self.solvers.steps
+            limit = 8 << min(self.filled, tuned.MOST_LISTED_BITS)
+            is_new = listed < limit and self.filled < tuned.MOST_LISTED_BITS
+            until_listing = (is_new * limit * self.unhashed_steps or math.inf) / 4 - before
+            if until_listing <= 0:
+                listed = limit  # That is no dearer than to go on.
+                size = yield from self._probe(0, limit, least + limit * self.unhashed_steps)
+                if size is None:  # The first models were the easy ones.
+                    self.unhashed_steps = 3 * (self.solvers.steps - before) / self.counter.size
+                elif size < limit:
+                    self.all_models = self.counter.list_cell(0, limit)
+                    return
+                continue
+            is_above = (
+                spent_above + budget < 2 * least + before / 8
+                and self.empty - down > self.filled + 2
+            )
+            # Reducing so many rows may alone cost more than the budget.
+            is_above = is_above and self.empty**3 < 1000 * budget
+            step = min(up, (min(ceiling, self.empty) - self.filled) // 2)
+            level = self.empty - down if is_above else self.filled + max(step, 2)
+            size = yield from self._probe(
+                level, 1, budget if is_above or step >= 2 else until_listing
+            )
+            cost = self.solvers.steps - before
+            if is_above:
+                spent_above += cost
+                down = 2 * down if size is not None and 4 * cost < budget else max(down // 2, 2)
+            elif size is None:
+                ceiling = level
+            else:
+                self.hardest = max(self.hardest / 2, cost)
+                up = 2 * max(step, 1) if 2 * cost < budget else max(step, 4)
+            self.filled = max(self.filled, level) if size else self.filled
+            self.empty = min(self.empty, level) if size == 0 else self.empty
+            ceiling = ceiling if ceiling > self.filled else self.empty
+        level = max(0, self.filled - cell_size.bit_length() + 1)
+        self.model_steps = yield from self._steps_a_model(level, models)
+        self.log2_count = max(0, (self.filled + self.empty - 1) / 2)
+        if self.counter.is_done(2**62) and (size := self.counter.size):
+            # The whole cell says more than its luckiest model, and a larger one is cheaper a model.
+            self.log2_count = level + math.log2(size * tuned.FIRST_FILL)
+            self.model_steps *= math.sqrt(min(size / cell_size, 1))
+
+    def _steps_a_model(
+        self, level: int, models: int, budget: float = math.inf
+    ) -> Generator[None, None, float]:
+        before, seen = self.solvers.steps, self.counter.models_seen
+        known = self.counter.count_within(0, level, False, 2**62) or self.counter.size
+        yield from self._probe(level, known + models, budget)
+        return (self.solvers.steps - before) / max(self.counter.models_seen - seen, 1)
+
+    def _probe(self, level: int, limit: int, budget: float) -> Generator[None, None, int | None]:
+        self.level, end = level, self.solvers.steps + budget
+        while self.solvers.steps < end:
+            steps = min(end, self.deadline) - self.solvers.steps
+            if (size := self.counter.count_within(steps, level, False, limit)) is not None:
+                return size
+            if self.solvers.steps >= self.deadline:
+                yield
+        return None
