@@ -15,7 +15,9 @@ from statistics import median
 import fastmc
 from fastmc._batch.files import find_files
 from fastmc._core import log_sat_search
-from fastmc._engines.contract import Facts
+from fastmc._engines.contract import Budget, Facts
+from fastmc._engines.hashing.cells import Hashes
+from fastmc._engines.hashing.probes import Aims
 from fastmc._engines.hashing.rounds import run_searches
 from fastmc._engines.hashing.trial import Trial
 from fastmc._engines.hashing.worker import CellWorker
@@ -33,17 +35,19 @@ def round_seconds(file: str) -> list[float] | None:
     problem = simplify(from_formula(fastmc.read(file, ignore_weights=True)), monitor.checkpoint)
     if (problem := compress(problem, monitor.checkpoint)).solved:
         return None
-    trial = Trial(problem, SMALL[1], 0, False, monitor.checkpoint, Facts(), None)
-    trial.advance(10**18)
-    if (guess := trial.log2_guess) is None or guess < 10:
+    trial = Trial(
+        problem, Aims(cell_size=SMALL[1], models=3, may_list=False), monitor, Facts(), None
+    )
+    trial.advance(Budget(steps=10**18, share=lambda steps, _: steps))
+    if (guess := trial.found.log2_guess) is None or guess < 10:
         return None
-    times = []
+    times, hashes = [], Hashes(problem.support(), 1, (), monitor.checkpoint)
     for rounds, thresh in (SMALL, LARGE):
         level = math.ceil(guess - math.log2(0.85 * thresh))
         searches = [(number, log_sat_search(thresh, level)) for number in range(rounds)]
-        pool = Pool(partial(CellWorker, trial.solvers, False, 1, ()), monitor)
+        pool = Pool(partial(CellWorker, trial.solvers(), False, 1, ()), monitor)
         started = time.process_time()
-        list(run_searches(len(problem.support()), pool, lambda reply: None, searches))
+        list(run_searches(hashes, pool, lambda reply: None, searches))
         times.append((time.process_time() - started) / rounds)
     return times
 

@@ -27,7 +27,13 @@ def cells_of(problem, kind, level, seed):
     deadline = time.monotonic() + 3 * SECONDS_FOR_A_CELL
     solvers = Solvers(problem, "auto", checkpoint, kind)
     solvers.choose = lambda *_: (kind, 10**6)
-    return [CellCounter(solvers, seed, number).list_cell(level, 200) for number in range(3)]
+    cells = []
+    for number in range(3):
+        counter = CellCounter(solvers, seed, number)
+        if number:  # It then goes deeper in the middle of a search.
+            counter.count(max(level - number, 0), False, 1 + seed % 7)
+        cells.append(counter.list_cell(level, 200))
+    return cells
 
 
 def models_compared(formula, seed):

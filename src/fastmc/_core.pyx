@@ -386,10 +386,15 @@ def log_sat_search(long long thresh, int level, size=None):
     """The least level whose cell has fewer than `thresh` models, and that cell's size.
 
     From a small cell, whose `size` may be known, it adds siblings until `thresh` is reached: no
-    model is found twice and none beyond `thresh`. `level` changes the work, never the answer.
+    model is found twice. From a tiny one it first jumps up, since each sibling takes a search to
+    its end. `level` changes the work, never the answer.
     """
     if size is None:
         level, size = yield from small_cell(thresh, level)
+    before = level + 1
+    while 0 < level < before and (jump := (thresh // (size + 1) >> 1).bit_length()) > 1:
+        before = level
+        level, size = yield from small_cell(thresh, max(0, level - jump))
     while level:
         more = yield level, True, thresh - size
         if size + more >= thresh:

@@ -121,3 +121,34 @@ def test_the_solver_changes_no_count(options, monkeypatch):
     assert len({result.count for result in results}) == 1 and not results[0].exact
     with pytest.raises(fastmc.OptionError, match="solver"):
         fastmc.count(clauses, solver="other")
+
+
+@pytest.mark.parametrize("kind", [LEARNING, TREE])
+@pytest.mark.parametrize("name", LARGER)
+def test_a_search_that_goes_deeper_midway_misses_no_model(name, kind):
+    formula = fastmc.Formula(**LARGER[name])
+    problem = simplify(from_formula(formula), lambda: None)
+    level = round(fastmc.count(formula).log2 - math.log2(problem.factor)) - 4
+    solvers, afresh = only(kind, problem), only(LEARNING, problem)
+    for number in range(6):
+        counter = CellCounter(solvers, 5, number)
+        for above in range(4, 0, -1):
+            counter.count_within(3000 * 4**number, max(level - above, 0), False, 25)
+        expected = CellCounter(afresh, 5, number).list_cell(level, 500)
+        assert counter.list_cell(level, 500) == expected
+
+
+@pytest.mark.parametrize("kind", [LEARNING, TREE])
+def test_going_deeper_repeats_little_of_the_search(kind):
+    problem = from_formula(fastmc.Formula(formulas.random_cnf(60, 150)))
+    level, steps = round(fastmc.count(formulas.random_cnf(60, 150)).log2) - 6, []
+    for goes_on in (True, False):
+        counter = CellCounter(solvers := only(kind, problem), 1, 0)
+        size = CellCounter(only(TREE, problem), 1, 0).count(level, False, 999)
+        counter.count(level, False, size * 9 // 10)
+        before = solvers.steps
+        if not goes_on:
+            counter.start(level + 1, False)
+        counter.count(level + 1, False, 999)
+        steps.append(solvers.steps - before)
+    assert 1.3 * steps[0] < steps[1]

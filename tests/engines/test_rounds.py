@@ -11,6 +11,7 @@ import twins
 import fastmc
 from fastmc import _tuning as tuned
 from fastmc._core import log_sat_search
+from fastmc._engines.hashing.cells import Hashes
 from fastmc._engines.hashing.estimates import Estimates
 from fastmc._engines.hashing.flexmc import approxmc6
 from fastmc._engines.hashing.rounds import run_searches
@@ -23,24 +24,20 @@ from fastmc.parameters import choose
 pytestmark = pytest.mark.kernels
 
 
-def answers(problem, pool, numbers, thresh, level):
+def answers(hashes, pool, numbers, thresh, level):
     def numbered(number):
         return number, (yield from log_sat_search(thresh, level))
 
-    return dict(
-        run_searches(
-            len(problem.support()), pool, lambda reply: None, [(n, numbered(n)) for n in numbers]
-        )
-    )
+    return dict(run_searches(hashes, pool, lambda reply: None, [(n, numbered(n)) for n in numbers]))
 
 
 class ErraticPool:
-    """Workers in this process that stop and report at random, and answer in a random order."""
+    """Workers in this process that stop and report at random, and answer late and out of turn."""
 
     def __init__(self, worker, slots, sends_news, rng):
         self.slots, self.sends_news, self.cubes_seen = slots, sends_news, 0
         self._workers = [worker(self._maybe_pause) for _ in range(slots)]
-        self._orders = {}
+        self._orders, self._late = {}, []
         self._rng = rng
 
     def submit(self, slot, order):
@@ -52,6 +49,12 @@ class ErraticPool:
             raise Interrupted
 
     def collect(self):
+        if self._late and (not self._orders or self._rng.random() < 0.5):
+            return [self._late.pop(0)]
+        self._late += self._work()
+        return []
+
+    def _work(self):
         slot = self._rng.choice(sorted(self._orders))
         self._running = self._workers[slot]
         try:
@@ -79,7 +82,8 @@ def test_each_round_matches_brute_force(slots, shares, monkeypatch):
             CellWorker, Solvers(problem, solver, leader=leader), True, seed, densities
         )
         pool = ErraticPool(worker, slots, shares, rng)
-        found = answers(problem, pool, numbers, thresh, rng.choice((0, 0, 3, 15)))
+        hashes = Hashes(problem.support(), seed, densities, lambda: None)
+        found = answers(hashes, pool, numbers, thresh, rng.choice((0, 0, 3, 15)))
         for number in numbers:
             rows = [twins.row(width, seed, number, i, *densities[i : i + 1]) for i in range(50)]
             assert found[number] == twins.round_answer(points, rows.__getitem__, thresh), seed
@@ -90,7 +94,12 @@ def test_each_round_matches_brute_force(slots, shares, monkeypatch):
 
 
 class MockPool:
-    """Answers from a set of points, with no solver, and in any order."""
+    """Answers from a set of points, with no solver, and in any order.
+
+    It stands for the hashes too.
+    """
+
+    width = 6
 
     def __init__(self, points, rows, slots, rng):
         self.slots, self.sends_news = slots, rng.random() < 0.8
@@ -100,6 +109,9 @@ class MockPool:
     def submit(self, slot, order):
         assert slot < self.slots
         self._tasks[slot] = order
+
+    def inside(self, number, level, models):
+        return set(twins.satisfying(models, [self._rows(number, i) for i in range(level)]))
 
     def collect(self):
         ready = self._rng.sample(sorted(self._tasks), self._rng.randint(1, len(self._tasks)))
@@ -118,7 +130,7 @@ class MockPool:
         rows = [self._rows(task.number, i) for i in range(level)]
         rows = [(c, odd ^ (sibling and i == level - 1)) for i, (c, odd) in enumerate(rows)]
         found = twins.satisfying(self._points, [([abs(x) - 1], x > 0) for x in cube] + rows)
-        return Reply(task=task, final=True, models=sorted(found)[:limit])
+        return Reply(task=task, final=len(found) < limit, models=sorted(found)[:limit])
 
 
 def test_any_number_of_slots_and_any_order_of_replies():
@@ -127,7 +139,6 @@ def test_any_number_of_slots_and_any_order_of_replies():
         rng = random.Random(1000 * number + index)
         return [column for column in range(6) if rng.random() < 0.5], rng.random() < 0.5
 
-    problem = from_formula(fastmc.Formula([range(1, 7)]))
     for seed in range(500):
         rng = random.Random(seed)
         points, thresh = set(rng.sample(range(64), rng.randint(0, 64))), rng.choice((1, 1, 1, 5))
@@ -136,7 +147,7 @@ def test_any_number_of_slots_and_any_order_of_replies():
         expected = {
             n: twins.round_answer(points, functools.partial(rows, n), thresh) for n in numbers
         }
-        assert answers(problem, pool, numbers, thresh, rng.choice((0, 3, 9))) == expected, seed
+        assert answers(pool, pool, numbers, thresh, rng.choice((0, 3, 9))) == expected, seed
 
 
 @pytest.mark.parametrize("seed", range(12))

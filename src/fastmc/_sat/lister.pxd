@@ -18,7 +18,8 @@ cdef class Lister:
     cdef bint is_consistent
     cdef bint has_model
 
-    cdef int start(self, uint64_t* matrix, int rows, array.array columns, int slack) except -1
+    cdef int forget(self) except -1
+    cdef int load(self, uint64_t* matrix, int rows, array.array columns, int slack) except -1
     cdef int require(self, literals) except -1
     cdef int next_model(self, long long deadline) except -1
     cdef int block(self) except -1

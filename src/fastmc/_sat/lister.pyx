@@ -1,8 +1,8 @@
 """Lists the models of a formula under one set of XORs after another, each in a single search.
 
 Level 1 decides a *guard* variable. Every clause that holds only under the XORs in hand has its
-negation, and so has whatever is learnt from those. A new start drops just these, and keeps the rest
-of the learnt clauses, the activities and the phases.
+negation, and so has whatever is learnt from those. A new hash drops just these, and keeps the rest
+of the learnt clauses, the activities and the phases. More rows of the same hash keep everything.
 """
 
 cimport cython
@@ -20,7 +20,7 @@ from fastmc._model.problem import HIDDEN
 
 @cython.final
 cdef class Lister:
-    """Models that agree on the support count as one. The problem's XORs are left to `start`."""
+    """Models that agree on the support count as one. The problem's XORs are left to `load`."""
 
     def __cinit__(self, problem, checkpoint):
         self.solver = Cdcl(problem.num_vars + 1, problem.clauses, checkpoint)
@@ -32,14 +32,14 @@ cdef class Lister:
         self.support = problem.support()
         self.has_hidden = HIDDEN in problem.roles[1:]
 
-    cdef int start(self, uint64_t* matrix, int rows, array.array columns, int slack) except -1:
-        """The arguments are those of the tableau's `load`."""
+    cdef int forget(self) except -1:
+        """Drop the XORs, and whatever holds only under them. `load` must come next."""
         cdef Cdcl solver = self.solver
         cdef int off = 2 * solver.guard + 1, clause = 1, literal, other, kept
         cdef int* header
         cdef Vector* partners
         solver.backtrack(0)
-        solver.tableau, self.has_model, self.is_exhausted = None, False, True
+        solver.tableau, self.has_model, self.is_exhausted = None, False, False
         while clause < solver.arena.size:
             header = solver.arena.data + clause
             for literal in header[HEADER:HEADER + header[SIZE]]:
@@ -54,18 +54,31 @@ cdef class Lister:
         solver.partners[off].size = 0
         solver.collect_garbage()
         solver.reductions = 0  # Few learnt clauses are left.
-        solver.tidy()
+        return solver.tidy()
+
+    cdef int load(self, uint64_t* matrix, int rows, array.array columns, int slack) except -1:
+        """The arguments are those of the tableau's `load`.
+
+        The XORs must imply any that it has not forgotten. Then all its clauses still hold.
+        """
+        cdef Cdcl solver = self.solver
+        if self.has_model:
+            self.block()
+        if self.is_exhausted:
+            return 0
+        solver.backtrack(0)  # It adds no unit here, which might refute the guard for good.
+        solver.tableau, self.is_exhausted = None, True
         if solver.refuted or not self.tableau.load(
             matrix, rows, columns.data.as_ints, len(columns), slack, self.checkpoint
         ):
             return 0
         solver.tableau = self.tableau if self.tableau.rows else None
         solver.fill_heap(self.variables.data.as_ints, len(self.variables))
-        self.is_exhausted, self.is_consistent = not solver.decide(off ^ 1), True
+        self.is_exhausted, self.is_consistent = not solver.decide(2 * solver.guard), True
         return 0
 
     cdef int require(self, literals) except -1:
-        """Add a clause, until the next start."""
+        """Add a clause, until it forgets."""
         cdef Cdcl solver = self.solver
         cdef int literal
         if self.has_model:

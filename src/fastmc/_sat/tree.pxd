@@ -17,6 +17,7 @@ cdef class TreeSearch:
     cdef long long next_sorting
 
     cdef void start(self) noexcept
+    cdef int resume(self) except -1
     cdef int next_model(self, long long deadline) except -1
     cdef list give_away(self)
     cdef int branch(self, int literal) except -1

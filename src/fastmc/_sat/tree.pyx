@@ -30,9 +30,25 @@ cdef class TreeSearch:
         self.branches = new_ints(len(counted))
 
     cdef void start(self) noexcept:
-        """After the lister's `start` and `require`."""
+        """After the lister's `load` and `require`."""
         self.depth, self.is_closed = 0, self.lister.is_exhausted
         self.sort()
+
+    cdef int resume(self) except -1:
+        """After the lister has loaded more rows: go back down to the node in hand.
+
+        The branches that are done have no new model, since the rows only take models away.
+        """
+        cdef int* branches = self.branches.data.as_ints
+        cdef int depth = self.depth, literal
+        cdef bint was_closed = self.is_closed
+        self.depth, self.is_closed = 0, self.lister.is_exhausted
+        while self.depth < depth and not self.is_closed:
+            literal = branches[self.depth]
+            self.depth += 1
+            self.branch(literal if literal > 0 else -literal ^ 1)
+        self.is_closed |= was_closed
+        return 0
 
     cdef int next_model(self, long long deadline) except -1:
         """The verdict. A model is left in the solver's `model`."""
@@ -81,6 +97,9 @@ cdef class TreeSearch:
 
     cdef int branch(self, int literal) except -1:
         cdef Cdcl solver = self.solver
+        if solver.values[literal]:  # Rows have come since it was chosen.
+            self.is_closed = solver.values[literal] < 0
+            return solver.open_level()
         self.is_closed = not solver.decide(literal)
         self.leaves += self.is_closed
         # A false row may belong to an earlier level, where the analysis would not find it.

@@ -4,14 +4,42 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Sequence
+from bisect import bisect_right
+from collections.abc import Iterable, Sequence
 
 from fastmc._core import Hash, ModelStore
-from fastmc._engines.hashing.solvers import TREE, Solvers
+from fastmc._engines.hashing.solvers import CRYPTOMINISAT, TREE, Solvers
+from fastmc._model.hints import Checkpoint
+from fastmc._model.loops import watched
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from array import array
+
     from fastmc._core import Cube
+
+
+def lies_inside(cell: Sequence[int], other: Sequence[int]) -> bool:
+    """Each begins with a level, and with whether it is a sibling."""
+    return cell[0] > other[0] and not (cell[1] or other[1])
+
+
+class Hashes:
+    """Those of one count, by their numbers. Models are integers, whose bit i is column i."""
+
+    def __init__(
+        self, support: array[int], seed: int, densities: Sequence[int], checkpoint: Checkpoint
+    ) -> None:
+        self._support, self._seed, self._densities = support, seed, densities
+        self._checkpoint = checkpoint
+        self.width = len(support)
+
+    def inside(self, number: int, level: int, models: Iterable[int]) -> set[int]:
+        rows = Hash(self.width, self._seed, number, self._densities, self._checkpoint)
+        store = ModelStore(rows, self._support)
+        for bits in watched(models, self._checkpoint):
+            store.add_bits(bits)
+        return set(map(store.bits, store.inside(level, False)))
 
 
 class CellCounter:
@@ -32,7 +60,8 @@ class CellCounter:
         self.cube: Cube = ()  # It searches only for the cell's models that have these literals.
         self._inside: list[int] = []  # the positions of the models that the latest cell has
         self._told: dict[int, int] = {}  # how many of those each solver that is on it has excluded
-        self._is_exhausted = self._tree_has_given = False
+        self._shallow: set[int] = set()  # those of them that lack its latest rows
+        self.is_exhausted = self._tree_has_given = False
         self._began = 0.0
         self.sat_calls = 0
 
@@ -64,7 +93,11 @@ class CellCounter:
 
     def count_within(self, steps: float, level: int, sibling: bool, limit: int) -> int | None:
         """The same, or None after about `steps`. The same query then goes on from there."""
-        if self._cell != (level, sibling) or self.cube or self._tree_has_given:
+        if self.cube or self._tree_has_given or not self._cell:
+            self.start(level, sibling)
+        elif lies_inside((level, sibling), self._cell):
+            self.deepen(level)
+        elif self._cell != (level, sibling):
             self.start(level, sibling)
         deadline = self._solvers.steps + steps
         while not self.is_done(limit):
@@ -80,14 +113,23 @@ class CellCounter:
     def start(self, level: int, sibling: bool, cube: Cube = (), known: Sequence[int] = ()) -> None:
         """`known` are models that other workers have found."""
         self._cell, self.cube, self._told, self._inside = None, cube, {}, []
-        self._is_exhausted = self._tree_has_given = False
+        self.is_exhausted = self._tree_has_given = False
+        self._shallow.clear()
         for bits in set(known).difference(self.models_from(0) if known else ()):
             self._models.add_bits(bits)
         self._inside = self._models.inside(level, sibling)
         self._cell, self._began = (level, sibling), time.monotonic()
 
+    def deepen(self, level: int) -> None:
+        """Go on in a cell inside the latest, where what is searched already has no new model."""
+        self._cell, inside = None, self._models.inside(level, False)
+        self._told.pop(CRYPTOMINISAT, None)  # It keeps its clauses by itself.
+        for kind, told in self._told.items():
+            self._told[kind] = bisect_right(inside, self._inside[told - 1]) if told else 0
+        self._cell, self._inside, self._shallow = (level, False), inside, set(self._told)
+
     def is_done(self, limit: int) -> bool:
-        return self.size >= limit or self._is_exhausted
+        return self.size >= limit or self.is_exhausted
 
     def take_turn(self, limit: int, most_steps: float) -> None:
         """Let one solver search for a while."""
@@ -99,7 +141,7 @@ class CellCounter:
         end = start + min(allowed, most_steps)
         while not self.is_done(limit) and (left := end - solvers.clock(kind)) > 0:
             self._find(kind, math.ceil(left))
-        successes = self.size - size + self._is_exhausted
+        successes = self.size - size + self.is_exhausted
         solvers.record(kind, successes, max(solvers.clock(kind) - start, 1), time.monotonic() - now)
 
     def give_away(self, literal: int) -> Cube | None:
@@ -126,10 +168,13 @@ class CellCounter:
             solver.begin(self._models, *self._cell)
             for literal in self.cube:
                 solver.narrow(literal)
+        elif kind in self._shallow:
+            solver.deepen(self._cell[0])
+        self._shallow.discard(kind)
         for position in self._inside[told:]:
             solver.exclude(position)
         if verdict := solver.find(steps):
             self._inside.append(len(self._models) - 1)
         self._told[kind] = len(self._inside)
         self.sat_calls += verdict is not None
-        self._is_exhausted = verdict is False
+        self.is_exhausted = verdict is False

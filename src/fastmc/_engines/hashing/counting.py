@@ -11,6 +11,7 @@ from fastmc._core import gallop
 from fastmc._engines import bounds
 from fastmc._engines.contract import Plan
 from fastmc._engines.hashing.bounding import Reporter
+from fastmc._engines.hashing.cells import Hashes
 from fastmc._engines.hashing.estimates import Estimates
 from fastmc._engines.hashing.evidence import Evidence
 from fastmc._engines.hashing.flexmc import approxmc6
@@ -35,7 +36,9 @@ class Counting:
         self._reporter = Reporter(self._problem, plan.delta, plan.rounding, listener)
         self._width = len(self._problem.support())
         self._models = monitor.level = 0
-        worker = partial(CellWorker, solvers, plan.executor is not None, seed, self._densities())
+        densities = self._densities()
+        self._hashes = Hashes(self._problem.support(), seed, densities, monitor.checkpoint)
+        worker = partial(CellWorker, solvers, plan.executor is not None, seed, densities)
         self._pool: Any = Pool(worker, monitor)
         if plan.executor is not None:
             from fastmc._parallel.executors import ExecutorPool
@@ -88,7 +91,7 @@ class Counting:
         return number, is_exact
 
     def _run(self, searches: Any) -> Any:
-        return run_searches(self._width, self._pool, self._on_reply, searches)
+        return run_searches(self._hashes, self._pool, self._on_reply, searches)
 
     def _count_below(self, limit: int) -> int | None:
         def search() -> Any:

@@ -63,6 +63,20 @@ cdef class NativeCells:
 
     def begin(self, ModelStore models, int level, bint sibling):
         """Start on the models of a cell, or of its sibling. They go to `models`."""
+        self.models, self.known = models, set()
+        self.lister.forget()
+        self.load(level, sibling)
+        if self.tree is not None:
+            self.tree.start()
+
+    def deepen(self, int level):
+        """Go on in a cell inside the one in hand, which is no sibling, and lose no work."""
+        self.load(level, False)
+        if self.tree is not None:
+            self.tree.resume()
+
+    cdef int load(self, int level, bint sibling) except -1:
+        cdef ModelStore models = self.models
         cdef int width = models.hash.width, parity_at = len(self.columns), row
         cdef uint64_t* target
         cdef uint64_t parity
@@ -76,12 +90,8 @@ cdef class NativeCells:
             target[width >> 6] ^= parity << (width & 63)
             target[parity_at >> 6] |= (parity ^ (sibling and row == level - 1)) << (parity_at & 63)
         is_dense = not (self.own_rows or len(models.hash.densities))
-        self.models = models
-        self.lister.start(<uint64_t*><char*>matrix, len(matrix) // (8 * self.words), self.columns,
-                          tuned.TABLEAU_SLACK if is_dense else NO_SLACK)
-        if self.tree is not None:
-            self.tree.start()
-            self.known = set()
+        return self.lister.load(<uint64_t*><char*>matrix, len(matrix) // (8 * self.words),
+                                self.columns, tuned.TABLEAU_SLACK if is_dense else NO_SLACK)
 
     def narrow(self, int literal):
         """Keep to the models with this literal. The tree search takes it only before it begins."""

@@ -37,6 +37,7 @@ class Findings(Record):
     all_models: list[int] | None = None
     sample: Sequence[int] = ()
     work: Mapping[str, int] | None = None
+    steps: float = 0  # of all turns
     hardest: float = 0  # the steps of the dearest probe that came to an end
     model_steps: float = 0  # for a model in a round's cell
     unhashed_steps: float = 0  # for a model at level 0
@@ -46,8 +47,8 @@ class Findings(Record):
         return self.log2_guess is not None
 
     def cell_steps(self, size: float) -> float:
-        """For a cell of so many models. One probe may be lucky, and a few models unlucky."""
-        usual = math.sqrt(self.model_steps * min(self.model_steps, 4 * self.hardest))
+        """For a cell of so many models. The few that were priced may have been unlucky."""
+        usual = math.sqrt(self.model_steps * min(self.model_steps, self.steps / 16))
         return self.hardest + size * (usual or self.model_steps)
 
     def listing_steps(self) -> float:
@@ -91,6 +92,7 @@ class Prober(Worker):
             **{name: vars(self)[name] for name in Findings.__annotations__ if name in vars(self)},
             outlook=GAINING if is_gaining and 2 * self.hardest < task else STALLED,
             leader=self.solvers.leader,
+            steps=self.solvers.steps,
             log2_guess=self.log2_count if is_done else None,
             sample=self.counter.models_from(
                 max(0, self.counter.models_seen - tuned.SHARING_MODELS)

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Generator, Iterable, Iterator
 
+from fastmc._engines.hashing.cells import Hashes
 from fastmc._engines.hashing.sharing import OpenQueries
 from fastmc._engines.hashing.worker import Reply
 
@@ -23,18 +24,17 @@ if TYPE_CHECKING:
 
 
 def run_searches(
-    width: int,
+    hashes: Hashes,
     pool: Pool | ExecutorPool,
     on_reply: Callable[[Reply], None],
     searches: Iterable[tuple[int, Generator[Query, int, T]] | None],
 ) -> Iterator[T]:
     """Run each search on the hash with its number, and yield what they return as they end.
 
-    `width` is the size of the support. A None among the searches means that the next must wait
-    for one that is running.
+    A None among the searches means that the next must wait for one that is running.
     """
     waiting = iter(searches)
-    queries = OpenQueries(width, pool)
+    queries = OpenQueries(hashes, pool)
     running: dict[int, Generator[Query, int, T]] = {}
     while True:
         while len(running) < pool.slots and (new := next(waiting, None)):

@@ -2,7 +2,9 @@
 
 A query starts as one *piece*. While a worker is idle, a busy one is asked to give part of its piece
 away. A cell's pieces always cover it, and its models are gathered in a set, so its size is right
-however it was cut. With many workers, some start on the cells that a round will likely want next.
+however it was cut. A full cell hands its pieces on to the deeper cell that is asked for next, so
+nothing is searched twice. With many workers, some start on the cells that a round will likely want
+next.
 """
 
 from __future__ import annotations
@@ -11,6 +13,7 @@ import itertools
 
 from fastmc import _streams as streams
 from fastmc import _tuning as tuned
+from fastmc._engines.hashing.cells import Hashes, lies_inside
 from fastmc._engines.hashing.worker import Reply, Task
 from fastmc._model.hints import TypeAlias
 from fastmc._model.record import replace
@@ -45,10 +48,11 @@ class _Piece:
 
 
 class OpenQueries:
-    """Each hash has at most one. `width` is the size of the support."""
+    """Each hash has at most one."""
 
-    def __init__(self, width: int, pool: Pool | ExecutorPool) -> None:
-        self._pool, self._most_shared = pool, _SHARED_BYTES // (8 + width // 8)
+    def __init__(self, hashes: Hashes, pool: Pool | ExecutorPool) -> None:
+        self._pool, self._most_shared = pool, _SHARED_BYTES // (8 + hashes.width // 8)
+        self._hashes = hashes
         self._asked: dict[int, Query] = {}
         self._cells: dict[Key, _Cell] = {}
         self._busy: dict[int, _Piece] = {}
@@ -57,7 +61,9 @@ class OpenQueries:
 
     def ask(self, number: int, query: Query | None) -> None:
         """None ends the hash's queries."""
-        self._asked.pop(number, None)
+        before = self._asked.pop(number, None)
+        if query and before and lies_inside(query, before):
+            self._deepen((number, before[0], False), query)
         if query:
             self._asked[number] = query
             self._models.setdefault(number, {})
@@ -97,7 +103,10 @@ class OpenQueries:
         if (piece := self._busy.get(slot)) is None or piece.task.serial != reply.task.serial:
             return
         cell = self._cells[piece.key]
-        cell.models.update(reply.models)
+        is_stale = reply.task.query[0] != piece.key[1]
+        cell.models.update(
+            self._hashes.inside(*piece.key[:2], reply.models) if is_stale else reply.models
+        )
         self._models[piece.key[0]].update(dict.fromkeys(reply.models))
         cell.waiting = sorted([*cell.waiting, *reply.given], key=len, reverse=True)
         cell.unfinished += len(reply.given) - reply.final
@@ -105,6 +114,18 @@ class OpenQueries:
         piece.depth = max([piece.depth, *map(len, reply.given)])
         if reply.final:
             del self._busy[slot]
+
+    def _deepen(self, old: Key, query: Query) -> None:
+        key = old[0], query[0], False
+        cell = self._cells[key] = self._cells.pop(old)
+        cell.limit, cell.models = query[2], self._hashes.inside(*key[:2], cell.models)
+        for slot, piece in self._busy.items():
+            if piece.key == old:
+                piece.key, piece.task = key, replace(piece.task, query=query)
+                self._pool.submit(slot, replace(piece.task, known=self._known(key[0])))
+
+    def _known(self, number: int) -> list[int]:
+        return [*self._models[number]][-self._most_shared :] if self._most_shared else []
 
     def _wanted(self, number: int, ahead: int) -> list[Key]:
         """The cell that is asked for, and those by which a round would go on upwards from it."""
@@ -119,8 +140,7 @@ class OpenQueries:
         number, query = key[0], (*key[1:], cell.limit)
         task = Task(serial=next(_serials), number=number, query=query, cube=cell.waiting.pop())
         self._busy[slot], self._served[slot] = _Piece(task, key), number
-        known = [*self._models[number]][-self._most_shared :] if self._most_shared else []
-        self._pool.submit(slot, replace(task, known=known))
+        self._pool.submit(slot, replace(task, known=self._known(number)))
 
     def _ask_for_parts(self, idle: int, ranks: dict[Key, int]) -> None:
         """One for each idle slot, from the pieces that look largest."""

@@ -9,7 +9,7 @@ from fastmc._engines.hashing.cells import CellCounter
 from fastmc._engines.hashing.halving import Halver
 from fastmc._engines.hashing.solvers import CRYPTOMINISAT, Solvers
 from fastmc._model.hints import Checkpoint
-from fastmc._model.record import Record
+from fastmc._model.record import Record, replace
 from fastmc._parallel.workers import Interrupted, Worker
 
 TYPE_CHECKING = False
@@ -21,7 +21,8 @@ class Task(Record):
     """The models with the literals of `cube`, in a query's cell of the hash with that `number`.
 
     A task with the `serial` of the one in hand goes on with it, until it has given away `gifts`
-    parts in all. `known` are models of the hash's other cells and pieces.
+    parts in all, and maybe at a deeper level.
+    `known` are models of the hash's other cells and pieces.
     """
 
     serial: int
@@ -33,10 +34,10 @@ class Task(Record):
 
 
 class Reply(Record):
-    """If it is `final`, the cell is full, or the piece has no more models but in the parts given.
+    """If it is `final`, the piece has no more models but in the parts given.
 
     `models_seen` counts the worker's models of this hash, and `sighted` is its counter's. The
-    rest is new since the task's last reply, but a final one has all of the cell's known `models`.
+    rest is new since the task's last reply, but its last one has all of the cell's known `models`.
     """
 
     task: Task
@@ -68,6 +69,8 @@ class CellWorker(Worker):
     """Keeps the models of the hash that it served last. It takes `solvers` over, with all that
     they have learnt, unless it must `copy` them because other threads may have them too."""
 
+    _reported: tuple[int, int, int]  # the models, gifts and SAT calls that have been told
+
     def __init__(
         self,
         solvers: Solvers,
@@ -93,6 +96,11 @@ class CellWorker(Worker):
         if self._task is None or task.serial != self._task.serial:
             self._start(task)
         counter, checkpoint.may_defer = self._counter, True
+        assert self._task
+        if task.query != self._task.query:
+            counter.deepen(task.query[0])
+            self._task = replace(self._task, query=task.query)
+            self._reported = 0, *self._reported[1:]
         while not counter.is_done(limit):
             while len(self._given) < task.gifts and self._has_searched:
                 literal = self._halver.literal(
@@ -107,11 +115,11 @@ class CellWorker(Worker):
             is_timed = solvers.leader == CRYPTOMINISAT  # Each of its turns is a restart.
             counter.take_turn(limit, tuned.RACE_SLICE_STEPS if is_timed else tuned.SHARING_STEPS)
             self._has_searched = True
-        return self._reply(final=True)
+        return self._reply(is_last=True)
 
     def news(self) -> Reply | None:
         is_new = self._task and self._reported[:2] != (self._counter.size, len(self._given))
-        return self._reply(final=False) if is_new else None
+        return self._reply(is_last=False) if is_new else None
 
     def _start(self, task: Task) -> None:
         before, self._task = self._task, None
@@ -122,14 +130,14 @@ class CellWorker(Worker):
         self._reported, self._has_searched = (0, 0, self._counter.sat_calls), False
         self._task = Task(serial=task.serial, number=task.number, query=task.query)
 
-    def _reply(self, final: bool) -> Reply:
+    def _reply(self, is_last: bool) -> Reply:
         assert self._task
         counter, (models, gifts, calls) = self._counter, self._reported
         self._reported = counter.size, len(self._given), counter.sat_calls
         return Reply(
             task=self._task,
-            final=final,
-            models=counter.inside_from(0 if final else models),
+            final=counter.is_exhausted and is_last,
+            models=counter.inside_from(0 if is_last else models),
             given=self._given[gifts:],
             models_seen=counter.models_seen,
             sighted=counter.sighted,
