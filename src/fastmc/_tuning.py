@@ -27,8 +27,8 @@ PILOT_SHARE_GAINING = 0.15
 PILOT_SHARE_STALLED = 0.025
 # turns: the draws start once they look no dearer than the next two rounds of turns.
 DRAWS_WORTH = 5
-# share of a turn: a smaller support helps every engine.
-SIMPLIFIER_SHARE = 0.5
+# share of a turn: a smaller support helps every engine, and a proof cut short is lost.
+SIMPLIFIER_SHARE = 1.1
 # share of a turn: after a turn with no gain, the next seldom has one.
 SIMPLIFIER_SHARE_STALLED = 0.15
 # factor: while the trial's probes come to their ends, it is the surest way to an answer.
