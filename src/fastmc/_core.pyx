@@ -404,20 +404,16 @@ def log_sat_search(long long thresh, int level, size=None):
     return level, size
 
 
-def gallop(int width, int filled=-1, int empty=-1):
+def gallop(int width):
     """About how deep the cells stay non-empty, which is about log2 of the count; -1 for no models.
 
     It gallops inwards from both ends, where one-model probes are cheap: near level 0 there are
-    many models, and near `width` few assignments. `filled` and `empty` are levels known to be so.
+    many models, and near `width` few assignments.
     """
-    cdef int level
+    cdef int filled = 0, empty = width + 1, level
     cdef bint from_the_top = False
-    if empty < 0:
-        empty = width + 1
-    if filled < 0 < empty:  # Refuting a formula with no models at each level would be a waste.
-        if not (yield 0, False, 1):
-            return -1.0
-        filled = 0
+    if not (yield 0, False, 1):  # Refuting a formula with no models at each level would be a waste.
+        return -1.0
     while empty - filled > 2:
         level = (filled + empty) // 2
         if from_the_top:

@@ -3,6 +3,7 @@
 import json
 import os
 import pty
+import re
 import signal
 import subprocess
 import sys
@@ -79,15 +80,13 @@ def test_a_stopped_count_reports_what_it_knows(cnf):
     options = ("--arjun", 0, "-j", 1, "-v", 2, "-d", 1e-12, "-e", 0.5, "--format", "json")
     with started(cnf(formulas.triples(30)), *options) as process:
         for line in process.stderr:
-            done, rounds = map(int, line.split()[-2].split("/"))
-            if done > rounds // 2:
+            if re.search(r"\d to \d", line):  # It has bounds on both sides.
                 break
         process.terminate()
         fields = json.loads(process.communicate(timeout=PATIENCE)[0])
     assert (fields["status"], fields["count"]) == ("interrupted", None)
     assert 0 < int(fields["at_least"]) <= int(fields["lower"]) <= 7**30
-    # An upper bound needs a few more rounds, which may not end before the signal comes.
-    assert fields["upper"] is None or int(fields["upper"]) >= 7**30
+    assert int(fields["upper"]) >= 7**30
 
 
 def test_a_killed_worker_changes_nothing(cnf):

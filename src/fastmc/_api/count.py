@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 
-from fastmc._api.inputs import ROUNDING_SHARE, check_engine, check_limits, check_solver, formula_of
+from fastmc._api.inputs import ROUNDING_SHARE, check_choices, check_limits, formula_of
 from fastmc._engines.contract import Plan
 from fastmc._engines.monitor import Monitor
 from fastmc._model.errors import OptionError
@@ -70,13 +70,14 @@ def count(
     check_limits(timeout, memory, exact)
     if executor is not None and not hasattr(executor, "submit"):
         raise OptionError("executor must be a Dask client or a concurrent.futures executor")
+    check_choices(engine, solver)
     plan = Plan(
         epsilon=parameters.epsilon,
         parameters=parameters,
         delta=parameters.delta,
-        engine=check_engine(engine),
+        engine=engine,
         simplify=simplify,
-        solver=check_solver(solver),
+        solver=solver,
         cores=cores or 1,
         exact_seconds=exact,
         executor=executor,

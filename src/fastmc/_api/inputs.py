@@ -17,16 +17,10 @@ DIALECT_NOTE = "Weights were read as "
 ROUNDING_SHARE = 0.25
 
 
-def check_engine(engine: str) -> str:
-    if engine not in engine_names():
-        raise OptionError(f"engine must be one of {', '.join(engine_names())}")
-    return engine
-
-
-def check_solver(solver: str) -> str:
-    if solver not in SOLVERS:
-        raise OptionError(f"solver must be one of {', '.join(SOLVERS)}")
-    return solver
+def check_choices(engine: str, solver: str) -> None:
+    for name, choice, choices in (("engine", engine, engine_names()), ("solver", solver, SOLVERS)):
+        if choice not in choices:
+            raise OptionError(f"{name} must be one of {', '.join(choices)}")
 
 
 def check_limits(timeout: float | None, memory: float | None, exact: float | None) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 
-from fastmc._api.inputs import check_engine, check_limits, check_solver, formula_of
+from fastmc._api.inputs import check_choices, check_limits, formula_of
 from fastmc._engines.monitor import Monitor
 from fastmc._model.errors import LimitError, OptionError
 from fastmc._model.formula import Formula
@@ -58,8 +58,7 @@ def sample(
     from fastmc._api.samples import samples_of
 
     n, epsilon, delta, seed, jobs = check_options(n, epsilon, delta, seed, jobs)
-    check_engine(engine)
-    check_solver(solver)
+    check_choices(engine, solver)
     check_limits(timeout, memory, None)
     monitor = Monitor(1, jobs, timeout, memory)
     formula = formula_of(

@@ -11,9 +11,7 @@ from fastmc._model.vector cimport new_ints, zeroed
 
 def largest_variable(array.array literals):
     cdef long long largest = 0, literal
-    cdef Py_ssize_t i
-    for i in range(len(literals)):
-        literal = literals.data.as_ints[i]
+    for literal in literals.data.as_ints[:len(literals)]:
         largest = max(largest, literal, -literal)
     return largest
 
@@ -44,8 +42,7 @@ def shift_variables(array.array literals, int offset):
     cdef int* data = shifted.data.as_ints
     cdef Py_ssize_t i
     for i in range(len(shifted)):
-        if data[i]:
-            data[i] += offset if data[i] > 0 else -offset
+        data[i] += offset * ((data[i] > 0) - (data[i] < 0))
     return shifted
 
 
@@ -63,15 +60,13 @@ cdef class Numbering:
 
     def __cinit__(self, *buffers):
         cdef array.array literals
-        cdef Py_ssize_t i
-        cdef int variable
+        cdef int variable, i
         self.words = max([largest_variable(buffer) for buffer in buffers]) // 64 + 1
         self.used = <uint64_t*>zeroed(self.words, sizeof(uint64_t))
         self.rank = <int*>zeroed(self.words, sizeof(int))
         for literals in buffers:
-            for i in range(len(literals)):
-                variable = c_abs(literals.data.as_ints[i])
-                self.used[variable >> 6] |= 1ULL << (variable & 63)
+            for variable in literals.data.as_ints[:len(literals)]:
+                self.used[c_abs(variable) >> 6] |= 1ULL << (c_abs(variable) & 63)
         self.used[0] &= ~1ULL
         for i in range(self.words):
             self.rank[i] = self.size

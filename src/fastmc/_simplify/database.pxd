@@ -37,7 +37,6 @@ cdef class Database:
     cdef int* replacement  # by variable: the literal that stands for it, or 0
     cdef Vector trail
     cdef int settled  # how much of the trail has been applied to the clauses
-    cdef int conflict  # the clause that the latest failed `imply` falsified
     cdef Vector buffer
     cdef readonly bint unsatisfiable
     cdef long long steps

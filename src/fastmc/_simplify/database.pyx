@@ -19,9 +19,8 @@ from fastmc._model.trail import Fixed, Freed
 
 cdef inline int signature(const int* literals, int size) noexcept:
     cdef unsigned int bits = 0
-    cdef int i
-    for i in range(size):
-        bits |= 1U << ((literals[i] >> 1) & 31)
+    for literal in literals[:size]:
+        bits |= 1U << ((literal >> 1) & 31)
     return <int>bits
 
 
@@ -35,7 +34,7 @@ cdef class Database:
     def __cinit__(self, problem, checkpoint):
         cdef array.array flat = problem.clauses
         cdef bytes roles = problem.roles
-        cdef int slots = len(roles), variable, literal, i
+        cdef int slots = len(roles), variable, literal
         self.factor = problem.factor
         self.origin = problem.origin
         self.entries = None if problem.trail is None else list(problem.trail)
@@ -63,8 +62,7 @@ cdef class Database:
             for variable in variables:
                 self.in_xor[variable] = True
         self.make_room(flat)
-        for i in range(len(flat)):
-            literal = flat.data.as_ints[i]
+        for literal in flat.data.as_ints[:len(flat)]:
             if literal:
                 push(&self.buffer, 2 * literal if literal > 0 else 1 - 2 * literal)
             else:
@@ -109,8 +107,7 @@ cdef class Database:
         cdef int* stored
         reserve(&self.arena, clause + 2LL + size)
         stored = literals_of(self, clause)
-        for i in range(size):
-            literal = literals[i]
+        for literal in literals[:size]:
             assert 2 <= literal < 2 * self.num_vars + 2
             if self.values[literal] > 0 or self.marks[literal ^ 1]:
                 satisfied = True
@@ -140,12 +137,11 @@ cdef class Database:
         return clause
 
     cdef void remove(self, int clause) noexcept:
-        cdef int* literals = literals_of(self, clause)
-        cdef int i
-        for i in range(size_of(self, clause)):
-            assert self.counts[literals[i]] > 0
-            self.counts[literals[i]] -= 1
-            self.touched[literals[i] >> 1] = True
+        cdef int literal
+        for literal in literals_of(self, clause)[:size_of(self, clause)]:
+            assert self.counts[literal] > 0
+            self.counts[literal] -= 1
+            self.touched[literal >> 1] = True
         self.arena.data[clause] = 0
 
     cdef int strengthen(self, int clause, int literal) except -1:
@@ -209,7 +205,7 @@ cdef class Database:
 
     cdef bint imply(self, int literal) noexcept:
         """Assume an open literal and propagate, until `undo`. False on a conflict."""
-        cdef int head = self.trail.size, i, j, unit, size
+        cdef int head = self.trail.size, clause, j, unit
         cdef signed char* values = self.values
         cdef Vector* listed
         cdef int* literals
@@ -218,18 +214,15 @@ cdef class Database:
             listed = self.live(self.trail.data[head] ^ 1)
             head += 1
             self.steps += 1 + listed.size
-            for i in range(listed.size):
-                size = size_of(self, listed.data[i])
-                literals = literals_of(self, listed.data[i])
-                unit = 0
-                for j in range(size):
+            for clause in listed.data[:listed.size]:
+                literals, unit = literals_of(self, clause), 0
+                for j in range(size_of(self, clause)):
                     if values[literals[j]] >= 0:
                         if unit or values[literals[j]]:
                             break
                         unit = literals[j]
                 else:
                     if unit == 0:
-                        self.conflict = listed.data[i]
                         return False
                     self.assign(unit)
                 self.steps += j >> 2
@@ -237,20 +230,17 @@ cdef class Database:
 
     cdef void undo(self, int trail_size) noexcept:
         cdef int literal
-        while self.trail.size > trail_size:
-            self.trail.size -= 1
-            literal = self.trail.data[self.trail.size]
+        for literal in self.trail.data[trail_size:self.trail.size]:
             self.values[literal] = self.values[literal ^ 1] = 0
+        self.trail.size = trail_size
 
     cdef void drop_variable(self, int variable) noexcept:
         """Remove a variable with all its clauses."""
-        cdef int literal, i
-        cdef Vector* listed
+        cdef int literal, clause
         for literal in range(2 * variable, 2 * variable + 2):
-            listed = &self.occurrences[literal]
-            for i in range(listed.size):
-                self.remove(listed.data[i])
-            release(listed)
+            for clause in self.occurrences[literal].data[:self.occurrences[literal].size]:
+                self.remove(clause)
+            release(&self.occurrences[literal])
         self.roles[variable] = GONE
 
     cdef int define(self, int variable, const int* clauses, int count) except -1:
@@ -329,8 +319,7 @@ cdef class Database:
 
     def export(self):
         """What is left, renumbered. Each support variable in no constraint doubles the factor."""
-        cdef int variable, literal, i, j
-        cdef int* literals
+        cdef int variable, literal, clause
         cdef list xors = []
         cdef bytearray roles = bytearray(1)
         cdef array.array old_origin = self.origin, origin = new_ints(1), unconstrained = new_ints(0)
@@ -365,13 +354,11 @@ cdef class Database:
             elif self.roles[variable] == SUPPORT:
                 unconstrained.append(old_origin.data.as_ints[variable])
         self.buffer.size = 0
-        for i in range(self.clauses.size):
-            literals = literals_of(self, self.clauses.data[i])
-            if size_of(self, self.clauses.data[i]):
-                for j in range(size_of(self, self.clauses.data[i])):
-                    variable = number[literals[j] >> 1]
-                    assert variable
-                    push(&self.buffer, -variable if literals[j] & 1 else variable)
+        for clause in self.clauses.data[:self.clauses.size]:
+            for literal in literals_of(self, clause)[:size_of(self, clause)]:
+                assert number[literal >> 1]
+                push(&self.buffer, -number[literal >> 1] if literal & 1 else number[literal >> 1])
+            if size_of(self, clause):
                 push(&self.buffer, 0)
         factor, weights = self.factor, {}
         if self.weights:

@@ -20,34 +20,28 @@ cdef int ELIMINATION_TERNARIES = tuned.ELIMINATION_TERNARIES
 
 def eliminate(Database db, int growth, int longest, long long budget):
     """Eliminate while that adds at most `growth` clauses a variable, and none above `longest`."""
-    run(db, Eliminator(db, growth, longest), budget)
-    db.close_entry(Eliminated)
-
-
-cdef int run(Database db, Eliminator eliminator, long long budget) except -1:
+    cdef Eliminator eliminator = Eliminator(db, growth, longest)
     cdef long long deadline = db.steps + budget, key
-    cdef int variable, eliminated = 0
-    cdef list queue
+    cdef int variable
+    cdef list queue = [0]
     for variable in range(db.num_vars + 1):
         db.touched[variable] = True
-    while True:
+    while queue and db.steps <= deadline and not db.unsatisfiable:
         queue = []
         for variable in range(1, db.num_vars + 1):
             if db.touched[variable] and db.roles[variable] <= DEFINED and not db.in_xor[variable]:
                 key = min(<long long>db.counts[2 * variable] * db.counts[2 * variable + 1], 1 << 20)
                 queue.append(key << 32 | variable)
-        if not queue:
-            return eliminated
         db.steps += db.num_vars >> 2
-        queue.sort()
-        for key in queue:
+        for key in sorted(queue):
             if db.unsatisfiable or db.steps > deadline:
-                return eliminated
+                break
             variable = key & 0xffffffffLL
             db.touched[variable] = False
             if db.roles[variable] <= DEFINED:
-                eliminated += eliminator.attempt(variable)
+                eliminator.attempt(variable)
             db.tick()
+    db.close_entry(Eliminated)
 
 
 @cython.final
@@ -123,20 +117,19 @@ cdef class Eliminator:
     cdef int resolve(self, int marked, int other, int variable) except -2:
         """Append the resolvent and return its size, or -1 if it is a tautology."""
         cdef Database db = self.db
-        cdef int start = self.resolvents.size, literal, i
+        cdef int start = self.resolvents.size, literal
         db.steps += size_of(db, marked) + size_of(db, other)
         push(&self.resolvents, 0)
-        for i in range(size_of(db, other)):
-            literal = literals_of(db, other)[i]
+        for literal in literals_of(db, other)[:size_of(db, other)]:
             if literal >> 1 == variable or db.marks[literal]:
                 continue
             if db.marks[literal ^ 1]:
                 self.resolvents.size = start
                 return -1
             push(&self.resolvents, literal)
-        for i in range(size_of(db, marked)):
-            if literals_of(db, marked)[i] >> 1 != variable:
-                push(&self.resolvents, literals_of(db, marked)[i])
+        for literal in literals_of(db, marked)[:size_of(db, marked)]:
+            if literal >> 1 != variable:
+                push(&self.resolvents, literal)
         self.resolvents.data[start] = self.resolvents.size - start - 1
         return self.resolvents.data[start]
 

@@ -13,17 +13,17 @@ from fastmc._model.trail import Replaced
 
 
 def merge_equivalences(Database db):
-    """Replace each class of equivalent literals by one. Returns how many variables went."""
-    cdef int variable, literal, clause, merged = 0, i, j
+    """Replace each class of equivalent literals by one."""
+    cdef int variable, literal, clause, other
     cdef Vector* listed
     if db.unsatisfiable:
-        return 0
+        return
     cdef array.array leaders = find_leaders(db)
     cdef int* leader = leaders.data.as_ints
     for variable in range(1, db.num_vars + 1):
         if leader[2 * variable] and leader[2 * variable] == leader[2 * variable + 1]:
             db.unsatisfiable = True
-            return 0
+            return
     for variable in range(1, db.num_vars + 1):
         literal = leader[2 * variable]
         if literal and literal >> 1 != variable:
@@ -34,22 +34,19 @@ def merge_equivalences(Database db):
             db.in_xor[literal >> 1] |= db.in_xor[variable]
             db.weighted[literal >> 1] |= db.weighted[variable]
             db.roles[variable] = GONE
-            merged += 1
     for literal in range(2, 2 * db.num_vars + 2):
         if not db.replacement[literal >> 1]:
             continue
         listed = db.live(literal)
-        for i in range(listed.size):
-            clause = listed.data[i]
+        for clause in listed.data[:listed.size]:
             db.buffer.size = 0
-            for j in range(size_of(db, clause)):
-                push(&db.buffer, leader[literals_of(db, clause)[j]])
+            for other in literals_of(db, clause)[:size_of(db, clause)]:
+                push(&db.buffer, leader[other])
             db.remove(clause)
             db.add(db.buffer.data, db.buffer.size)
         db.tick()
     db.close_entry(Replaced)
     db.settle()
-    return merged
 
 
 cdef array.array find_leaders(Database db):

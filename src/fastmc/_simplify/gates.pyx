@@ -68,8 +68,7 @@ cdef class Closure:
         cdef int variable, clause, i, j
         for variable in range(db.num_vars + 1):
             self.known[variable] = counted_are_known and is_counted(db, variable)
-        for i in range(db.clauses.size):
-            clause = db.clauses.data[i]
+        for clause in db.clauses.data[:db.clauses.size]:
             self.unknowns[clause >> 2] = 0  # Clauses are at least four words apart.
             for j in range(size_of(db, clause)):
                 self.unknowns[clause >> 2] += not self.known[literals_of(db, clause)[j] >> 1]
@@ -95,8 +94,7 @@ cdef class Closure:
         for literal in range(2 * variable, 2 * variable + 2):
             listed = db.live(literal)
             db.steps += listed.size
-            for i in range(listed.size):
-                clause = listed.data[i]
+            for clause in listed.data[:listed.size]:
                 self.unknowns[clause >> 2] -= 1
                 if self.unknowns[clause >> 2] == 1:
                     for j in range(size_of(db, clause)):
@@ -181,7 +179,7 @@ cdef class Closure:
         cdef Database db = self.db
         cdef signed char* marks = db.marks
         cdef int end = self.gate.size, entry = self.assumed.size
-        cdef int branch = 0, shortest = 0, clause, literal, unset, chosen = 0, i, j
+        cdef int branch = 0, shortest = 0, clause, literal, unset, chosen = 0, i
         cdef bint refuted = False, changed = True
         while changed and not refuted:
             changed = False
@@ -191,8 +189,7 @@ cdef class Closure:
             for i in range(start, end):
                 clause = self.gate.data[i]
                 unset = 0
-                for j in range(size_of(db, clause)):
-                    literal = literals_of(db, clause)[j]
+                for literal in literals_of(db, clause)[:size_of(db, clause)]:
                     if marks[literal] > 0:
                         break
                     if marks[literal] == 0:
@@ -311,7 +308,7 @@ cdef int peel(Database db, Closure closure) except -1:
     it. It is hidden, or the counted variables fix it, so that is one way as far as counts go.
     """
     cdef Vector* listed
-    cdef int variable, literal, clause, i, j
+    cdef int variable, literal, clause, other
     cdef list stack = list(range(1, db.num_vars + 1))
     cdef bytearray waiting = bytearray(b"\1") * (db.num_vars + 1)
     closure.reset(True)
@@ -327,12 +324,11 @@ cdef int peel(Database db, Closure closure) except -1:
             continue
         for literal in range(2 * variable, 2 * variable + 2):
             listed = db.live(literal)
-            for i in range(listed.size):
-                clause = listed.data[i]
-                for j in range(size_of(db, clause)):
-                    if not waiting[literals_of(db, clause)[j] >> 1]:
-                        waiting[literals_of(db, clause)[j] >> 1] = True
-                        stack.append(literals_of(db, clause)[j] >> 1)
+            for clause in listed.data[:listed.size]:
+                for other in literals_of(db, clause)[:size_of(db, clause)]:
+                    if not waiting[other >> 1]:
+                        waiting[other >> 1] = True
+                        stack.append(other >> 1)
         db.define(variable, db.occurrences[2 * variable].data, db.counts[2 * variable])
         db.drop_variable(variable)
     db.close_entry(Eliminated)
@@ -344,7 +340,6 @@ cdef bint all_tautologies(Database db, int variable) noexcept:
     cdef Vector* positive
     cdef Vector* negative
     cdef int* first
-    cdef int* second
     cdef bint clash = True
     cdef int i, j, k
     if <long long>db.counts[2 * variable] * db.counts[2 * variable + 1] > GATE_PAIRS_TO_PEEL:
@@ -355,11 +350,10 @@ cdef bint all_tautologies(Database db, int variable) noexcept:
         for k in range(size_of(db, positive.data[i])):
             db.marks[first[k]] = first[k] != 2 * variable
         for j in range(negative.size):
-            second = literals_of(db, negative.data[j])
             db.steps += 1
             clash = False
             for k in range(size_of(db, negative.data[j])):
-                clash |= db.marks[second[k] ^ 1]
+                clash |= db.marks[literals_of(db, negative.data[j])[k] ^ 1]
             if not clash:
                 break
         for k in range(size_of(db, positive.data[i])):

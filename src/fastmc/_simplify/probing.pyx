@@ -10,11 +10,11 @@ from fastmc._model.vector cimport new_ints, push
 
 
 def probe(Database db, long long budget):
-    """Try both values of each variable. Returns how many units and equivalences it found."""
+    """Try both values of each variable."""
     cdef array.array stamps = new_ints(2 * db.num_vars + 2)
     cdef int* implied_by = stamps.data.as_ints
     cdef long long deadline = db.steps + budget
-    cdef int found = 0, variable, base, literal, i
+    cdef int variable, base, literal
     cdef int pair[2]
     for variable in range(1, db.num_vars + 1):
         if db.unsatisfiable or db.steps > deadline:
@@ -28,21 +28,19 @@ def probe(Database db, long long budget):
         if not db.imply(2 * variable):
             push(&db.buffer, 2 * variable + 1)
         else:
-            for i in range(base + 1, db.trail.size):
-                implied_by[db.trail.data[i]] = variable
+            for literal in db.trail.data[base + 1:db.trail.size]:
+                implied_by[literal] = variable
             db.undo(base)
             if not db.imply(2 * variable + 1):
                 push(&db.buffer, 2 * variable)
             else:
-                for i in range(base + 1, db.trail.size):
-                    literal = db.trail.data[i]
+                for literal in db.trail.data[base + 1:db.trail.size]:
                     if implied_by[literal] == variable:
                         push(&db.buffer, literal)
                     elif implied_by[literal ^ 1] == variable:
                         push(&db.buffer, -literal)  # equivalent to the variable's negation
         db.undo(base)
-        for i in range(db.buffer.size):
-            literal = db.buffer.data[i]
+        for literal in db.buffer.data[:db.buffer.size]:
             if literal > 0:
                 db.assign(literal)
             else:
@@ -50,6 +48,4 @@ def probe(Database db, long long budget):
                 db.add(pair, 2)
                 pair[:] = [2 * variable + 1, -literal ^ 1]
                 db.add(pair, 2)
-        found += db.buffer.size
         db.settle()
-    return found

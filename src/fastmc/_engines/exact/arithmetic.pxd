@@ -22,5 +22,4 @@ cdef class Arithmetic:
     cdef long long size_of(self, Number number) noexcept
     cdef long long retain(self, Number number) noexcept
     cdef long long release(self, Number* number) noexcept
-    cdef int set_integer(self, Number* number, object value) except -1
     cdef object value(self, Number number)

@@ -85,10 +85,6 @@ cdef class Arithmetic:
         number[0] = Number(0, 0, 0)
         return size
 
-    cdef int set_integer(self, Number* number, object value) except -1:
-        """Not for subclasses."""
-        return hold(number, value)
-
     cdef object value(self, Number number):
         return integer(number)
 
