@@ -72,35 +72,50 @@ class Prober(Worker):
     def __init__(
         self, problem: Problem, aims: Aims, start: Findings, hint: list[int], checkpoint: Checkpoint
     ) -> None:
-        self.filled, self.empty, self.level = start.filled, start.empty, 0
         self.solvers = Solvers(problem, "native", checkpoint, start.leader)
         if hint:
             self.solvers[self.solvers.leader].prefer(hint)
-        self.counter = CellCounter(self.solvers, streams.PROBE_SEED, streams.TRIAL)
-        self.deadline = self.hardest = self.model_steps = self.unhashed_steps = 0.0
-        self.log2_count = -1.0
-        self.all_models: list[int] | None = None
-        self._running = self._climb(aims.cell_size, aims.models, aims.may_list)
+        self._probes = _Probes(self.solvers, start.filled, start.empty)
+        # Kept apart from the probes, since a cycle would keep their solvers alive.
+        self._running = self._probes.climb(aims.cell_size, aims.models, aims.may_list)
+
+    @property
+    def level(self) -> int:
+        return self._probes.level
 
     def run(self, task: int) -> Findings:
         """Go on for about so many steps."""
-        self.deadline, filled = self.solvers.steps + task, self.filled
+        probes, counter = self._probes, self._probes.counter
+        probes.deadline, filled = self.solvers.steps + task, probes.filled
         is_done = next(self._running, True)
         # Above the deepest filled level, refutations get ever dearer and promise nothing.
-        is_gaining = self.filled > filled or self.empty - self.filled < 6
+        is_gaining = probes.filled > filled or probes.empty - probes.filled < 6
         return Findings(
-            **{name: vars(self)[name] for name in Findings.__annotations__ if name in vars(self)},
-            outlook=GAINING if is_gaining and 2 * self.hardest < task else STALLED,
+            **{
+                name: value
+                for name, value in vars(probes).items()
+                if name in Findings.__annotations__
+            },
+            outlook=GAINING if is_gaining and 2 * probes.hardest < task else STALLED,
             leader=self.solvers.leader,
             steps=self.solvers.steps,
-            log2_guess=self.log2_count if is_done else None,
-            sample=self.counter.models_from(
-                max(0, self.counter.models_seen - tuned.SHARING_MODELS)
-            ),
+            log2_guess=probes.log2_count if is_done else None,
+            sample=counter.models_from(max(0, counter.models_seen - tuned.SHARING_MODELS)),
             work=self.solvers.take_work(),
         )
 
-    def _climb(self, cell_size: int, models: int, may_list: bool) -> Iterator[None]:
+
+class _Probes:
+    """What it finds has the names that `Findings` gives it."""
+
+    def __init__(self, solvers: Solvers, filled: int, empty: int) -> None:
+        self.solvers, self.filled, self.empty, self.level = solvers, filled, empty, 0
+        self.counter = CellCounter(solvers, streams.PROBE_SEED, streams.TRIAL)
+        self.deadline = self.hardest = self.model_steps = self.unhashed_steps = 0.0
+        self.log2_count = -1.0
+        self.all_models: list[int] | None = None
+
+    def climb(self, cell_size: int, models: int, may_list: bool) -> Iterator[None]:
         """It yields whenever the deadline has passed."""
         if self.filled < 0 and not (yield from self._probe(0, 1, math.inf)):
             self.empty = 0
