@@ -12,6 +12,7 @@ from fastmc._core import random_words
 from fastmc._engines.exact.counter import arithmetic_for
 from fastmc._engines.exact.decomposition import Decomposition
 from fastmc._engines.exact.form import arranged
+from fastmc._engines.exact.lookahead import Lookahead
 from fastmc._engines.exact.relaxation import relax
 from fastmc._engines.exact.search import Search
 from fastmc._engines.exact.sweep import Sweep
@@ -68,6 +69,16 @@ def test_search(benchmark, weights):
         return Search(form, ranks, arithmetic_for(form, idle), 1 << 30, idle).advance(AMPLE)
 
     assert benchmark.pedantic(search, rounds=3)
+
+
+def test_lookahead(benchmark):
+    form = problem_of(formulas.random_cnf(180, 760))
+    details = array("f", [0]) * len(form.roles), arithmetic_for(form, idle), 1 << 30, idle
+
+    def cube_and_conquer():
+        return Lookahead(form, Search(form, *details), idle).advance(AMPLE)
+
+    assert benchmark.pedantic(cube_and_conquer, rounds=3) is not None
 
 
 def test_sweep(benchmark):

@@ -26,10 +26,8 @@ class SimplifyingEngine(Engine):
         refiner.compressed = known.compressed
         is_gaining = self._gained or refiner.is_in_first_search
         steps = budget.share(budget.steps, GAINING if is_gaining else STALLED)
-        if (
-            not is_gaining and self._plan.cores > 2
-        ):  # More cores should then save time, not add work.
-            steps /= 2
+        if not is_gaining and self._plan.cores > 2:
+            steps /= 2  # More cores should then save time, not add work.
         for attempt in range(tuned.SIMPLIFIER_ATTEMPTS):
             before, problem = problem, refiner.refine(problem, int(steps * 1.5**attempt))
             # While it shrinks quickly, the other engines' turns would be wasted on it.

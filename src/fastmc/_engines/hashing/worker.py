@@ -21,8 +21,8 @@ class Task(Record):
     """The models with the literals of `cube`, in a query's cell of the hash with that `number`.
 
     A task with the `serial` of the one in hand goes on with it, until it has given away `gifts`
-    parts in all, and maybe at a deeper level.
-    `known` are models of the hash's other cells and pieces.
+    parts in all, and maybe at a deeper level. `known` are models of the hash's other cells and
+    pieces.
     """
 
     serial: int
