@@ -202,8 +202,8 @@ LEAST_RANK_SPAN = 30
 MOST_RANK_STEP = 200
 # variables: eliminating from a larger bag is slow, and its order no guide.
 LARGEST_BAG = 400
-# passes a branch: later ones seldom find a pure literal.
-PURE_PASSES = 4
+# steps: that each dropped variable earns for the look for more, which rests while it is in debt.
+BLOCKING_REWARD = 300
 # bits of an entry's cost: lost for each eviction that it has gone unused.
 CACHE_AGE_PENALTY = 3
 # variables: between two cuts of a long formula, which keeps the integers short.

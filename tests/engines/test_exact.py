@@ -2,6 +2,7 @@
 
 import random
 from array import array
+from fractions import Fraction
 
 import brute_force
 import families
@@ -13,6 +14,7 @@ import fastmc
 from fastmc import _tuning as tuned
 from fastmc._engines.exact import form
 from fastmc._engines.exact.arithmetic import Arithmetic
+from fastmc._engines.exact.counter import arithmetic_for
 from fastmc._engines.exact.decomposition import Decomposition
 from fastmc._engines.exact.search import Search
 from fastmc._model.problem import from_formula
@@ -78,6 +80,42 @@ def test_with_thousands_of_conflicts_the_search_agrees_with_ganak(seed):
     ganak.add_clauses(clauses)
     problem = clausal({"clauses": clauses})
     assert search_of(problem, 20_000).advance(10**12) * problem.factor == ganak.count()
+
+
+def circuit_case(seed):
+    """Gates that a branch may leave unread, of which some are shown and some have weights."""
+    rng, clauses = random.Random(seed), []
+    for output in range(6, 15):
+        inputs = formulas.literals(rng, output - 1, 3)
+        clauses += formulas.gate(rng.choice(("and", "xor", "ite")), output, *inputs)
+    clauses += [formulas.literals(rng, 14, 3) for _ in range(3)]
+    shown = {*range(1 + seed % 3, 6), *rng.sample(range(6, 15), 2)}
+    return {"clauses": clauses, "xors": [], "projection": sorted(shown), "num_vars": 14}
+
+
+@pytest.mark.kernels
+def test_dropping_blocked_variables_keeps_the_count():
+    dropped = 0
+    for seed in range(300):
+        problem = clausal(case := circuit_case(seed), simplified=seed % 2)
+        if not problem.solved:
+            search = search_of(problem, variant=seed % 6)
+            assert search.advance(10**9) * problem.factor == brute_force.count(case), seed
+            dropped += search.take_work().get("blocked variables", 0)
+    assert dropped > 1000
+
+
+@pytest.mark.kernels
+def test_a_gate_with_weights_is_never_dropped():
+    for seed in range(100):
+        case = circuit_case(seed)
+        case["weights"] = {x: "0.3" if x > 0 else "2" for v in case["projection"][-3:] for x in (v, -v)}
+        if (problem := clausal(case, simplified=True)).weights:
+            tree = Decomposition(problem.num_vars, problem.clauses, 0, 10**8, idle)
+            arranged, ranks = form.arranged(problem, tree)
+            search = Search(arranged, ranks, arithmetic_for(arranged, idle), 1 << 20, idle)
+            _, lower, upper = (search.advance(10**9) * problem.factor).shown(0)
+            assert Fraction(lower) <= brute_force.weighted_count(case) <= Fraction(upper), seed
 
 
 @pytest.mark.kernels

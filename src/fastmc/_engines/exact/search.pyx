@@ -16,18 +16,15 @@ from libc.stdlib cimport free
 from libc.string cimport memcpy
 
 from fastmc._engines.exact.arithmetic cimport Arithmetic, Number
+from fastmc._engines.exact.blocking cimport Blocker
 from fastmc._engines.exact.cache cimport Cache, Entry
 from fastmc._engines.exact.splitter cimport Splitter
 from fastmc._model.vector cimport Vector, release, zeroed
 from fastmc._sat.cdcl cimport SATISFIABLE, UNDECIDED, Cdcl, coded
 
-from fastmc import _tuning as tuned
-
 cdef enum:
     HIDDEN = 0
     SUPPORT = 2
-
-cdef int PURE_PASSES = tuned.PURE_PASSES
 
 
 cdef struct Part:
@@ -60,10 +57,10 @@ cdef class Search:
 
     cdef Cdcl solver
     cdef Splitter splitter
+    cdef Blocker blocker  # or None
     cdef readonly Cache cache
     cdef Arithmetic arithmetic
     cdef bytes roles
-    cdef bint has_hidden
     cdef array.array ranks
     cdef int* order
     cdef int* scratch
@@ -80,11 +77,13 @@ cdef class Search:
         cdef int num_vars = form.num_vars, i
         self.arithmetic = arithmetic
         self.roles = form.roles
-        self.has_hidden = HIDDEN in self.roles[1:]
         self.ranks = ranks
         self.solver = Cdcl(num_vars, form.clauses, checkpoint)
         self.splitter = Splitter(num_vars, form.clauses)
         self.splitter.values = self.solver.values
+        if any([role != SUPPORT and variable not in form.weights
+                for variable, role in enumerate(self.roles[1:], 1)]):
+            self.blocker = Blocker(form, self.splitter)
         self.cache = Cache(arithmetic, cache_bytes)
         self.order = <int*>zeroed(num_vars + 1, sizeof(int))
         self.scratch = <int*>zeroed(num_vars + 1, sizeof(int))
@@ -114,6 +113,8 @@ cdef class Search:
         """The counters, since the last call."""
         work = {"cache hits": self.cache.hits, "cache misses": self.cache.misses}
         self.cache.hits = self.cache.misses = 0
+        if self.blocker is not None:
+            work["blocked variables"], self.blocker.dropped = self.blocker.dropped, 0
         return self.solver.take_work() | work
 
     def restart(self, cube):
@@ -249,30 +250,9 @@ cdef class Search:
 
     cdef int open_branch(self, Frame* frame) except -1:
         frame.unverified = self.num_parts
-        if self.solver.decide(frame.literal) and self.set_pure_literals(frame):
+        if self.solver.decide(frame.literal):
             return self.split(frame)
         return self.solver.learn_from_conflict()
-
-    cdef int set_pure_literals(self, Frame* frame) except -1:
-        """Set each hidden variable that has one sign in the open clauses. False on a conflict.
-
-        Any model stays one when such a literal is made true, so the count stays as it is.
-        """
-        cdef const unsigned char* roles = self.roles
-        cdef Part* part = self.parts + frame.first_part - 1
-        cdef int variable, literal, before
-        for _ in range(PURE_PASSES if self.has_hidden else 0):
-            before = self.solver.trail_size
-            for variable in self.order[part.start:part.start + part.size]:
-                if roles[variable] != HIDDEN or self.solver.values[2 * variable]:
-                    continue
-                if literal := self.splitter.pure_literal(variable):
-                    self.solver.model[variable] = literal & 1
-                    if not self.solver.decide(literal):
-                        return False
-            if self.solver.trail_size == before:
-                break
-        return True
 
     cdef inline int add_up(self, Frame* frame) except -1:
         if frame.product.word:
@@ -308,13 +288,15 @@ cdef class Search:
         It needs propagation complete. It leaves the parent's variables in `order`, part by part.
         """
         cdef Splitter splitter = self.splitter
-        cdef const signed char* values = self.solver.values
+        cdef const signed char* values = splitter.values
         cdef const unsigned char* roles = self.roles
         cdef Part parent = self.parts[frame.first_part - 1]
         cdef int* variables = self.order + parent.start
         cdef int* found = self.scratch
         cdef int num_fixed = 0, num_free = 0, filled = 0, variable, size
         frame.product = self.arithmetic.one()
+        if self.blocker is not None:
+            self.blocker.update(self.solver.values, variables, parent.size, self.depth == 1)
         splitter.begin()
         for variable in variables[:parent.size]:
             splitter.unreached[variable] = values[2 * variable] == 0

@@ -23,6 +23,5 @@ cdef class Splitter:
     cdef long long steps
 
     cdef void begin(self) noexcept
-    cdef int pure_literal(self, int variable) noexcept
     cdef int explore(self, int start, int* found) noexcept
     cdef int write_key(self, const int* variables, int count, Vector* keys) except -1

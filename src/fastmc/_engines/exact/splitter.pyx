@@ -88,34 +88,6 @@ cdef class Splitter:
                 at += 3 + self.long_clauses.data[at + 2]
         self.stamp += 1
 
-    cdef int pure_literal(self, int variable) noexcept:
-        """A literal of this open variable whose negation is in no open clause, or 0."""
-        cdef const signed char* values = self.values
-        cdef const int* starts = self.starts + 3 * variable
-        cdef const int* link = self.links + starts[0]
-        cdef const int* record
-        cdef int signs = 0, sign = 0, literal
-        while link < self.links + starts[3] and signs != 3:
-            if link < self.links + starts[1]:
-                signs |= (values[link[0] >> 1] <= 0) << (link[0] & 1)
-                link += 1
-            elif link < self.links + starts[2]:
-                signs |= ((values[link[1]] <= 0) & (values[link[2]] <= 0)) << (link[0] & 1)
-                link += 3
-            else:
-                record = self.long_clauses.data + link[0]
-                link += 1
-                self.steps += 2
-                for literal in record[3:3 + record[2]]:
-                    if values[literal] > 0:
-                        break
-                    if literal >> 1 == variable:
-                        sign = literal & 1
-                else:
-                    signs |= 1 << sign
-        self.steps += 2 + (link - self.links - starts[0]) // 3
-        return 0 if signs == 3 else 2 * variable + (signs != 1)
-
     cdef int explore(self, int start, int* found) noexcept:
         """List the component of an unreached variable, and return its size.
 

@@ -1,0 +1,21 @@
+cimport cython
+from cpython cimport array
+
+from fastmc._engines.exact.splitter cimport Splitter
+
+
+@cython.final
+cdef class Blocker:
+    cdef Splitter splitter
+    cdef array.array values  # by literal, as the splitter sees them
+    cdef bytes may_drop  # by variable
+    cdef bytearray is_waiting  # by variable
+    cdef array.array waiting
+    cdef int num_waiting
+    cdef long long dropped
+    cdef long long credit  # steps that it may yet spend in vain
+
+    cdef void update(self, const signed char* given, const int* variables, int count,
+                     bint is_root) noexcept
+    cdef void wake_neighbours(self, int variable, int signs) noexcept
+    cdef bint is_blocked(self, int variable) noexcept
