@@ -73,10 +73,9 @@ def test_search(benchmark, weights):
 
 def test_lookahead(benchmark):
     form = problem_of(formulas.random_cnf(180, 760))
-    details = array("f", [0]) * len(form.roles), arithmetic_for(form, idle), 1 << 30, idle
 
     def cube_and_conquer():
-        return Lookahead(form, Search(form, *details), idle).advance(AMPLE)
+        return Lookahead(form, arithmetic_for(form, idle), 1 << 30, idle).advance(AMPLE)
 
     assert benchmark.pedantic(cube_and_conquer, rounds=3) is not None
 

@@ -130,10 +130,34 @@ EXACT_START = 40
 SMALL_PART = 5000
 # ratio of sizes: a search keeps its cache unless the new form is this much smaller.
 RESTART_SIZE = 0.8
-# steps in a turn: cubes share no cache, so only a search of seconds gains by them.
-SPLIT_AT_STEPS = 200_000_000
-# cubes: their costs differ widely, and many even that out.
-CUBES_PER_CORE = 64
+# steps: of a part's work, after which other cores join in. They share no cache, and start cold.
+SHARE_FROM_STEPS = 20_000_000
+# steps: that a branch must have taken for its sibling to be worth a message.
+LEAST_GIVEN_STEPS = 100_000
+# factor: by which a search must look quicker to replace one that other cores are working on.
+TEAM_MARGIN = 8
+# share of a part's steps: that the search keeps however much the other methods took.
+SEARCH_SHARE = 0.5
+# share of a part's steps: the same while another method that branches looks quicker.
+SEARCH_SHARE_BEHIND = 0.1
+# times the width: with fewer variables and three literals a clause, a tree only misleads.
+USELESS_TREE = 2
+# clauses: that a binary one counts for on top of itself, where no tree guides the search.
+BINARY_BONUS = 9
+# times the width: with more variables, the choice among wide trees is worth a trial.
+STRUCTURED = 10
+# share of a slow search's steps: for trying other trees.
+TRYING_SHARE = 0.5
+# steps a literal: after which a tree's pace says something.
+TRYING_STEPS = 1000
+# tries: of which one goes on with the runner-up, since a search gathers pace as its cache fills.
+TRIES_A_RETRY = 4
+# steps: of a part's work before a list of its models begins, which hashing would find sooner.
+FEW_MODELS_START = 30_000_000
+# variables: in the support. Longer blocking clauses take too much time and memory.
+FEW_MODELS_SUPPORT = 500
+# models: of a cube, each with a blocking clause. More slow the solver, and fewer repeat its work.
+MOST_BLOCKED_MODELS = 2000
 # variables in a bag: above this, a better decomposition does not help the search.
 USEFUL_WIDTH = 100
 # share of a first turn: that a part gives back if it turns out wide, like a stalled one's later.

@@ -109,7 +109,9 @@ def test_dropping_blocked_variables_keeps_the_count():
 def test_a_gate_with_weights_is_never_dropped():
     for seed in range(100):
         case = circuit_case(seed)
-        case["weights"] = {x: "0.3" if x > 0 else "2" for v in case["projection"][-3:] for x in (v, -v)}
+        case["weights"] = {
+            x: "0.3" if x > 0 else "2" for v in case["projection"][-3:] for x in (v, -v)
+        }
         if (problem := clausal(case, simplified=True)).weights:
             tree = Decomposition(problem.num_vars, problem.clauses, 0, 10**8, idle)
             arranged, ranks = form.arranged(problem, tree)

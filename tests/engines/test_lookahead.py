@@ -1,7 +1,6 @@
 """Cube and conquer, against brute force and against the plain search."""
 
 import random
-from array import array
 from fractions import Fraction
 
 import brute_force
@@ -12,18 +11,16 @@ from test_exact import clausal, harder_case, idle, search_of
 import fastmc
 from fastmc._engines.exact import lookahead
 from fastmc._engines.exact.counter import arithmetic_for
-from fastmc._engines.exact.search import Search
 
 pytestmark = pytest.mark.kernels
 
 
 def count_of(problem, seed=0):
     """It is suspended at random."""
-    ranks, rng = array("f", [0]) * len(problem.roles), random.Random(seed)
-    search = Search(problem, ranks, arithmetic_for(problem, idle), 1 << 26, idle)
-    method = lookahead.Lookahead(problem, search, idle)
+    rng = random.Random(seed)
+    method = lookahead.Lookahead(problem, arithmetic_for(problem, idle), 1 << 26, idle)
     while (count := method.advance(rng.choice((1, 1000, 100_000)))) is None:
-        assert method.steps_ahead() > 0
+        assert 0 < method.fraction_left() <= 1
     return count * problem.factor
 
 

@@ -23,10 +23,13 @@ def _context(digits: int, rounding: str = ROUND_HALF_EVEN) -> Context:
 
 WIDE = _context(40)
 ONE = Decimal(1)
-# This covers 10**14 roundings to 40 digits, and a formula within the limits needs far fewer.
-_ERROR_OF_WIDE = 1e-25
 _SHOWN_DIGITS = 15
 _INTEGER_BITS = 160
+# What is shown starts from this many digits and this error, however the number was computed. So
+# the order of the additions, which moves it by far less, shows only next to a tie.
+_SETTLED_DIGITS = 17
+_SETTLED_ERROR = 1e-17
+_ERROR_OF_ORDER = Decimal("2e-20")  # 10**8 roundings of one model's term, in each of two orders
 
 
 class Real:
@@ -43,6 +46,12 @@ class Real:
         return Real(WIDE.multiply(self.value, other.value), self.error + other.error)
 
     __rmul__ = __mul__
+
+    def __add__(self, other: Real | int) -> Real:
+        other = as_real(other)
+        return Real(WIDE.add(self.value, other.value), max(self.error, other.error))
+
+    __radd__ = __add__
 
     def __lshift__(self, bits: int) -> Real:
         return self * WIDE.power(2, bits)
@@ -65,13 +74,20 @@ class Real:
 
     def shown(self, epsilon: float) -> tuple[Decimal, Decimal, Decimal]:
         """The number to 15 digits, and bounds on a truth within a further factor 1 + epsilon."""
-        error = Decimal.from_float(1.001 * self.error + _ERROR_OF_WIDE)
+        value = _context(_SETTLED_DIGITS).plus(self.value)
+        # Rounding to those digits takes 5 of the 6. The last covers all roundings to 40 digits.
+        error = Decimal.from_float(max(1.001 * self.error, _SETTLED_ERROR) + 6 * _SETTLED_ERROR)
         spread = WIDE.multiply(WIDE.exp(error), WIDE.add(1, Decimal.from_float(epsilon)))
         return (
-            _context(_SHOWN_DIGITS).normalize(self.value),
-            _context(_SHOWN_DIGITS, ROUND_FLOOR).normalize(WIDE.divide(self.value, spread)),
-            _context(_SHOWN_DIGITS, ROUND_CEILING).normalize(WIDE.multiply(self.value, spread)),
+            _context(_SHOWN_DIGITS).normalize(value),
+            _context(_SHOWN_DIGITS, ROUND_FLOOR).normalize(WIDE.divide(value, spread)),
+            _context(_SHOWN_DIGITS, ROUND_CEILING).normalize(WIDE.multiply(value, spread)),
         )
+
+    def is_near_a_tie(self) -> bool:
+        """Whether adding its terms in another order might show other digits."""
+        below, above = WIDE.subtract(1, _ERROR_OF_ORDER), WIDE.add(1, _ERROR_OF_ORDER)
+        return (self * below).shown(0) != (self * above).shown(0)
 
 
 def as_real(number: Real | Decimal | int) -> Real:
@@ -87,16 +103,16 @@ def log10(number: Decimal) -> float:
     return number.adjusted() + math.log10(WIDE.scaleb(number, -number.adjusted()))
 
 
-def in_binary(number: Decimal) -> tuple[int, int]:
-    """(m, e) with 2**63 <= m < 2**64 and m * 2**e within a relative 2**-63 of a positive number."""
+def in_binary(number: Decimal, bits: int = 64) -> tuple[int, int]:
+    """(m, e) for a positive number: m has so many bits, and m * 2**e is off only in the last."""
     exponent = 0
     if abs(number.adjusted()) > 100:
         exponent = int(number.adjusted() * math.log2(10))
         number = WIDE.multiply(number, WIDE.power(2, -exponent))
     above, below = number.as_integer_ratio()
-    shift = below.bit_length() + 64
+    shift = below.bit_length() + bits
     mantissa = (above << shift) // below
-    cut = mantissa.bit_length() - 64
+    cut = mantissa.bit_length() - bits
     return mantissa >> cut, exponent + cut - shift
 
 

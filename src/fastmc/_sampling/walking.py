@@ -47,7 +47,8 @@ class RecordingEngine(ExactEngine):
         except CircuitTooLarge:
             if self._plan.engine == "exact":
                 raise self._monitor.error("memory") from None
-            outcome = counter.search = None
+            outcome = None
+            counter.close()
             self._given_up.append(counter)
         if outcome is None:
             return None

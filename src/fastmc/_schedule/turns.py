@@ -25,6 +25,7 @@ class _Overtaken(Exception):
 
 
 def answer(problem: Problem, plan: Plan, seed: int, monitor: Monitor) -> Answer:
+    given = problem
     monitor.enter("simplifying")
     if plan.simplify:
         problem = simplify(problem, monitor.checkpoint)
@@ -33,6 +34,11 @@ def answer(problem: Problem, plan: Plan, seed: int, monitor: Monitor) -> Answer:
         turn = _Schedule(plan, seed, monitor).run(problem)
     if not turn.answer:
         return answer(turn.left, replace(plan, engine="exact"), seed, monitor)
+    count = turn.answer.count
+    may_vary = plan.engine == "exact" and monitor.jobs > 1 and not plan.samples
+    if may_vary and not isinstance(count, int) and count.is_near_a_tie():
+        monitor.jobs = 1  # Cores that share a search add its terms in any order.
+        return answer(given, plan, seed, monitor)
     trace.record("end")
     return turn.answer
 

@@ -1,3 +1,4 @@
+cimport cython
 from libc.stdint cimport uint64_t
 
 
@@ -11,6 +12,7 @@ cdef struct Number:
 cdef class Arithmetic:
     cdef bint reads_literals
 
+    cdef void leave_nodes_alone(self) noexcept
     cdef Number one(self) noexcept
     cdef int add(self, Number* total, Number term) except -1
     cdef int multiply(self, Number* product, Number factor) except -1
@@ -23,3 +25,12 @@ cdef class Arithmetic:
     cdef long long retain(self, Number number) noexcept
     cdef long long release(self, Number* number) noexcept
     cdef object value(self, Number number)
+
+
+@cython.final
+cdef class Sum:
+    cdef Arithmetic arithmetic
+    cdef Number sums[64]  # of 2**i terms each, so that a circuit of them stays shallow
+
+    cdef int add_model(self, const int* literals, int count) except -1
+    cdef object value(self)

@@ -1,5 +1,6 @@
 """The number type of an exact count. This one is the integers; subclasses supply others."""
 
+cimport cython
 from cpython.object cimport PyObject
 from cpython.ref cimport Py_INCREF, Py_XDECREF, Py_XINCREF
 from libc.stdint cimport uint64_t
@@ -13,6 +14,9 @@ cdef extern from *:
 
 cdef class Arithmetic:
     """Below 2**64, `word` is the number. Above, it owns a Python int of `exponent` bytes."""
+
+    cdef void leave_nodes_alone(self) noexcept:
+        """From now on, a number's `node` is its caller's."""
 
     cdef Number one(self) noexcept:
         return Number(1, 0, 0)
@@ -87,6 +91,40 @@ cdef class Arithmetic:
 
     cdef object value(self, Number number):
         return integer(number)
+
+
+@cython.final
+@cython.no_gc
+cdef class Sum:
+    """Of the weights of models that come one by one."""
+
+    def __cinit__(self, Arithmetic arithmetic):
+        self.arithmetic = arithmetic
+
+    def __dealloc__(self):
+        cdef int i
+        for i in range(64):
+            if self.sums[i].word:
+                self.arithmetic.release(&self.sums[i])
+
+    cdef int add_model(self, const int* literals, int count) except -1:
+        cdef Number number = self.arithmetic.one()
+        cdef int i = 0
+        self.arithmetic.take_literals(&number, literals, count)
+        while self.sums[i].word:
+            self.arithmetic.add(&number, self.sums[i])
+            self.arithmetic.release(&self.sums[i])
+            i += 1
+        self.sums[i] = number
+        return 0
+
+    cdef object value(self):
+        cdef int i
+        for i in range(63):
+            if self.sums[i].word:
+                self.arithmetic.add(&self.sums[63], self.sums[i])
+                self.arithmetic.release(&self.sums[i])
+        return self.arithmetic.value(self.sums[63])
 
 
 cdef inline object integer(Number number):

@@ -64,9 +64,13 @@ class ExactEngine(Engine):
     def poll(self) -> None:
         """Tell the monitor how many models the finished branches hold."""
         searches = [counter.search for counter in self._counters]
-        bounds = [search.lower_bound() if search else 0 for search in searches]
+        bounds = [search.method.lower_bound() if search else 0 for search in searches]
         self._monitor.proved_at_least(self._counted.factor * product(bounds))
         self._monitor.searched = min((s.fraction_done() for s in searches if s), default=0)
+        teams = [c.shared.team for c in self._counters if c.shared and c.shared.team]
+        for team in teams:
+            team.exchange()
+        self.busy_cores = len(teams) * (self._monitor.jobs - 1)
 
     def _take(self, problem: Problem) -> None:
         self._given = problem
@@ -85,24 +89,15 @@ class ExactEngine(Engine):
             if counter is None or counter.part != part:
                 counter = PartCounter(part, self._arithmetic, cache_bytes, self._monitor.checkpoint)
             self._counters.append(counter)
+        for counter in set(old).difference(self._counters):
+            counter.close()
 
     def _count(self, counter: PartCounter, steps: int, work: Counter[str]) -> Any:
-        count = counter.advance(steps, work)
-        # How a split search goes depends on the cores. So no rival may be waiting on its steps,
-        # and there may be no rounding.
-        may_split = (
-            self._plan.engine == "exact" and self._monitor.jobs > 1 and not counter.part.weights
-        )
-        if count is None and may_split and steps >= tuned.SPLIT_AT_STEPS:
-            from fastmc._engines.exact.cubes import counts_of_cubes
-
-            assert counter.search and counter.searched
-            counts = counts_of_cubes(
-                *counter.searched, counter.search, self._cache_bytes, self._monitor
-            )
-            counter.search, count = None, 0
-            for more in counts:
-                count += more
-                if len(self._counters) == 1:
-                    self._monitor.proved_at_least(self._counted.factor * count)
+        # How a shared search goes depends on the clock, so no other engine may wait on its steps.
+        may_share = self._plan.engine == "exact" and self._monitor.jobs > 1
+        is_long = min(counter.steps, steps) >= tuned.SHARE_FROM_STEPS
+        if may_share and is_long and not any(each.shared for each in self._counters):
+            counter.share_out(self._monitor.jobs, steps)
+        if (count := counter.advance(steps, work)) is not None:
+            counter.close()
         return count

@@ -40,6 +40,14 @@ def without_long_clauses(problem: Problem, checkpoint: Checkpoint) -> Problem:
     return with_new_variables(problem, clauses, roles)
 
 
+def is_ternary(form: Problem) -> bool:
+    """Whether most of its clauses have three literals, and the others about as many."""
+    total = form.clauses.count(0)
+    return round(len(form.clauses) / total - 1) == 3 and (
+        2 * sum(len(clause) == 3 for clause in split_clauses(form.clauses)) > total
+    )
+
+
 def arranged(problem: Problem, tree: Decomposition) -> tuple[Problem, array[float]]:
     """The problem numbered along the tree, which keeps cache keys short, and its ranks."""
     depths, order = tree.depths()

@@ -9,7 +9,7 @@ from cpython cimport array
 from libc.stdint cimport uint32_t, uint64_t
 from libc.string cimport memset
 
-from fastmc._engines.exact.arithmetic cimport Arithmetic, Number
+from fastmc._engines.exact.arithmetic cimport Arithmetic, Number, Sum
 from fastmc._engines.exact.cache cimport Cache
 from fastmc._model.bits cimport lowest_bit
 from fastmc._model.vector cimport new_ints
@@ -23,7 +23,6 @@ cdef enum:
 
 
 @cython.final
-@cython.no_gc
 cdef class Listing:
     """`inputs` and `gates` are `circuit_order`'s. There may be 62 inputs at most."""
 
@@ -39,7 +38,7 @@ cdef class Listing:
     cdef int num_inputs
     cdef uint64_t batch
     cdef uint64_t batches
-    cdef Number sums[64]  # of 2**i models each, so that a circuit of them stays shallow
+    cdef Sum total
     cdef long long most_bytes
     cdef readonly long long steps
 
@@ -49,7 +48,7 @@ cdef class Listing:
         assert len(inputs) + len(gates) == form.num_vars and len(inputs) < 63
         self.arithmetic, self.most_bytes, self.checkpoint = arithmetic, most_bytes, checkpoint
         self.seen, self.num_inputs = Cache(arithmetic, 1LL << 62), len(inputs)
-        self.places = new_ints(form.num_vars + 1)
+        self.places, self.total = new_ints(form.num_vars + 1), Sum(arithmetic)
         for place, variable in enumerate(inputs + gates, 1):
             self.places[variable] = place
         self.clauses = sort_clauses(rename_variables(form.clauses, self.places))
@@ -64,12 +63,6 @@ cdef class Listing:
                     <uint64_t>(lane >> place & 1) << lane % 64
                 )
 
-    def __dealloc__(self):
-        cdef int i
-        for i in range(64):
-            if self.sums[i].word:
-                self.arithmetic.release(&self.sums[i])
-
     def steps_ahead(self):
         cdef double pace = self.steps / <double>self.batch if self.batch else len(self.clauses)
         return pace * (self.batches - self.batch)
@@ -78,7 +71,7 @@ cdef class Listing:
         """The count, or None after about `steps`."""
         cdef long long deadline = self.steps + min(steps, 1LL << 58)
         cdef uint64_t alive[WORDS]
-        cdef int word, i
+        cdef int word
         while self.batch < self.batches:
             if self.steps > deadline:
                 return None
@@ -91,11 +84,7 @@ cdef class Listing:
                     self.take(word, lowest_bit(alive[word]))
                     alive[word] &= alive[word] - 1
             self.batch += 1
-        for i in range(63):
-            if self.sums[i].word:
-                self.arithmetic.add(&self.sums[63], self.sums[i])
-                self.arithmetic.release(&self.sums[i])
-        return self.arithmetic.value(self.sums[63])
+        return self.total.value()
 
     cdef void evaluate(self, uint64_t* alive) noexcept:
         """A gate is true just where a clause forces it. `alive` gets the lanes with a model."""
@@ -133,7 +122,6 @@ cdef class Listing:
         cdef const uint64_t* values = <uint64_t*><char*>self.values + word
         cdef uint32_t* key = self.scratch.data.as_uints
         cdef int words = len(self.support) // 32 + 1, variable, i
-        cdef Number number
         memset(key, 0, 4 * words)
         for i in range(len(self.support)):
             key[i >> 5] |= (values[WORDS * self.support.data.as_ints[i]] >> lane & 1) << (i & 31)
@@ -141,20 +129,11 @@ cdef class Listing:
         if self.seen.find(key, words) != NULL:
             return 0
         self.seen.put(key, words, Number(0, 0, 0), 0)
-        number = self.arithmetic.one()
-        if self.arithmetic.reads_literals:
-            for i in range(len(self.counted)):
-                variable = self.counted.data.as_ints[i]
-                self.scratch.data.as_ints[i] = 2 * variable + 1 - (
-                    values[WORDS * self.places.data.as_ints[variable]] >> lane & 1
-                )
-            self.arithmetic.take_literals(&number, self.scratch.data.as_ints, len(self.counted))
-            self.steps += len(self.counted)
-        i = 0
-        while self.sums[i].word:
-            self.arithmetic.add(&number, self.sums[i])
-            self.arithmetic.release(&self.sums[i])
-            i += 1
-        self.sums[i] = number
-        self.steps += 20
-        return 0
+        cdef int count = len(self.counted) * self.arithmetic.reads_literals
+        for i in range(count):
+            variable = self.counted.data.as_ints[i]
+            self.scratch.data.as_ints[i] = 2 * variable + 1 - (
+                values[WORDS * self.places.data.as_ints[variable]] >> lane & 1
+            )
+        self.steps += 20 + count
+        return self.total.add_model(self.scratch.data.as_ints, count)

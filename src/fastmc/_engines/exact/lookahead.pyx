@@ -9,9 +9,10 @@ cimport cython
 from cpython cimport array
 
 from fastmc._model.vector cimport new_ints
-from fastmc._sat.cdcl cimport coded
+from fastmc._sat.cdcl cimport coded, decoded
 
 from fastmc import _tuning as tuned
+from fastmc._engines.exact.search import Search
 from fastmc._model.literals import split_clauses
 from fastmc._model.problem import HIDDEN
 
@@ -26,8 +27,6 @@ cdef float BINARY_WEIGHT = tuned.LOOKAHEAD_BINARY_WEIGHT
 
 @cython.final
 cdef class Lookahead:
-    """`search` is a new one for the same form."""
-
     cdef object search
     cdef object checkpoint
     cdef long long own_steps
@@ -47,7 +46,7 @@ cdef class Lookahead:
     cdef bint is_closed
     cdef bint is_counting
 
-    def __cinit__(self, form, search, checkpoint):
+    def __cinit__(self, form, arithmetic, long long most_bytes, checkpoint):
         cdef int slots = 2 * form.num_vars + 2, literal
         cdef list others = [[] for _ in range(slots)]
         for clause in split_clauses(form.clauses):
@@ -62,19 +61,46 @@ cdef class Lookahead:
         self.counted = array.array("i", [v for v, role in enumerate(form.roles) if role != HIDDEN])
         self.values, self.trail = array.array("b", [1, -1] + [0] * (slots - 2)), new_ints(slots)
         self.weights = array.array("f", [1] * 2 * slots)
-        self.search, self.checkpoint, self.own_steps = search, checkpoint, 60 * form.size
-        search.restart([0])
+        self.checkpoint, self.own_steps = checkpoint, 60 * form.size
+        self.search = Search(form, None, arithmetic, most_bytes, checkpoint)
+        self.search.restart([0])
 
     @property
     def steps(self):
         return self.own_steps + self.search.steps
 
-    def steps_ahead(self):
-        cdef double done = 0
+    def fraction_left(self):
+        cdef double left = 1
         cdef int depth
         for depth in range(self.depth - 1, -1, -1):
-            done = (done + (self.branches[depth] < 0)) / 2
-        return self.steps * (1 - done) / done if done else float("inf")
+            left = (left + (self.branches[depth] > 0)) / 2
+        return left
+
+    def give_away(self):
+        """The cube of the first branch not yet begun, which it will now leave out; or None."""
+        cdef list path = []
+        cdef int depth
+        for depth in range(self.depth):
+            path.append(decoded(abs(self.branches[depth]) ^ 1))
+            if self.branches[depth] > 0:
+                self.branches[depth] = -(self.branches[depth] ^ 1)
+                return path
+        return None
+
+    def add_cube(self, cube):
+        """At its start or its end: go on with a cube that another has given away."""
+        cdef int literal
+        self.undo(0)
+        self.depth, self.is_closed = 0, False
+        for literal in cube:
+            literal = coded(literal)
+            self.branches[self.depth] = -(literal ^ 1)
+            self.depth += 1
+            if not self.is_closed and self.values[literal] <= 0:
+                self.is_closed = self.values[literal] or not self.imply(literal)
+
+    def limit_memory(self, most_bytes):
+        self.search.limit_memory(most_bytes)
 
     def advance(self, long long steps):
         """The count, or None if it takes more steps."""

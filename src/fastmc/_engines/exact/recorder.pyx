@@ -36,6 +36,7 @@ cdef class Recorder(Arithmetic):
     def __cinit__(self, problem, Arithmetic inner, long long most_bytes):
         self.reads_literals = True
         self.inner = inner
+        inner.leave_nodes_alone()
         self.problem = problem
         self.origin = problem.origin
         self.roles = problem.roles

@@ -20,7 +20,9 @@ from fastmc._engines.exact.blocking cimport Blocker
 from fastmc._engines.exact.cache cimport Cache, Entry
 from fastmc._engines.exact.splitter cimport Splitter
 from fastmc._model.vector cimport Vector, release, zeroed
-from fastmc._sat.cdcl cimport SATISFIABLE, UNDECIDED, Cdcl, coded
+from fastmc._sat.cdcl cimport SATISFIABLE, UNDECIDED, Cdcl, coded, decoded
+
+from fastmc import _tuning as tuned
 
 cdef enum:
     HIDDEN = 0
@@ -41,6 +43,7 @@ cdef struct Frame:
     long long steps_before
     int literal
     bint is_second
+    bint is_partial  # A branch here or below was given away.
     int level  # the solver's, before the branch
     int first_part  # The part that is being counted is the one before.
     int unverified  # the first part that may have no model
@@ -52,7 +55,8 @@ cdef struct Frame:
 cdef class Search:
     """Counts a form's models. It may have no XOR, and no clause that repeats a variable.
 
-    `ranks` holds a float for each variable, which is added to its score for branching.
+    `ranks` holds a float for each variable, which is added to its score for branching. With None,
+    it goes mostly by the binary clauses, as suits a formula with no structure.
     """
 
     cdef Cdcl solver
@@ -71,16 +75,18 @@ cdef class Search:
     cdef Frame* frames
     cdef int depth
     cdef Vector keys
+    cdef list cube
 
     def __cinit__(self, form, array.array ranks, Arithmetic arithmetic, long long cache_bytes,
                   checkpoint):
         cdef int num_vars = form.num_vars, i
         self.arithmetic = arithmetic
         self.roles = form.roles
-        self.ranks = ranks
+        self.ranks = array.array("f", [0]) * (num_vars + 1) if ranks is None else ranks
         self.solver = Cdcl(num_vars, form.clauses, checkpoint)
         self.splitter = Splitter(num_vars, form.clauses)
         self.splitter.values = self.solver.values
+        self.splitter.binary_bonus = tuned.BINARY_BONUS if ranks is None else 0
         if any([role != SUPPORT and variable not in form.weights
                 for variable, role in enumerate(self.roles[1:], 1)]):
             self.blocker = Blocker(form, self.splitter)
@@ -127,7 +133,8 @@ cdef class Search:
         cdef bint consistent = not solver.refuted
         self.drop_frames()
         solver.backtrack(0)
-        for literal in map(int, cube):
+        self.cube = list(cube)
+        for literal in self.cube:
             literal = coded(literal)
             if consistent and solver.values[literal] <= 0:
                 consistent = solver.values[literal] == 0 and solver.decide(literal)
@@ -184,11 +191,31 @@ cdef class Search:
                 self.close_branch(frame)
         return False
 
-    def next_variable(self):
-        """Just after `restart`, the variable that the largest part would branch on, or 0."""
-        cdef int i
-        return max([(self.parts[i].size, self.parts[i].variable) for i in range(1, self.num_parts)],
-                   default=(0, 0))[1]
+    def give_away(self):
+        """The cube of the first branch not yet begun, which it will now leave out; or None.
+
+        The cube's models take in every part that was split off on the way there. So it goes only
+        through parts that are the last of their branch: the others have been counted in full.
+        """
+        cdef list path = self.cube.copy()
+        cdef Frame* frame
+        cdef int depth, above
+        for depth in range(1, self.depth):
+            frame = self.frames + depth
+            if frame.first_part - 1 != (frame - 1).first_part:
+                break
+            if not frame.is_second:
+                if self.solver.steps - frame.steps_before < tuned.LEAST_GIVEN_STEPS:
+                    break
+                frame.is_second = True
+                for above in range(depth + 1):
+                    self.frames[above].is_partial = True
+                return [*path, decoded(frame.literal ^ 1)]
+            path.append(decoded(frame.literal))
+        return None
+
+    def limit_memory(self, long long most_bytes):
+        self.cache.most_bytes = min(self.cache.most_bytes, most_bytes)
 
     def lower_bound(self):
         """What the finished branches hold. A waiting part counts as 1, so weights give 0."""
@@ -205,12 +232,13 @@ cdef class Search:
             bound += self.arithmetic.value(frame.total)
         return bound
 
-    def fraction_done(self):
-        cdef double done = 0
+    def fraction_left(self):
+        """Of the whole tree, if both branches of a variable were always as large."""
+        cdef double left = 1
         cdef int depth
         for depth in range(min(self.depth - 1, 60), 0, -1):
-            done = (done + self.frames[depth].is_second) / 2
-        return done
+            left = (left + (not self.frames[depth].is_second)) / 2
+        return left * 0.5 ** len(self.cube)
 
     cdef void drop_frames(self) noexcept:
         while self.depth:
@@ -224,7 +252,7 @@ cdef class Search:
         self.depth += 1
         frame.steps_before = self.solver.steps
         frame.literal = literal
-        frame.is_second = False
+        frame.is_second = frame.is_partial = False
         frame.level = self.solver.level_starts.size
         frame.first_part = frame.unverified = self.num_parts
         frame.keys_size = self.keys.size
@@ -273,8 +301,9 @@ cdef class Search:
 
     cdef int finish_part(self, Frame* frame) except -1:
         cdef Part* part = self.parts + self.num_parts - 1
-        self.cache.put(<uint32_t*>self.keys.data + part.key, part.key_words, frame.total,
-                       self.solver.steps - frame.steps_before)
+        if not frame.is_partial:
+            self.cache.put(<uint32_t*>self.keys.data + part.key, part.key_words, frame.total,
+                           self.solver.steps - frame.steps_before)
         self.arithmetic.multiply(&(frame - 1).product, frame.total)
         self.arithmetic.release(&frame.total)
         self.num_parts -= 1
@@ -335,6 +364,10 @@ cdef class Search:
             return self.arithmetic.multiply(&frame.product, entry.count)
         assert self.num_parts <= self.solver.num_vars + 1
         self.parts[self.num_parts] = Part(start, size, key, words, self.choose(variables, size))
+        if size > self.parts[frame.first_part].size:  # The largest goes last, for `give_away`.
+            self.parts[frame.first_part], self.parts[self.num_parts] = (
+                self.parts[self.num_parts], self.parts[frame.first_part]
+            )
         self.num_parts += 1
         return 0
 

@@ -16,6 +16,7 @@ cdef class Splitter:
     cdef int stamp
     cdef unsigned char* unreached  # by variable
     cdef int* frequencies  # by variable: the open clauses that hold it
+    cdef int binary_bonus  # what one with two open literals adds on top
     cdef int* shortened
     cdef int num_shortened
     cdef uint32_t* bits

@@ -97,8 +97,9 @@ cdef class Splitter:
         cdef unsigned char* unreached = self.unreached
         cdef int* frequencies = self.frequencies
         cdef int* shortened = self.shortened
-        cdef int head = 0, size = 1, cut = 0, steps = 0, stamp = self.stamp
-        cdef int variable, frequency, first, second, is_open, joins, other, i
+        cdef int head = 0, size = 1, cut = 0, steps = 0
+        cdef int stamp = self.stamp, bonus = self.binary_bonus
+        cdef int variable, frequency, first, second, is_open, is_cut, joins, other, i
         cdef int* link
         cdef int* end
         cdef int* record
@@ -117,15 +118,16 @@ cdef class Splitter:
                 found[size] = other
                 size += unreached[other]
                 unreached[other] = False
-                frequency += values[2 * other] == 0
+                frequency += (values[2 * other] == 0) * (1 + bonus)
                 link += 1
             end = self.links + self.starts[3 * variable + 2]
             while link < end:
                 first, second = values[link[1]], values[link[2]]
                 is_open = (first <= 0) & (second <= 0)
-                frequency += is_open
+                is_cut = is_open & ((first | second) < 0)
+                frequency += is_open + is_cut * bonus
                 shortened[cut] = link[0] >> 1
-                cut += is_open & ((first | second) < 0)
+                cut += is_cut
                 for i in range(1, 3):
                     other = link[i] >> 1
                     joins = unreached[other] & is_open

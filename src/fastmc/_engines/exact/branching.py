@@ -1,0 +1,80 @@
+"""Runs one of the methods that branch, predicts its end, and shares it out over the cores."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+from fastmc._engines.exact.arithmetic import Arithmetic
+from fastmc._model.hints import Any, Checkpoint
+from fastmc._model.problem import Problem
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from fastmc._engines.exact.team import Team
+
+
+class Branching:
+    """`kind` takes an arithmetic, the bytes that it may use and a checkpoint. It must pickle."""
+
+    def __init__(
+        self,
+        kind: Callable[[Arithmetic, int, Checkpoint], Any],
+        form: Problem,
+        arithmetic_of: Callable[[Problem, Checkpoint], Arithmetic],
+        most_bytes: int,
+        checkpoint: Checkpoint,
+    ) -> None:
+        self._kind, self._form, self._arithmetic_of = kind, form, arithmetic_of
+        self._most_bytes, self._checkpoint = most_bytes, checkpoint
+        self.team: Team | None = None
+        self.steps = 0
+        self._start()
+
+    def _start(self) -> None:
+        arithmetic = self._arithmetic_of(self._form, self._checkpoint)
+        self.method = self._kind(arithmetic, self._most_bytes, self._checkpoint)
+        self.steps += self.method.steps
+        self._history = [(self.steps, 0.0)]  # of the share that was done
+
+    def advance(self, steps: int) -> Any:
+        """The count, or None if it takes more steps."""
+        runner = self.team or self.method
+        before = runner.steps
+        count = runner.advance(steps)
+        self.steps += runner.steps - before
+        self._history.append((self.steps, self.fraction_done()))
+        if self.team and self.team.has_lost_a_cube:
+            self.close()
+            self._start()
+        return count
+
+    def fraction_done(self) -> float:
+        return float(1 - (self.team or self.method).fraction_left())
+
+    def steps_ahead(self) -> float:
+        """At its mean pace."""
+        done = self._history[-1][1]
+        return self.steps * (1 - done) / done if done > 0 else math.inf
+
+    def steps_ahead_lately(self) -> float:
+        """At the pace of its latter half, which one early branch that was easy does not flatter."""
+        steps, before = next(each for each in reversed(self._history) if self._is_early(each))
+        done = self._history[-1][1]
+        return (self.steps - steps) * (1 - done) / (done - before) if done > before else math.inf
+
+    def _is_early(self, record: tuple[int, float]) -> bool:
+        return record is self._history[0] or record[0] < 0.6 * self.steps
+
+    def share_out(self, jobs: int) -> None:
+        from fastmc._engines.exact.team import Team
+
+        self.method.limit_memory(each := self._most_bytes // jobs)
+        recipe = self._kind, self._form, self._arithmetic_of, each
+        self.team = Team(self.method, recipe, jobs - 1, self._checkpoint)
+
+    def close(self) -> None:
+        """After this it has no count to give."""
+        if self.team:
+            self.team.close()
+        self.team = None
