@@ -4,6 +4,20 @@ from cpython cimport array
 from libc.stdlib cimport calloc, free, realloc
 from libc.string cimport memcpy
 
+cdef extern from *:
+    """
+    #include <stdint.h>
+    #include <sys/mman.h>
+    static inline void prefer_huge_pages(void* start, size_t size) {
+    #ifdef MADV_HUGEPAGE
+        uintptr_t offset = (uintptr_t)start & 4095;
+        if (size >= 8 << 20) madvise((char*)start - offset, size + offset, MADV_HUGEPAGE);
+    #endif
+    }
+    """
+    # For a large table that is read at random, where small pages miss the address cache.
+    void prefer_huge_pages(void* start, size_t size) nogil
+
 
 cdef struct Vector:
     int* data

@@ -7,7 +7,7 @@ from libc.string cimport memcmp, memcpy, memmove, memset
 
 from fastmc._model.bits cimport leading_zeros
 from fastmc._engines.exact.arithmetic cimport Arithmetic, Number
-from fastmc._model.vector cimport zeroed
+from fastmc._model.vector cimport prefer_huge_pages, zeroed
 
 from fastmc import _tuning as tuned
 
@@ -62,6 +62,7 @@ cdef class Cache:
             if arena == NULL:
                 raise MemoryError()
             self.arena, self.capacity = arena, self.used * 3 // 2 + length + 64
+            prefer_huge_pages(arena, 8 * self.capacity)
         entry = <Entry*>(self.arena + self.used)
         entry[0] = Entry(count, words, 63 - leading_zeros(steps | 1), self.evictions)
         memcpy(key_of(entry), key, 4 * words)
@@ -77,6 +78,7 @@ cdef class Cache:
         self.slots = NULL
         self.slots = <uint64_t*>zeroed(slots, 8)
         self.mask = slots - 1
+        prefer_huge_pages(self.slots, 8 * slots)
         while at < self.used:
             link(self, at)
             at += length_of((<Entry*>(self.arena + at)).key_words)

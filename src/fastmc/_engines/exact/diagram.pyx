@@ -11,7 +11,7 @@ cimport cython
 from libc.stdlib cimport free, realloc
 
 from fastmc._engines.exact.arithmetic cimport Arithmetic, Number
-from fastmc._model.vector cimport release
+from fastmc._model.vector cimport prefer_huge_pages, release
 
 
 @cython.final
@@ -81,4 +81,5 @@ cdef void* grown(void* items, int* capacity, size_t item_size) except NULL:
     if more == NULL:
         raise MemoryError()
     capacity[0] = 2 * capacity[0] + 8
+    prefer_huge_pages(more, capacity[0] * item_size)
     return more

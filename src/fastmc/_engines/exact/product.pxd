@@ -3,6 +3,7 @@ from libc.stdint cimport uint64_t
 
 from fastmc._engines.exact.arithmetic cimport Arithmetic
 from fastmc._engines.exact.diagram cimport Diagram, Node
+from fastmc._model.vector cimport Vector
 
 
 cdef struct Slot:
@@ -31,6 +32,9 @@ cdef class Multiplier:
     cdef Diagram result
     cdef Table products  # by the two nodes
     cdef Table nodes  # by a digest of the result's node
+    # Most nodes have one entry at most. That stays out of the tables, whose lookups miss the cache.
+    cdef Vector first_products  # by the left node: a right one, and 1 more than their product
+    cdef Vector first_parents  # by the result's node: one whose later child it is
     cdef int* stamps  # by place: the latest result that tests it
     cdef int stamp
     cdef int variable  # to sum over, or 0
@@ -40,6 +44,8 @@ cdef class Multiplier:
 
     cdef Diagram multiply(self, Diagram left, Diagram right, int level, int variable)
     cdef int look_at_limits(self) except -1
+    cdef int recall(self, int left, int right) noexcept
+    cdef int remember(self, int left, int right, int node) except -1
     cdef int product(self, int left, int right) except -1
     cdef int conjunction(self, int left, int right) except -1
     cdef int node(self, int level, int low, int high) except -1

@@ -11,7 +11,7 @@ from libc.string cimport memset
 
 from fastmc._engines.exact.arithmetic cimport Arithmetic, Number
 from fastmc._engines.exact.diagram cimport LEAF, TRUE, ZERO, Diagram, Node, Term
-from fastmc._model.vector cimport push, zeroed
+from fastmc._model.vector cimport Vector, prefer_huge_pages, push, release, reserve, zeroed
 
 cdef enum:
     EITHER = 1  # for a literal: both values of the variable
@@ -33,6 +33,8 @@ cdef class Multiplier:
         free(self.products.slots)
         free(self.nodes.slots)
         free(self.stamps)
+        release(&self.first_products)
+        release(&self.first_parents)
 
     cdef Diagram multiply(self, Diagram left, Diagram right, int level, int variable):
         """Neither may test a level below `level` of the same kind. That is the `variable`'s, which
@@ -41,22 +43,29 @@ cdef class Multiplier:
         Past the `deadline` it raises OutOfSteps, and past `bytes_left` MemoryError.
         """
         cdef Diagram result = Diagram.__new__(Diagram, self.arithmetic)
-        cdef size_t size = min(max(left.size, right.size), 1 << 16)
+        if left.size < right.size:
+            left, right = right, left
+        cdef size_t size = min(left.size // 2, 1 << 12)
         self.left, self.right, self.result = left, right, result
         self.summed_level, self.quantified_level = max(level, LEAF), level
         self.variable = variable if level > LEAF else 0
         self.stamp += 1
-        self.steps += 60
+        self.steps += 60 + left.size // 8
         self.cost = 3
         try:
             clear(&self.products, size)
             clear(&self.nodes, size)
+            self.first_products.size = self.first_parents.size = 0
+            pad(&self.first_products, 2 * left.size)
             result.root = self.product(left.root, right.root)
             return result
         finally:
             self.left = self.right = self.result = None
             shrink(&self.products)
             shrink(&self.nodes)
+            if self.first_products.size + self.first_parents.size > 1 << 20:
+                release(&self.first_products)
+                release(&self.first_parents)
 
     cdef int look_at_limits(self) except -1:
         cdef size_t slots = self.products.mask + self.nodes.mask
@@ -66,8 +75,24 @@ cdef class Multiplier:
         if self.steps > self.deadline:
             raise OutOfSteps
         # A table that doubles is there twice for a while.
-        if <long long>(2 * slots * sizeof(Slot)) + self.result.size_in_bytes() > self.bytes_left:
+        if (<long long>(2 * slots * sizeof(Slot)) + self.result.size_in_bytes()
+                + 4LL * self.first_products.size + 4LL * self.first_parents.size > self.bytes_left):
             raise MemoryError()
+        return 0
+
+    cdef inline int recall(self, int left, int right) noexcept:
+        """1 more than the two nodes' product, or 0 if they have not met."""
+        cdef const int* first = self.first_products.data + 2 * left
+        if first[0] == right or not first[0]:
+            return first[1]
+        self.steps += self.cost
+        return find(&self.products, left, right).node
+
+    cdef inline int remember(self, int left, int right, int node) except -1:
+        cdef int* first = self.first_products.data + 2 * left
+        if first[0]:
+            return fill(&self.products, find(&self.products, left, right), left, right, node)
+        first[0], first[1] = right, node + 1
         return 0
 
     cdef int product(self, int left, int right) except -1:
@@ -77,8 +102,8 @@ cdef class Multiplier:
         cdef int level = max(one.level, other.level), node, low
         # Two nodes with one parent each are met only once.
         cdef bint is_shared = one.parents > 1 or other.parents > 1
-        self.steps += 2 + self.cost * is_shared
-        if is_shared and (node := find(&self.products, left, right).node):
+        self.steps += 3
+        if is_shared and (node := self.recall(left, right)):
             return node - 1
         if self.steps > self.next_look:
             self.look_at_limits()
@@ -91,7 +116,7 @@ cdef class Multiplier:
                                 other.high if other.level == level else right)
             node = self.node(level, low, node)
         if is_shared:
-            fill(&self.products, find(&self.products, left, right), left, right, node)
+            self.remember(left, right, node)
         return node
 
     cdef int conjunction(self, int left, int right) except -1:
@@ -107,33 +132,44 @@ cdef class Multiplier:
             other.low = other.high = right
         if level == self.quantified_level:
             return (one.low & other.low) | (one.high & other.high)
-        self.steps += 2 + self.cost
-        if node := find(&self.products, left, right).node:
+        self.steps += 3
+        if node := self.recall(left, right):
             return node - 1
         if self.steps > self.next_look:
             self.look_at_limits()
         low = self.conjunction(one.low, other.low)
         node = self.node(level, low, self.conjunction(one.high, other.high))
-        fill(&self.products, find(&self.products, left, right), left, right, node)
+        self.remember(left, right, node)
         return node
 
     cdef inline int node(self, int level, int low, int high) except -1:
         if low == high:
             return low
+        cdef int later = max(low, high), node = self.result.size
         # With the same low child, no two nodes have the same key but by chance.
-        cdef int digest = <int>(<unsigned int>high + 0x9E3779B1U * <unsigned int>level), node
-        cdef Slot* slot = find(&self.nodes, low, digest)
-        self.steps += 2 + self.cost
-        while slot.node:
-            if self.result.nodes[slot.node - 1].level == level:
-                return slot.node - 1
-            slot = find_next(&self.nodes, slot)
+        cdef int digest = <int>(<unsigned int>high + 0x9E3779B1U * <unsigned int>level)
+        cdef const Node* first
+        cdef Slot* slot
+        self.steps += 3
+        if later >= self.first_parents.size:
+            pad(&self.first_parents, later + later // 2 + 32)
+        if not self.first_parents.data[later]:
+            self.first_parents.data[later] = node
+        else:
+            first = self.result.nodes + self.first_parents.data[later]
+            if first.low == low and first.high == high and first.level == level:
+                return self.first_parents.data[later]
+            slot = find(&self.nodes, low, digest)
+            self.steps += self.cost
+            while slot.node:
+                if self.result.nodes[slot.node - 1].level == level:
+                    return slot.node - 1
+                slot = find_next(&self.nodes, slot)
+            fill(&self.nodes, slot, low, digest, node)
         if self.stamps[level & (LEAF - 1)] != self.stamp:
             self.stamps[level & (LEAF - 1)] = self.stamp
             push(&self.result.scope, level & (LEAF - 1))
-        node = self.result.add_node(level, low, high)
-        fill(&self.nodes, slot, low, digest, node)
-        return node
+        return self.result.add_node(level, low, high)
 
     cdef int bottom(self, int left, int right, int level) except -1:
         """The leaf for two nodes that test nothing but the variable to sum over."""
@@ -231,6 +267,14 @@ cdef class Multiplier:
         return True
 
 
+cdef int pad(Vector* vector, int size) except -1:
+    """With zeros, up to that size."""
+    reserve(vector, size)
+    memset(vector.data + vector.size, 0, (size - vector.size) * sizeof(int))
+    vector.size = size
+    return 0
+
+
 cdef inline Slot* find(Table* table, int first, int second) noexcept:
     """The first slot with that key, or an empty one."""
     cdef uint64_t key = <uint64_t><unsigned int>first << 32 | <unsigned int>second
@@ -261,6 +305,7 @@ cdef int double_size(Table* table) except -1:
     cdef Slot* slot
     cdef size_t i
     table.slots = <Slot*>zeroed(2 * old.mask + 2, sizeof(Slot))
+    prefer_huge_pages(table.slots, (2 * old.mask + 2) * sizeof(Slot))
     table.mask, table.capacity = 2 * old.mask + 1, 2 * old.mask + 2
     for i in range(old.mask + 1):
         if old.slots[i].node:
