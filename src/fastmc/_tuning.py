@@ -99,6 +99,8 @@ ELIMINATION_TERNARIES = 24
 EQUAL_GATE_INPUTS = 32
 # clauses: of a variable that is tried as an if-then-else's output, a quadratic search.
 EQUAL_GATE_OCCURRENCES = 40
+# steps: for the oracle's test of one clause. Most proofs are far shorter, and most tests have none.
+ORACLE_TEST_STEPS = 100_000
 # clauses: more in the rarest variable's list would make the step quadratic.
 SUBSUMPTION_CANDIDATES = 1000
 # clauses of one sign: enough for a lookup table of ten inputs.
@@ -158,6 +160,18 @@ FEW_MODELS_START = 30_000_000
 FEW_MODELS_SUPPORT = 500
 # models: of a cube, each with a blocking clause. More slow the solver, and fewer repeat its work.
 MOST_BLOCKED_MODELS = 2000
+# steps: of a part's work before it is narrowed. Most parts are done by then.
+NARROWING_FIRST_STEPS = 30_000_000
+# steps a literal: the same for a large part, since narrowing goes through its clauses in Python.
+NARROWING_START = 300
+# variables in a bag: a wider formula has not been seen to get narrow enough.
+NARROWING_WIDTH = 45
+# share of a part's work so far: for the oracle.
+NARROWING_SHARE = 1.0
+# factor: on the part's work, before an oracle that ran out of steps gets another go.
+NARROWING_GAP = 8
+# bits of a decomposition's cost: a smaller gain does not pay for starting again.
+NARROWING_BITS = 0.8
 # variables in a bag: above this, a better decomposition does not help the search.
 USEFUL_WIDTH = 100
 # share of a first turn: that a part gives back if it turns out wide, like a stalled one's later.

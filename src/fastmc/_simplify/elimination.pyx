@@ -5,11 +5,12 @@ over all other variables, and so over the support, as they were.
 """
 
 cimport cython
+from cpython cimport array
 
 from fastmc._simplify.database cimport DEFINED, Database, literals_of, size_of
 from fastmc._simplify.short_clauses cimport find_ternary, mark_partners, partner, third_of
 from fastmc._simplify.subsumption cimport subsume_with
-from fastmc._model.vector cimport Vector, push, release
+from fastmc._model.vector cimport Vector, new_ints, push, release
 
 from fastmc import _tuning as tuned
 from fastmc._model.trail import Eliminated
@@ -18,9 +19,9 @@ cdef int MOST_OCCURRENCES = tuned.ELIMINATION_OCCURRENCES
 cdef int ELIMINATION_TERNARIES = tuned.ELIMINATION_TERNARIES
 
 
-def eliminate(Database db, int growth, int longest, long long budget):
+def eliminate(Database db, int growth, int longest, long long budget, bint may_widen=True):
     """Eliminate while that adds at most `growth` clauses a variable, and none above `longest`."""
-    cdef Eliminator eliminator = Eliminator(db, growth, longest)
+    cdef Eliminator eliminator = Eliminator(db, growth, longest, may_widen)
     cdef long long deadline = db.steps + budget, key
     cdef int variable
     cdef list queue = [0]
@@ -50,10 +51,12 @@ cdef class Eliminator:
     cdef int growth
     cdef int longest
     cdef Vector resolvents  # each is its size and then its literals
+    cdef array.array stamps  # by variable, unless it may widen the formula
+    cdef int stamp
     cdef int gate_size[2]  # by sign: how many clauses at the front of its list form a gate
 
-    def __cinit__(self, Database db, int growth, int longest):
-        self.db = db
+    def __cinit__(self, Database db, int growth, int longest, bint may_widen):
+        self.db, self.stamps = db, None if may_widen else new_ints(db.num_vars + 1)
         self.longest = longest
         self.growth = growth
 
@@ -69,6 +72,8 @@ cdef class Eliminator:
                 and db.counts[2 * variable] + db.counts[2 * variable + 1] > MOST_OCCURRENCES):
             return False
         if db.weighted[variable] or not self.resolve_all(variable):
+            return False
+        if self.stamps is not None and not self.is_a_contraction():
             return False
         db.define(variable, db.occurrences[2 * variable].data, db.counts[2 * variable])
         db.drop_variable(variable)
@@ -113,6 +118,40 @@ cdef class Eliminator:
             if allowed < 0:
                 return False
         return True
+
+    cdef bint is_a_contraction(self) noexcept:
+        """Whether all the edges that the resolvents add to the formula's graph have a common end.
+
+        Merging the variable into that end gives them all, and a minor's treewidth is no larger.
+        """
+        cdef const int* resolvent = self.resolvents.data
+        cdef int one = -1, other = -1, first, second, i, j  # the ends that are common so far
+        while resolvent < self.resolvents.data + self.resolvents.size:
+            for i in range(1, resolvent[0]):
+                first = resolvent[i] >> 1
+                self.mark_neighbours(first)
+                for j in range(i + 1, resolvent[0] + 1):
+                    second = resolvent[j] >> 1
+                    if self.stamps.data.as_ints[second] == self.stamp:
+                        continue
+                    one = first if one < 0 else one * (one in (first, second))
+                    other = second if other < 0 else other * (other in (first, second))
+                    if not (one or other):
+                        return False
+            resolvent += 1 + resolvent[0]
+        return True
+
+    cdef void mark_neighbours(self, int variable) noexcept:
+        cdef Database db = self.db
+        cdef Vector* listed
+        cdef int literal, clause, other
+        self.stamp += 1
+        for literal in range(2 * variable, 2 * variable + 2):
+            listed = db.live(literal)
+            for clause in listed.data[:listed.size]:
+                db.steps += 1 + (size_of(db, clause) >> 1)
+                for other in literals_of(db, clause)[:size_of(db, clause)]:
+                    self.stamps.data.as_ints[other >> 1] = self.stamp
 
     cdef int resolve(self, int marked, int other, int variable) except -2:
         """Append the resolvent and return its size, or -1 if it is a tautology."""

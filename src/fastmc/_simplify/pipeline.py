@@ -34,6 +34,14 @@ def tidy(problem: Problem, checkpoint: Checkpoint) -> Problem:
     return _shrink(Database(reduce_xors(problem, checkpoint), checkpoint), problem.size)
 
 
+def tidy_narrowly(problem: Problem, checkpoint: Checkpoint) -> Problem:
+    """Eliminate only where the treewidth cannot grow, but then even into more clauses."""
+    db = Database(problem, checkpoint)
+    subsume(db, 20 * problem.size)
+    _eliminate(db, tuned.CLAUSE_GROWTH, tuned.LONG_RESOLVENT, problem.size, may_widen=False)
+    return db.export()
+
+
 def compress(problem: Problem, checkpoint: Checkpoint) -> Problem:
     """Eliminate all that can be. That suits a SAT solver, but not an exact counter."""
     db, size = Database(reduce_xors(problem, checkpoint), checkpoint), problem.size
@@ -59,6 +67,6 @@ def _shrink(db: Database, size: int) -> Problem:
     return db.export()
 
 
-def _eliminate(db: Database, growth: int, longest: int, size: int) -> None:
+def _eliminate(db: Database, growth: int, longest: int, size: int, may_widen: bool = True) -> None:
     merge_equivalences(db)
-    eliminate(db, growth, longest, 1_000_000 + 100 * size)
+    eliminate(db, growth, longest, 1_000_000 + 100 * size, may_widen)

@@ -36,7 +36,7 @@ class PartCounter:
         cache_bytes: int,
         checkpoint: Checkpoint,
     ) -> None:
-        self.part = part
+        self.part, self.cache_bytes = part, cache_bytes
         self._arithmetic_of = arithmetic_of
         self._checkpoint = checkpoint
         clausal = without_xors(part, checkpoint)
@@ -51,6 +51,7 @@ class PartCounter:
         self._rival: Branching | None = None  # of the search: a lookahead, or a list of models
         self._rival_is_sure = False  # A list's prediction is only a lower bound.
         self._steps = 0
+        self.narrow_at = max(tuned.NARROWING_FIRST_STEPS, tuned.NARROWING_START * part.size) * 1.0
 
     @property
     def steps(self) -> int:
@@ -104,6 +105,16 @@ class PartCounter:
         if self._top_down.is_wide and self._top_down.is_slow and turns > tuned.PROMISING_PROGRESS:
             return STALLED
         return NEAR if self._top_down.is_near else GAINING
+
+    def is_due_for_narrowing(self) -> bool:
+        """A wide formula stays wide, and one that is near its end has no need."""
+        tree, ahead = self._top_down.tree, self._bottom_up.steps_ahead()
+        return (
+            self.steps >= self.narrow_at
+            and not self.part.xors
+            and bool(tree and tree.width < tuned.NARROWING_WIDTH)
+            and min(ahead, self._top_down.steps_in_all()) > tuned.OVERTIME * self.steps
+        )
 
     def share_out(self, jobs: int, steps: int) -> None:
         """Give the other cores to the branching method that looks the quickest."""

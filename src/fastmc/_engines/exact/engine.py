@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Callable
 
@@ -32,10 +33,13 @@ class ExactEngine(Engine):
         self._arithmetic: Callable[[Problem, Checkpoint], Arithmetic] = arithmetic_for
         self._given = self._counted = NO_MODELS  # the latest problem, and the form being counted
         self._counters: list[PartCounter] = []
+        self._is_narrowed = False  # Then the other engines keep the form that they have.
 
     def advance(self, problem: Problem, budget: Budget, known: Facts) -> Turn:
         if problem != self._given:
             self._take(problem)
+        for counter in [each for each in self._counters if each.is_due_for_narrowing()]:
+            self._narrow(counter)
         counts, unfinished, steps, spent, work = [], [], budget.steps, 0, Counter[str]()
         for number, counter in enumerate(self._counters):
             share = int(budget.share(steps // (len(self._counters) - number), counter.outlook))
@@ -58,7 +62,8 @@ class ExactEngine(Engine):
         if counts:
             self._counters = unfinished
             rest = join([counter.part for counter in unfinished], factor)
-            self._given = self._counted = replace(rest, trail=self._counted.trail)
+            self._counted = replace(rest, trail=self._counted.trail)
+            self._given = self._given if self._is_narrowed else self._counted
         return Turn(left=self._given, work=work)
 
     def poll(self) -> None:
@@ -79,7 +84,7 @@ class ExactEngine(Engine):
         parts, old = split(problem) if problem.num_vars else [], self._counters
         if len(parts) == len(old) == 1 and parts[0].size > tuned.RESTART_SIZE * old[0].part.size:
             return
-        self._counted = problem
+        self._counted, self._is_narrowed = problem, False
         known = {counter.part.origin.tobytes(): counter for counter in old}
         # Most parts are soon done, and only the hard ones fill their caches.
         cache_bytes = self._cache_bytes // min(len(parts) or 1, 4)
@@ -91,6 +96,31 @@ class ExactEngine(Engine):
             self._counters.append(counter)
         for counter in set(old).difference(self._counters):
             counter.close()
+
+    def _narrow(self, counter: PartCounter) -> None:
+        from fastmc._engines.exact.narrowing import narrower
+
+        part, checkpoint = (
+            replace(counter.part, trail=self._counted.trail),
+            self._monitor.checkpoint,
+        )
+        found, was_cut_short = narrower(
+            part, int(tuned.NARROWING_SHARE * counter.steps), checkpoint
+        )
+        counter.narrow_at = tuned.NARROWING_GAP * counter.steps if was_cut_short else math.inf
+        if found is None:
+            return
+        counter.close()
+        self._counters.remove(counter)
+        factor = self._counted.factor * found.factor
+        trail = found.trail if found.factor else part.trail
+        self._counted = replace(self._counted, factor=factor, trail=trail)
+        self._is_narrowed = True
+        for each in split(found) if found.num_vars else []:
+            self._counters.append(
+                PartCounter(each, self._arithmetic, counter.cache_bytes, checkpoint)
+            )
+            self._counters[-1].narrow_at = counter.narrow_at
 
     def _count(self, counter: PartCounter, steps: int, work: Counter[str]) -> Any:
         # How a shared search goes depends on the clock, so no other engine may wait on its steps.
