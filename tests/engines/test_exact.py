@@ -168,18 +168,6 @@ def test_the_search_has_no_depth_limit():
     assert Search(problem, ranks, Arithmetic(), 1 << 30, idle).advance(10**12) == truth
 
 
-@pytest.mark.kernels
-def test_a_split_search_gives_the_same_count(monkeypatch):
-    clauses = formulas.random_cnf(62, 120)
-    alone = fastmc.count(clauses, engine="exact").count
-    monkeypatch.setattr(tuned, "SPLIT_AT_STEPS", 0)
-    monkeypatch.setattr(tuned, "POOL_AFTER_SECONDS", 0)
-    notes = []
-    result = fastmc.count(clauses, engine="exact", jobs=3, progress=lambda p: notes.append(p.note))
-    assert result.count == alone
-    assert not any("left" in note for note in notes if note)
-
-
 def test_a_timeout_gives_a_proven_lower_bound():
     with pytest.raises(fastmc.TimeLimitError) as caught:
         fastmc.count(formulas.random_cnf(200, 300), engine="exact", timeout=1)

@@ -20,8 +20,9 @@ from fastmc._simplify.database import Database
 from fastmc._simplify.elimination import eliminate
 from fastmc._simplify.equivalences import merge_equivalences
 from fastmc._simplify.gates import choose_support
+from fastmc._simplify.oracle import delete_implied, shorten_clauses
 from fastmc._simplify.parity import reduce_xors, without_xors
-from fastmc._simplify.pipeline import compress, simplify
+from fastmc._simplify.pipeline import compress, simplify, tidy_narrowly
 from fastmc._simplify.probing import probe
 from fastmc._simplify.subsumption import subsume
 
@@ -43,6 +44,10 @@ def compiled(step, *arguments):
     return apply
 
 
+def by_oracle(step, steps):
+    return lambda problem: step(Database(without_xors(problem), idle).export(), steps, idle)[0]
+
+
 STEPS = {
     "propagation": compiled(lambda database: None),
     "equivalences": compiled(merge_equivalences),
@@ -53,6 +58,10 @@ STEPS = {
     "elimination cut short": compiled(eliminate, 0, 20, 40),
     "components": lambda problem: join(split(problem) if problem.num_vars else [], problem.factor),
     "compress": lambda problem: compress(problem, idle),
+    "narrow elimination": lambda problem: tidy_narrowly(problem, idle),
+    "shortening": by_oracle(shorten_clauses, AMPLE),
+    "deleting": by_oracle(delete_implied, AMPLE),
+    "deleting cut short": by_oracle(delete_implied, 600),
     "gauss": lambda problem: reduce_xors(problem, idle),
     "xors as clauses": without_xors,
     "backbone": lambda problem: refiner.Refiner(Limits()).add_backbone(problem, AMPLE),

@@ -89,13 +89,13 @@ cdef class Lister:
             self.is_exhausted = True
             return 0
         solver.jump_back(1)
-        solver.learnt.size = 0
+        solver.learnt.size, self.is_consistent = 0, True
         push(&solver.learnt, 2 * solver.guard + 1)
         for literal in literals:
             if solver.values[coded(literal)] > 0:
                 return 0
             push(&solver.learnt, coded(literal))
-        self.is_exhausted, self.is_consistent = not solver.attach(0), True
+        self.is_exhausted = not solver.attach(0)
         return 0
 
     cdef int next_model(self, long long deadline) except -1:

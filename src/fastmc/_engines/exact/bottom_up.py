@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from fastmc._engines.exact.orders import Order
 
 _FRONTIER, _NUMBERS, _TREE = range(3)
+# The steps that the search seems to need in all, and that any method which branches still needs.
+Rivals = tuple[float, float]
 
 
 class BottomUp:
@@ -45,7 +47,7 @@ class BottomUp:
         self._sweeps: dict[int, Any] = {}
         self._offered: dict[int, Order] = {}
         self._log2_costs = {_FRONTIER: math.inf, _TREE: math.inf}
-        self._variant, self._horizon = 0, math.inf
+        self._variant, self._horizon, self._rival_ahead = 0, math.inf, math.inf
         self._credit = 0.0
         self.steps = self._refused_steps = 0
 
@@ -82,10 +84,9 @@ class BottomUp:
                     self._start_sweep(_FRONTIER, self._form, order[0])
             self._variant += not self._refused_steps
 
-    def advance(self, steps: int, work: Counter[str], rival_steps: float = math.inf) -> Any:
-        """The count, or None. It takes a share of `steps`, or a few times them near its end.
-        `rival_steps` is what another method seems to need."""
-        self._horizon = min(tuned.DIAGRAM_HORIZON * steps, rival_steps)
+    def advance(self, steps: int, work: Counter[str], rivals: Rivals = (math.inf,) * 2) -> Any:
+        """The count, or None. It takes a share of `steps`, or a few times them near its end."""
+        self._horizon, self._rival_ahead = min(tuned.DIAGRAM_HORIZON * steps, rivals[0]), rivals[1]
         for kind in sorted(self._sweeps):
             if (count := self._run(self._sweeps, kind, steps, work)) is not None:
                 return count
@@ -134,7 +135,7 @@ class BottomUp:
         if kind == _TREE and self._log2_costs[kind] > tuned.PROMISING_BITS:
             turns = 1 / 2  # One wide bucket that happened to be cheap says little about the rest.
         if ahead < turns * steps and ahead <= 2 * self.steps_ahead():
-            return 2 * turns
+            return 2 * turns if 2 * ahead < self._rival_ahead else min(2 * turns, 1)
         if ahead < self._horizon and ahead <= 2 * self.steps_ahead():
             return tuned.DIAGRAM_SHARE_GAINING
         is_narrow = self._log2_costs[kind] < tuned.HOPEFUL_DIAGRAM_BITS

@@ -28,7 +28,7 @@ class Branching:
         self._kind, self._form, self._arithmetic_of = kind, form, arithmetic_of
         self._most_bytes, self._checkpoint = most_bytes, checkpoint
         self.team: Team | None = None
-        self.steps = 0
+        self.steps, self._has_lost_a_helper = 0, False
         self._start()
 
     def _start(self) -> None:
@@ -47,6 +47,7 @@ class Branching:
         if self.team and self.team.has_lost_a_cube:
             self.close()
             self._start()
+            self._has_lost_a_helper = True
         return count
 
     def fraction_done(self) -> float:
@@ -69,6 +70,8 @@ class Branching:
     def share_out(self, jobs: int) -> None:
         from fastmc._engines.exact.team import Team
 
+        if self._has_lost_a_helper:  # Whatever killed a helper may do so again.
+            return
         self.method.limit_memory(each := self._most_bytes // jobs)
         recipe = self._kind, self._form, self._arithmetic_of, each
         self.team = Team(self.method, recipe, jobs - 1, self._checkpoint)

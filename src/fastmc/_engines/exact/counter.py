@@ -87,7 +87,8 @@ class PartCounter:
         if (count := self._list(steps)) is not None:
             return count
         bottom_up.find_frontier(tuned.DECOMPOSING_SHARE * steps / 2)
-        if (count := bottom_up.advance(steps, work, top_down.steps_in_all())) is not None:
+        ahead = min(each.steps_ahead_lately() for each in (self.search, self._rival) if each)
+        if (count := bottom_up.advance(steps, work, (top_down.steps_in_all(), ahead))) is not None:
             return count
         if (count := self._run_rival(steps)) is not None:
             return count
