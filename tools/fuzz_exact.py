@@ -23,6 +23,7 @@ from fastmc._engines.exact.form import arranged
 from fastmc._engines.exact.lookahead import Lookahead
 from fastmc._engines.exact.narrowing import narrower
 from fastmc._engines.exact.orders import frontier_order
+from fastmc._engines.exact.plain_tree import PlainTree
 from fastmc._engines.exact.search import Search
 from fastmc._model.literals import split_clauses
 from fastmc._model.problem import from_formula
@@ -116,6 +117,9 @@ METHODS = {
     "search": by_search,
     "diagrams": by_diagrams,
     "lookahead": lambda form, rng: by_two_members(partial(Lookahead, form), form, rng, 20),
+    "plain": lambda form, rng: (
+        None if form.weights else by_two_members(partial(PlainTree, form), form, rng, 20)
+    ),
     "list": lambda form, rng: by_two_members(partial(FewModels, form), form, rng, 20),
 }
 

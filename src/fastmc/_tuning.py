@@ -140,8 +140,8 @@ LEAST_GIVEN_STEPS = 100_000
 TEAM_MARGIN = 8
 # share of a part's steps: that the search keeps however much the other methods took.
 SEARCH_SHARE = 0.5
-# share of a part's steps: the same while another method that branches looks quicker.
-SEARCH_SHARE_BEHIND = 0.1
+# factor: on the other methods' steps, while a rival of the search looks the quickest of all.
+SHARE_BEHIND_A_RIVAL = 0.2
 # times the width: with fewer variables and three literals a clause, a tree only misleads.
 USELESS_TREE = 2
 # clauses: that a binary one counts for on top of itself, where no tree guides the search.
@@ -159,7 +159,11 @@ FEW_MODELS_START = 30_000_000
 # variables: in the support. Longer blocking clauses take too much time and memory.
 FEW_MODELS_SUPPORT = 500
 # models: of a cube, each with a blocking clause. More slow the solver, and fewer repeat its work.
-MOST_BLOCKED_MODELS = 2000
+MOST_BLOCKED_MODELS = 1000
+# steps a model: a search that takes more may be slower than a plain tree.
+PLAIN_MODEL_STEPS = 300
+# branches: below so many, what the search's solver learns is soon of no more use.
+LOCAL_DEPTH = 3
 # steps: of a part's work before it is narrowed. Most parts are done by then.
 NARROWING_FIRST_STEPS = 30_000_000
 # steps a literal: the same for a large part, since narrowing goes through its clauses in Python.
@@ -180,6 +184,8 @@ STALLED_FIRST_TURN_CUT = 0.7
 DECOMPOSING_SHARE = 0.15
 # share of a part's steps: for diagrams whose end is in sight.
 DIAGRAM_SHARE_GAINING = 0.6
+# share of a part's steps: for those that are near their end, if the search looks as near.
+DIAGRAM_SHARE_BEHIND = 0.4
 # share of a part's steps: for others, since their growth may yet slow down.
 DIAGRAM_SHARE_STALLED = 0.08
 # turns: within which their end is in sight.

@@ -19,6 +19,7 @@ from fastmc._engines.exact import team
 from fastmc._engines.exact.counter import arithmetic_for
 from fastmc._engines.exact.few_models import FewModels
 from fastmc._engines.exact.lookahead import Lookahead
+from fastmc._engines.exact.plain_tree import PlainTree
 from fastmc._engines.exact.search import Search
 from fastmc._engines.exact.top_down import TopDown
 from fastmc._model.real import Real
@@ -26,6 +27,7 @@ from fastmc._model.real import Real
 KINDS = {
     "search": lambda form: partial(Search, form, None),
     "lookahead": lambda form: partial(Lookahead, form),
+    "plain": lambda form: partial(PlainTree, form),
     "list": lambda form: partial(FewModels, form),
 }
 
@@ -54,7 +56,8 @@ def test_cubes_given_away_add_up_to_the_count(name, new_case, monkeypatch):
     monkeypatch.setattr(tuned, "MOST_BLOCKED_MODELS", 5)
     gifts = 0
     for seed in range(100):
-        if (form := clausal(case := new_case(seed), simplified=seed % 3 == 0)).solved:
+        case = new_case(seed) | ({"weights": None} if name == "plain" else {})
+        if (form := clausal(case, simplified=seed % 3 == 0)).solved:
             continue
         count, more = count_by_three(KINDS[name](form), form, random.Random(seed))
         truth, gifts = brute_force.weighted_count(case), gifts + more

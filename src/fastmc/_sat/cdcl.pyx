@@ -757,7 +757,7 @@ cdef class Cdcl:
         assert self.propagated == self.trail_size
         self.reductions += 1
         self.next_reduction = self.conflicts + FIRST_REDUCTION + int(
-            tuned.REDUCTION_GROWTH * self.reductions ** 0.5
+            tuned.REDUCTION_GROWTH * self.reductions ** 0.5 * (not self.is_local)
         )
         memset(histogram, 0, sizeof(histogram))
         while clause < self.arena.size:
@@ -776,7 +776,7 @@ cdef class Cdcl:
                 arena[clause + STATE] |= DROPPED
             arena[clause + STATE] &= ~USED
             clause += HEADER + arena[clause + SIZE]
-        self.is_vivifying_due = True
+        self.is_vivifying_due = not self.is_local
         self.start_tally()
         return self.collect_garbage()
 

@@ -8,7 +8,7 @@ cimport cython
 from cpython cimport array
 
 from fastmc._model.vector cimport new_ints
-from fastmc._sat.cdcl cimport BY_XOR, UNDECIDED, UNSATISFIABLE, Cdcl, decoded
+from fastmc._sat.cdcl cimport BY_XOR, SATISFIABLE, UNDECIDED, UNSATISFIABLE, Cdcl, decoded
 from fastmc._sat.lister cimport Lister
 
 from fastmc import _tuning as tuned
@@ -55,6 +55,8 @@ cdef class TreeSearch:
         cdef Cdcl solver = self.solver
         cdef const int* order = self.order.data.as_ints
         cdef int* branches = self.branches.data.as_ints
+        cdef const signed char* values = solver.values
+        cdef unsigned char* model = solver.model
         cdef int count = len(self.order), at, verdict
         while solver.steps <= deadline:
             if self.is_closed:
@@ -67,8 +69,13 @@ cdef class TreeSearch:
                 branches[self.depth - 1] *= -1
                 self.branch(-branches[self.depth - 1] ^ 1)
                 continue
+            if solver.trail_size == solver.num_vars and solver.tableau is None:
+                for at in range(1, solver.num_vars):  # The last is the guard.
+                    model[at] = values[2 * at] < 0
+                self.is_closed = True
+                return SATISFIABLE
             at = 0
-            while at < count and solver.values[2 * order[at]]:
+            while at < count and values[2 * order[at]]:
                 at += 1
             solver.steps += 4 + at // 4
             if at < count:

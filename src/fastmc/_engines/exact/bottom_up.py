@@ -135,7 +135,7 @@ class BottomUp:
         if kind == _TREE and self._log2_costs[kind] > tuned.PROMISING_BITS:
             turns = 1 / 2  # One wide bucket that happened to be cheap says little about the rest.
         if ahead < turns * steps and ahead <= 2 * self.steps_ahead():
-            return 2 * turns if 2 * ahead < self._rival_ahead else min(2 * turns, 1)
+            return 2 * turns if 2 * ahead < self._rival_ahead else tuned.DIAGRAM_SHARE_BEHIND
         if ahead < self._horizon and ahead <= 2 * self.steps_ahead():
             return tuned.DIAGRAM_SHARE_GAINING
         is_narrow = self._log2_costs[kind] < tuned.HOPEFUL_DIAGRAM_BITS

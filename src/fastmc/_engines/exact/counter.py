@@ -50,6 +50,7 @@ class PartCounter:
         self._listing: Listing | None = None
         self._rival: Branching | None = None  # of the search: a lookahead, or a list of models
         self._rival_is_sure = False  # A list's prediction is only a lower bound.
+        self._rival_lists = False
         self._steps = 0
         self.narrow_at = max(tuned.NARROWING_FIRST_STEPS, tuned.NARROWING_START * part.size) * 1.0
 
@@ -76,6 +77,10 @@ class PartCounter:
                 return count
             if bottom_up.steps_ahead() < tuned.PROMISING_PROGRESS * steps:
                 return None
+        if (count := self._run_rival(steps)) is not None:
+            return count
+        if self._rival_leads(steps) and self._rival_beats_diagrams():
+            steps = int(tuned.SHARE_BEHIND_A_RIVAL * steps)
         is_first = top_down.tree is None
         bottom_up.take_tree(top_down.improve_tree(int(tuned.DECOMPOSING_SHARE * steps)))
         glance = min(steps // 4, tuned.FIRST_SEARCH_STEPS + 20 * self._form.size)
@@ -90,14 +95,11 @@ class PartCounter:
         ahead = min(each.steps_ahead_lately() for each in (self.search, self._rival) if each)
         if (count := bottom_up.advance(steps, work, (top_down.steps_in_all(), ahead))) is not None:
             return count
-        if (count := self._run_rival(steps)) is not None:
-            return count
-        least = tuned.SEARCH_SHARE_BEHIND if self._rival_leads(steps) else tuned.SEARCH_SHARE
         if self.shared and bottom_up.steps_ahead() < min(
             tuned.DIAGRAM_HORIZON * steps, top_down.steps_in_all()
         ):  # The other cores see to the search.
             return top_down.advance(steps // 100, work)
-        return top_down.advance(max(end - self.steps, int(least * steps)), work)
+        return top_down.advance(max(end - self.steps, int(tuned.SEARCH_SHARE * steps)), work)
 
     @property
     def outlook(self) -> int:
@@ -172,8 +174,7 @@ class PartCounter:
 
     def _kind_of_rival(self) -> Any:
         form, tree, spent = self._form, self._top_down.tree, self._steps + self._top_down.steps
-        assert tree
-        if spent < tuned.LOOKAHEAD_START * form.size:
+        if not tree or spent < tuned.LOOKAHEAD_START * form.size:
             return None
         most = min(tuned.LOOKAHEAD_VARIABLES, tuned.UNSTRUCTURED * tree.width)
         if form.num_vars <= most and is_ternary(form):
@@ -189,11 +190,30 @@ class PartCounter:
             from fastmc._engines.exact.few_models import FewModels
 
             return FewModels
+        if spent > tuned.FEW_MODELS_START and 0 < self._search_rate() < 1 / tuned.PLAIN_MODEL_STEPS:
+            from fastmc._engines.exact.plain_tree import PlainTree
+
+            self._rival_lists = True
+            return PlainTree
         return None
 
     def _rival_leads(self, steps: int) -> bool:
         horizon = min(self._top_down.steps_in_all(), tuned.DIAGRAM_HORIZON * steps)
-        return bool(self._rival and self._rival.steps_ahead() <= horizon)
+        if not (rival := self._rival):
+            return False
+        if self._rival_lists and not rival.team:  # Both must reach the same count.
+            return bool(rival.method.models > self._search_rate() * rival.steps)
+        return rival.steps_ahead() <= horizon
+
+    def _rival_beats_diagrams(self) -> bool:
+        """Their predictions are as a rule several times too low."""
+        ahead = tuned.OVERTIME * self._bottom_up.steps_ahead()
+        return bool(self._rival and (self._rival_lists or self._rival.steps_ahead() < ahead))
+
+    def _search_rate(self) -> float:
+        """Its models a step, up to 1. It is 0 unless it computes plain integers."""
+        search = self.search
+        return min(search.method.lower_bound(), search.steps) / search.steps if search else 0
 
 
 def arithmetic_for(form: Problem, checkpoint: Checkpoint, rounds: bool = False) -> Arithmetic:

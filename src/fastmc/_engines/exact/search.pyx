@@ -28,6 +28,8 @@ cdef enum:
     HIDDEN = 0
     SUPPORT = 2
 
+cdef int LOCAL_DEPTH = tuned.LOCAL_DEPTH
+
 
 cdef struct Part:
     int start  # in `order`, where each part's variables lie within its parent's
@@ -177,6 +179,7 @@ cdef class Search:
             if frame.unverified < self.num_parts:
                 part = self.parts + frame.unverified
                 verdict = solver.solve(self.order + part.start, part.size, deadline)
+                solver.is_local = self.depth > LOCAL_DEPTH
                 if verdict == SATISFIABLE:
                     frame.unverified += 1
                 elif verdict != UNDECIDED:
