@@ -162,6 +162,8 @@ FEW_MODELS_SUPPORT = 500
 MOST_BLOCKED_MODELS = 1000
 # steps a model: a search that takes more may be slower than a plain tree.
 PLAIN_MODEL_STEPS = 300
+# variants: with no better tree among so many, the search for one ends.
+TREE_PATIENCE = 150
 # branches: below so many, what the search's solver learns is soon of no more use.
 LOCAL_DEPTH = 3
 # steps: of a part's work before it is narrowed. Most parts are done by then.

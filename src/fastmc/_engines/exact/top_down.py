@@ -33,7 +33,7 @@ class TopDown:
         self._arithmetic_of, self._cache_bytes = arithmetic_of, cache_bytes
         self.tree: Decomposition | None = None  # the best
         self._searched_tree: Decomposition | None = None
-        self._variant = self._tried = self._credit = self.steps = 0
+        self._variant = self._best_variant = self._tried = self._credit = self.steps = 0
         self.search: Branching | None = None
         self._second: Branching | None = None  # the next best, of those that were tried out
         self._done = [0.0]  # the share of the search, after each of the latest turns
@@ -59,12 +59,13 @@ class TopDown:
         while best is None or (
             self.search
             and self.steps < end
+            and self._variant < self._best_variant + tuned.TREE_PATIENCE
             and (best.width < tuned.USEFUL_WIDTH or best.was_cut_short)
         ):
             tree = self._tree_of(self._variant, steps)
             self._variant += not tree.was_cut_short
             if best is None or tree.log2_cost < best.log2_cost:
-                best = tree
+                best, self._best_variant = tree, self._variant
         self.tree = best
         return best
 
