@@ -133,11 +133,9 @@ SMALL_PART = 5000
 # ratio of sizes: a search keeps its cache unless the new form is this much smaller.
 RESTART_SIZE = 0.8
 # steps: of a part's work, after which other cores join in. They share no cache, and start cold.
-SHARE_FROM_STEPS = 20_000_000
+SHARE_FROM_STEPS = 80_000_000
 # steps: that a branch must have taken for its sibling to be worth a message.
 LEAST_GIVEN_STEPS = 100_000
-# factor: by which a search must look quicker to replace one that other cores are working on.
-TEAM_MARGIN = 8
 # share of a part's steps: that the search keeps however much the other methods took.
 SEARCH_SHARE = 0.5
 # factor: on the other methods' steps, while a rival of the search looks the quickest of all.

@@ -95,10 +95,6 @@ class PartCounter:
         ahead = min(each.steps_ahead_lately() for each in (self.search, self._rival) if each)
         if (count := bottom_up.advance(steps, work, (top_down.steps_in_all(), ahead))) is not None:
             return count
-        if self.shared and bottom_up.steps_ahead() < min(
-            tuned.DIAGRAM_HORIZON * steps, top_down.steps_in_all()
-        ):  # The other cores see to the search.
-            return top_down.advance(steps // 100, work)
         return top_down.advance(max(end - self.steps, int(tuned.SEARCH_SHARE * steps)), work)
 
     @property
@@ -120,10 +116,14 @@ class PartCounter:
         )
 
     def share_out(self, jobs: int, steps: int) -> None:
-        """Give the other cores to the branching method that looks the quickest."""
-        leader = self._rival if self._rival_leads(steps) else self.search
-        if leader and not self.shared:
-            leader.share_out(jobs)
+        """Give the other cores to the branching method that looks the quickest. Diagrams wait on
+        memory, so a search beside them would only slow them."""
+        horizon = min(tuned.DIAGRAM_HORIZON * steps, self._top_down.steps_in_all())
+        diagrams_lead = tuned.OVERTIME * self._bottom_up.steps_ahead() < horizon
+        if self._rival and self._rival_leads(steps) and self._rival_beats_diagrams():
+            self._rival.share_out(jobs)
+        elif self.search and not (self._top_down.is_trying_trees or diagrams_lead):
+            self.search.share_out(jobs)
 
     def close(self) -> None:
         """Free its caches and its helpers. It is of no more use."""

@@ -125,7 +125,7 @@ class ExactEngine(Engine):
     def _count(self, counter: PartCounter, steps: int, work: Counter[str]) -> Any:
         # How a shared search goes depends on the clock, so no other engine may wait on its steps.
         may_share = self._plan.engine == "exact" and self._monitor.jobs > 1
-        is_long = min(counter.steps, steps) >= tuned.SHARE_FROM_STEPS
+        is_long = counter.steps >= tuned.SHARE_FROM_STEPS
         if may_share and is_long and not any(each.shared for each in self._counters):
             counter.share_out(self._monitor.jobs, steps)
         if (count := counter.advance(steps, work)) is not None:

@@ -54,6 +54,12 @@ class TopDown:
         pace = (self._done[-1] - self._done[0]) * tuned.PROMISING_PROGRESS
         return len(self._done) > 2 and pace > 1 - self._done[-1]
 
+    @property
+    def is_trying_trees(self) -> bool:
+        if not (self.tree and self.search and self.is_wide and self.is_slow) or self.search.team:
+            return False
+        return self.tree.width < min(tuned.USEFUL_WIDTH, self._form.num_vars / tuned.STRUCTURED)
+
     def improve_tree(self, steps: int) -> Decomposition:
         best, end = self.tree, self.steps + steps
         while best is None or (
@@ -76,7 +82,7 @@ class TopDown:
         if old is None or (not self._tried and _is_worth_a_restart(old, best)):
             self.close()  # Frees its cache first.
             self._searched_tree, self.search = best, self._search_along(best)
-        elif self.is_wide and self.is_slow and self._has_structure(best):
+        elif self.is_trying_trees:
             self._credit += int(tuned.TRYING_SHARE * steps)
             if (count := self._try_trees(work)) is not None:
                 return count
@@ -89,9 +95,6 @@ class TopDown:
         if self.search:
             self.search.close()
         self.search = self._second = None
-
-    def _has_structure(self, tree: Decomposition) -> bool:
-        return tree.width < min(tuned.USEFUL_WIDTH, self._form.num_vars / tuned.STRUCTURED)
 
     def _try_trees(self, work: Counter[str]) -> Any:
         """Each new one, and then the best of the new ones for as long again as it has had."""
@@ -109,15 +112,10 @@ class TopDown:
                     return count
             self._credit -= self.steps - before
             self._second = min(self._second or tried, tried, key=Branching.steps_ahead_lately)
-            margin = tuned.TEAM_MARGIN if self.search.team else 1
-            if margin * self._second.steps_ahead_lately() < self.search.steps_ahead_lately():
+            if self._second.steps_ahead_lately() < self.search.steps_ahead_lately():
                 self.search, self._second = self._second, self.search
-                if self._second.team:
-                    self._second.close()
-                    self._second = None
-            if self._second:
-                self._second.method.limit_memory(self._cache_bytes // 2)
-            self.search.method.limit_memory(self._cache_bytes // 2)
+            for each in (self.search, self._second):
+                each.method.limit_memory(self._cache_bytes // 2)
         return None
 
     def _tree_of(self, variant: int, steps: int) -> Decomposition:
