@@ -130,6 +130,8 @@ class BottomUp:
 
     def _share_of_diagrams(self, buckets: Any, kind: int, steps: int) -> float:
         ahead = buckets.steps_ahead()
+        if kind == _TREE and self._log2_costs[kind] > 2 * tuned.HOPEFUL_DIAGRAM_BITS:
+            return tuned.DIAGRAM_SHARE_STALLED / 4
         is_sure = buckets.has_seen_widest and not (kind == _TREE and self._hidden_share)
         turns: float = tuned.SURE_OVERTIME if is_sure else tuned.OVERTIME
         if kind == _TREE and self._log2_costs[kind] > tuned.PROMISING_BITS:

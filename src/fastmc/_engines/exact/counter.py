@@ -198,12 +198,12 @@ class PartCounter:
         return None
 
     def _rival_leads(self, steps: int) -> bool:
-        horizon = min(self._top_down.steps_in_all(), tuned.DIAGRAM_HORIZON * steps)
-        if not (rival := self._rival):
+        if not ((rival := self._rival) and self.search):
             return False
         if self._rival_lists and not rival.team:  # Both must reach the same count.
             return bool(rival.method.models > self._search_rate() * rival.steps)
-        return rival.steps_ahead() <= horizon
+        searching = max(self._top_down.steps_in_all(), self.search.steps_ahead_lately())
+        return rival.steps_ahead() <= min(searching, tuned.DIAGRAM_HORIZON * steps)
 
     def _rival_beats_diagrams(self) -> bool:
         """Their predictions are as a rule several times too low."""
