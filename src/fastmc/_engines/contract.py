@@ -20,13 +20,16 @@ class Plan(Record):
     """What a call asks for, but for its seed.
 
     `parameters` are for a count's rounds, unless there is a reason why it `cannot_hash`. They
-    leave a factor `rounding` of 1 + epsilon to weights.
+    leave a factor `rounding` of 1 + epsilon to weights. Once the turns add up to about
+    `most_steps`, the schedule raises OutOfTurns.
     """
 
     epsilon: float
     delta: float
     engine: str
     samples: bool = False
+    compiles: bool = False
+    most_steps: float = float("inf")
     simplify: bool = True
     solver: str = "auto"
     cores: int = 1
@@ -35,6 +38,10 @@ class Plan(Record):
     cannot_hash: str | None = None
     exact_seconds: float | None = None
     executor: Any = None
+
+
+class OutOfTurns(Exception):
+    pass
 
 
 class Budget(Record):

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from itertools import compress
 
 from fastmc._model.formula import Formula, counted_variables
-from fastmc._model.hints import Checkpoint, Count, TypeAlias
+from fastmc._model.hints import Any, Checkpoint, Count, TypeAlias
 from fastmc._model.literals import Numbering, has_empty_clause, split_clauses
 from fastmc._model.loops import no_limit, watched
 from fastmc._model.record import Record, replace
@@ -16,6 +16,8 @@ from fastmc._model.trail import Added, Trail, extended
 # A variable's role. Every step keeps this true: in each model, the SUPPORT variables fix the
 # DEFINED ones. So the count is the same over SUPPORT alone as over both.
 HIDDEN, DEFINED, SUPPORT = 0, 1, 2
+# In place of a pair, in a problem that is compiled: all of its weights are to be given later.
+OPEN_WEIGHT: Any = ()
 _IS_SUPPORT = bytes(SUPPORT) + b"\1" + bytes(255 - SUPPORT)
 
 TYPE_CHECKING = False

@@ -29,6 +29,7 @@ _INTEGER_BITS = 160
 # the order of the additions, which moves it by far less, shows only next to a tie.
 _SETTLED_DIGITS = 17
 _SETTLED_ERROR = 1e-17
+_SHOWN, _SETTLED = _context(_SHOWN_DIGITS), _context(_SETTLED_DIGITS)
 _ERROR_OF_ORDER = Decimal("2e-20")  # 10**8 roundings of one model's term, in each of two orders
 
 
@@ -74,15 +75,19 @@ class Real:
 
     def shown(self, epsilon: float) -> tuple[Decimal, Decimal, Decimal]:
         """The number to 15 digits, and bounds on a truth within a further factor 1 + epsilon."""
-        value = _context(_SETTLED_DIGITS).plus(self.value)
+        value = _SETTLED.plus(self.value)
         # Rounding to those digits takes 5 of the 6. The last covers all roundings to 40 digits.
         error = Decimal.from_float(max(1.001 * self.error, _SETTLED_ERROR) + 6 * _SETTLED_ERROR)
         spread = WIDE.multiply(WIDE.exp(error), WIDE.add(1, Decimal.from_float(epsilon)))
         return (
-            _context(_SHOWN_DIGITS).normalize(value),
+            _SHOWN.normalize(value),
             _context(_SHOWN_DIGITS, ROUND_FLOOR).normalize(WIDE.divide(value, spread)),
             _context(_SHOWN_DIGITS, ROUND_CEILING).normalize(WIDE.multiply(value, spread)),
         )
+
+    def rounded(self) -> Decimal:
+        """The number alone, which is much quicker."""
+        return _SHOWN.normalize(_SETTLED.plus(self.value))
 
     def is_near_a_tie(self) -> bool:
         """Whether adding its terms in another order might show other digits."""

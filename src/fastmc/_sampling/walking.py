@@ -39,7 +39,7 @@ class RecordingEngine(ExactEngine):
     def __init__(self, plan: Plan, monitor: Monitor) -> None:
         super().__init__(plan, monitor)
         self._given_up: list[PartCounter] = []
-        self._arithmetic = partial(_recorder_for, self._cache_bytes // 2)
+        self._arithmetic = partial(recorder_for, self._cache_bytes // 2)
 
     def _count(self, counter: PartCounter, steps: int, work: Counter[str]) -> Any:
         try:
@@ -61,7 +61,7 @@ class RecordingEngine(ExactEngine):
         return bool(count) << max(count.bit_length() - 2, 0)  # A lower bound does for a sampler.
 
 
-def _recorder_for(most_bytes: int, form: Problem, checkpoint: Checkpoint) -> Arithmetic:
+def recorder_for(most_bytes: int, form: Problem, checkpoint: Checkpoint) -> Arithmetic:
     """Long integers would take quadratic time. With floats, a draw near a threshold is a tie."""
     is_long = form.roles.count(SUPPORT) > tuned.MOST_INTEGER_BITS
     return Recorder(form, arithmetic_for(form, checkpoint, is_long), most_bytes)

@@ -10,7 +10,16 @@ from __future__ import annotations
 import time
 
 from fastmc import _tuning as tuned
-from fastmc._engines.contract import Answer, Budget, Engine, Facts, Plan, Turn, answer_of
+from fastmc._engines.contract import (
+    Answer,
+    Budget,
+    Engine,
+    Facts,
+    OutOfTurns,
+    Plan,
+    Turn,
+    answer_of,
+)
 from fastmc._engines.monitor import Monitor
 from fastmc._model.problem import SUPPORT, Problem
 from fastmc._model.record import replace
@@ -103,6 +112,8 @@ class _Schedule:
                     break
             monitor.publish(f"{', '.join(costs)}; left: {_describe(problem)}")
             steps *= 2
+            if 2 * steps > self._plan.most_steps:
+                raise OutOfTurns
 
     def _cheapest(self, entry: Entry, needs: float, problem: Problem) -> tuple[Entry, float]:
         """Each estimate that comes earlier gets a last turn, now that there is a cost to beat."""

@@ -13,8 +13,8 @@ from fastmc._schedule import shares
 
 
 class Entry(Record):
-    """`counts` and `samples` name a class in fastmc. It is imported when its turn comes, since
-    start-up is most of a small count's time.
+    """`counts`, `samples` and `compiles` name a class in fastmc. It is imported when its turn
+    comes, since start-up is most of a small count's time.
 
     It takes part if `--engine` names it, or if it `joins` the plan. It is told to complete once it
     needs at most `worth` full turns. If it `runs_ahead`, its turns may go to a spare core. From
@@ -24,6 +24,7 @@ class Entry(Record):
     name: str
     counts: str
     samples: str | None = None
+    compiles: str | None = None
     joins: Callable[[Plan], object] = lambda plan: plan.engine == "auto" and plan.simplify
     is_choice: bool = True
     share: Callable[[int, int], float] = shares.whole
@@ -39,7 +40,8 @@ class Entry(Record):
         )
 
     def new_engine(self, plan: Plan, monitor: Monitor) -> Engine:
-        module, _, name = f"fastmc.{self.samples if plan.samples else self.counts}".rpartition(".")
+        kind = self.compiles if plan.compiles else self.samples if plan.samples else self.counts
+        module, _, name = f"fastmc.{kind}".rpartition(".")
         engine: Engine = getattr(__import__(module, fromlist=[name]), name)(plan, monitor)
         return engine
 
@@ -48,14 +50,14 @@ _SIMPLIFIER = "_engines.simplifier.SimplifyingEngine"
 ENTRIES = [
     Entry(name="exact", counts="_engines.exact.engine.ExactEngine",
           samples="_sampling.walking.RecordingEngine", share=shares.exact, runs_ahead=True,
-          own_core_from=tuned.CORES_FOR_EXACT),
+          compiles="_circuits.engine.CompilingEngine", own_core_from=tuned.CORES_FOR_EXACT),
     Entry(name="montecarlo", counts="_engines.montecarlo.engine.MonteCarloEngine",
           samples="_sampling.rejection.RejectionEngine", share=shares.pilot,
           worth=tuned.DRAWS_WORTH, own_core_from=tuned.CORES_FOR_A_PILOT),
     Entry(name="ganak", counts="_engines.ganak.GanakEngine", is_choice=False,
           joins=lambda plan: plan.exact_seconds),
-    Entry(name="simplifying", counts=_SIMPLIFIER, samples=_SIMPLIFIER, is_choice=False,
-          joins=lambda plan: plan.simplify, share=shares.simplifier),
+    Entry(name="simplifying", counts=_SIMPLIFIER, samples=_SIMPLIFIER, compiles=_SIMPLIFIER,
+          is_choice=False, joins=lambda plan: plan.simplify, share=shares.simplifier),
     Entry(name="hashing", counts="_engines.hashing.engine.HashingEngine",
           samples="_sampling.hashing.CellEngine", joins=lambda plan: plan.engine == "auto",
           share=shares.trial, worth=tuned.ROUNDS_WORTH),

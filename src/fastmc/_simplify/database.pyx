@@ -13,7 +13,7 @@ from fastmc._model.vector cimport (
 )
 
 from fastmc._model.loops import watched
-from fastmc._model.problem import NO_MODELS, Problem
+from fastmc._model.problem import NO_MODELS, OPEN_WEIGHT, Problem
 from fastmc._model.trail import Fixed, Freed
 
 
@@ -295,9 +295,14 @@ cdef class Database:
         Equivalent literals hold together, so their weights multiply. Those of free variables go
         to `freed`, by origin.
         """
-        from fastmc._model.real import WIDE, as_real
         cdef int variable, literal
         cdef dict merged = {}, kept = {}
+        if next(iter(self.weights.values())) == OPEN_WEIGHT:
+            for variable in self.weights:
+                kept[numbers[self.final_literal(variable) >> 1]] = OPEN_WEIGHT
+            kept.pop(0, None)
+            return self.factor, kept
+        from fastmc._model.real import WIDE, as_real
         for variable, pair in watched(self.weights.items(), self.checkpoint):
             literal = self.final_literal(variable)
             pair = pair[::-1] if literal & 1 else pair

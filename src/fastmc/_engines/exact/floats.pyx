@@ -23,6 +23,7 @@ from fastmc._model.real import Real, WIDE, in_binary
 cdef class Floats(Arithmetic):
     cdef Number* weights  # by literal; 0 stands for no weight
     cdef long long operations
+    cdef dict powers  # of 2, which are slow to compute
     cdef uint32_t own_bits  # of `node`
 
     def __cinit__(self, problem, checkpoint):
@@ -35,7 +36,7 @@ cdef class Floats(Arithmetic):
                 self.weights[2 * variable + sign] = Number(
                     digits >> 32, exponent + 32, <int><uint32_t>(digits & 0xffffffffU)
                 )
-        self.operations = len(problem.weights)
+        self.operations, self.powers = len(problem.weights), {}
 
     def __dealloc__(self):
         free(self.weights)
@@ -123,4 +124,6 @@ cdef class Floats(Arithmetic):
     cdef object value(self, Number number):
         digits = <object>number.word << 32 | self.tail(number)
         error = self.operations * 2.0 ** (-94 if self.own_bits else -62)
-        return Real(WIDE.multiply(digits, WIDE.power(2, number.exponent - 32LL)), error)
+        if number.exponent not in self.powers:
+            self.powers[number.exponent] = WIDE.power(2, number.exponent - 32LL)
+        return Real(WIDE.multiply(digits, self.powers[number.exponent]), error)

@@ -1,0 +1,1 @@
+"""Compiled formulas: how they are built, queried and stored."""

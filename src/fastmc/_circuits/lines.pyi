@@ -1,0 +1,6 @@
+from collections.abc import Iterator
+
+from fastmc._circuits.graph import Graph
+
+def c2d_lines(graph: Graph) -> Iterator[bytes]: ...
+def d4_lines(graph: Graph) -> Iterator[bytes]: ...
