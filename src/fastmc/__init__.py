@@ -20,8 +20,27 @@ from fastmc._version import __version__
 
 VERSION = __version__  # pyapproxmc's name for it
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from fastmc._api.circuit import Circuit
+    from fastmc._api.compiling import compile, load
+    from fastmc._api.probability import probability
+else:
+    # Loaded on first use, so that a plain count does not pay for circuits.
+    _HOMES = {"Circuit": "circuit", "compile": "compiling", "load": "compiling"}
+
+    def __getattr__(name):
+        if name not in __all__:
+            raise AttributeError(f"module 'fastmc' has no attribute {name!r}")
+        return getattr(__import__(f"fastmc._api.{_HOMES.get(name, name)}", fromlist=[name]), name)
+
+    def __dir__():
+        return sorted({*globals(), *__all__})
+
+
 __all__ = [
     "VERSION",
+    "Circuit",
     "Counter",
     "Error",
     "Formula",
@@ -34,8 +53,11 @@ __all__ = [
     "TimeLimitError",
     "WorkerError",
     "__version__",
+    "compile",
     "count",
+    "load",
     "parameters",
+    "probability",
     "read",
     "sample",
 ]

@@ -14,5 +14,6 @@ LISTING = 2**63  # the hash of a listing, which uses no row
 DRAWS = 2**63 + 1  # Monte Carlo's
 WAITING_TIME = 2**63 + 2  # of its stopping rule
 BOUNDING_DRAWS = 2**63 + 3
+NEW_SEEDS = 2**63 + 4  # for a sampler that starts again without the models that it has drawn
 PILOT = 2**64 - 2
 TRIAL = 2**64 - 1

@@ -396,6 +396,20 @@ COMPLETION_STEPS_PER_LITERAL = 20
 # bits: longer counts make each choice dear, so floats take over.
 MOST_INTEGER_BITS = 2000
 
+# repeats: for each distinct sample, from which ruling those out by clauses is cheaper.
+REPEATS_A_SAMPLE = 20
+# repeats: on top of that, which cost less than any new start.
+FREE_REPEATS = 2000
+
+# --- Circuits
+
+# steps: some ten seconds, after which a question that can be estimated does without a circuit.
+COMPILING_STEPS = 2_000_000_000
+# steps: for proving features core or dead beside an estimate, about what its samples cost.
+CORE_PROVING_STEPS = 2_000_000_000
+# steps a model: of a listing's limit, for compiling. The solver lists a few models sooner.
+COMPILING_STEPS_A_MODEL = 1_000_000
+
 # --- Solvers and processes
 
 # conflicts: at least, between restarts, for the average of the glue to move.

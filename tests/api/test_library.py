@@ -130,7 +130,7 @@ def test_a_small_count_by_the_command_imports_no_slow_module(tmp_path):
     command = [sys.executable, "-c", code, file, "--format=json", "-e", "0.5"]
     loaded = subprocess.check_output(command, text=True).split()
     assert "fastmc._cli.count" in loaded
-    assert not {"argparse", "decimal", "json", "signal"} & set(loaded)
+    assert not {"argparse", "decimal", "json", "signal", "fastmc._circuits"} & set(loaded)
 
 
 def test_the_counter_keeps_the_factor_of_free_variables_and_counts_again():
@@ -172,7 +172,8 @@ def test_pyapproxmcs_other_conventions():
 
 def test_the_public_names():
     assert " ".join(fastmc.__all__ + fastmc.parameters.__all__) == (
-        "VERSION Counter Error Formula InputError LimitError MemoryLimitError OptionError Progress "
-        "Result TimeLimitError WorkerError __version__ count parameters read sample "
+        "VERSION Circuit Counter Error Formula InputError LimitError MemoryLimitError OptionError "
+        "Progress Result TimeLimitError WorkerError __version__ compile count load parameters "
+        "probability read sample "
         "METHODS Parameters Vector choose optimize"
     )

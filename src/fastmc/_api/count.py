@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable
 from functools import partial
 
-from fastmc._api.inputs import ROUNDING_SHARE, check_choices, check_limits, formula_of
+from fastmc._api.inputs import ROUNDING_SHARE, check_choices, check_limits
+from fastmc._api.sources import source_of
 from fastmc._engines.contract import Plan
 from fastmc._engines.monitor import Monitor
 from fastmc._model.errors import OptionError
@@ -22,24 +23,24 @@ from fastmc.parameters._parameters import check_integer
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from fastmc._api.circuit import Circuit
     from fastmc._dimacs.reader import File
-    from fastmc._model.formula import Clauses
-    from fastmc._model.weights import Weight
+    from fastmc._model.formula import Clauses, Literals, WeightMap
     from fastmc.parameters import Parameters
 
 
 @leaving_nothing
 def count(
-    source: File | Formula | Clauses,
+    source: File | Formula | Circuit | Clauses,
     *,
     epsilon: float = 0.8,
     delta: float = 0.2,
     seed: int = 1,
     xors: Clauses = (),
-    projection: Iterable[int] | None = None,
+    projection: Literals | None = None,
     num_vars: int | None = None,
-    assumptions: Iterable[int] = (),
-    weights: Mapping[int, Weight] | None = None,
+    assumptions: Literals = (),
+    weights: WeightMap | None = None,
     engine: str = "auto",
     method: str | Vector = "flexmc",
     solver: str = "auto",
@@ -59,7 +60,7 @@ def count(
 ) -> Result:
     """Count models to within a factor 1 + epsilon, with probability at least 1 - delta.
 
-    `source` is a path, an open file, a Formula, or clauses in any form that Formula takes. `xors`
+    `source` is a path, an open file, a Formula, a Circuit, or clauses as Formula takes them. `xors`
     and `assumptions` are added to it; `projection`, `num_vars` and `weights` replace its own.
     `timeout` and `exact` are in seconds and `memory` is in MB. docs/python.md has every option.
     """
@@ -85,11 +86,16 @@ def count(
     seed = check_integer("seed", seed, 0, MAX_SEED)
     jobs = check_integer("jobs", jobs, 1, MAX_JOBS)
     monitor = Monitor(parameters.rounds, jobs, timeout, memory, progress)
-    formula = formula_of(
+    formula = source_of(
         source, monitor, xors=xors, projection=projection, num_vars=num_vars,
         assumptions=assumptions, weights=weights, strict=strict, ignore_weights=ignore_weights,
         ignore_projection=ignore_projection,
     )  # fmt: skip
+    if not isinstance(formula, Formula):
+        result = formula._count(formula._compiled.weights, [], monitor.checkpoint)
+        names = ("epsilon", "delta", "method", "thresh", "rounds")
+        asked = {name: getattr(parameters, name) for name in names}
+        return replace(result, **asked, seed=seed, seconds=monitor.elapsed())
     problem = from_formula(formula, monitor.checkpoint)
     if problem.weights and engine in ("auto", "hashing"):
         plan = _leave_room_for_rounding(plan, choose_for)

@@ -2,13 +2,9 @@
 
 from __future__ import annotations
 
-import os
-
-from fastmc._dimacs.reader import read_watched
 from fastmc._engines.monitor import Monitor
 from fastmc._model.errors import OptionError, require_extra
-from fastmc._model.formula import Formula, amend
-from fastmc._model.hints import Any
+from fastmc._model.formula import Formula
 from fastmc._schedule.wiring import engine_names
 
 SOLVERS = ("auto", "native", "cryptominisat")
@@ -29,18 +25,6 @@ def check_limits(timeout: float | None, memory: float | None, exact: float | Non
             raise OptionError(f"{name} must be a number above 0")
     if exact is not None:
         require_extra("pyganak", "exact", "the option exact")
-
-
-def formula_of(source: Any, monitor: Monitor, **changes: Any) -> Formula:
-    """`changes` are the keywords of `amend`. The monitor is told what the formula is."""
-    if isinstance(source, (str, os.PathLike)) or hasattr(source, "read"):
-        drops_weights = changes["ignore_weights"] or changes["weights"] is not None
-        source = read_watched(source, changes["strict"], drops_weights, monitor.checkpoint)
-    elif not isinstance(source, Formula):
-        source = Formula(source, _checkpoint=monitor.checkpoint)
-    formula = amend(source, monitor.checkpoint, **changes)
-    announce(formula, monitor)
-    return formula
 
 
 def announce(formula: Formula, monitor: Monitor) -> None:

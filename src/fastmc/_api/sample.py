@@ -2,23 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
-
-from fastmc._api.inputs import check_choices, check_limits, formula_of
+from fastmc._api.inputs import check_choices, check_limits
+from fastmc._api.sources import source_of
 from fastmc._engines.monitor import Monitor
-from fastmc._model.errors import LimitError, OptionError
+from fastmc._model.errors import OptionError
 from fastmc._model.formula import Formula
 from fastmc._model.limits import MAX_JOBS, MAX_SAMPLES, MAX_SEED
 from fastmc._parallel.cleanup import leaving_nothing
-from fastmc._parallel.resources import megabytes_installed
 from fastmc.parameters._parameters import check_delta, check_epsilon, check_integer
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from fastmc._api.circuit import Circuit
+    from fastmc._api.sampler import Sampler
     from fastmc._api.samples import Samples
     from fastmc._dimacs.reader import File
-    from fastmc._model.formula import Clauses
-    from fastmc._model.weights import Weight
+    from fastmc._model.formula import Clauses, Literals, WeightMap
 
 EPSILON = 0.3
 DELTA = 0.01
@@ -26,18 +25,19 @@ DELTA = 0.01
 
 @leaving_nothing
 def sample(
-    source: File | Formula | Clauses,
+    source: File | Formula | Circuit | Clauses,
     n: int = 1,
     *,
     full: bool = False,
+    distinct: bool = False,
     epsilon: float = EPSILON,
     delta: float = DELTA,
     seed: int = 1,
     xors: Clauses = (),
-    projection: Iterable[int] | None = None,
+    projection: Literals | None = None,
     num_vars: int | None = None,
-    assumptions: Iterable[int] = (),
-    weights: Mapping[int, Weight] | None = None,
+    assumptions: Literals = (),
+    weights: WeightMap | None = None,
     engine: str = "auto",
     solver: str = "auto",
     jobs: int = 1,
@@ -51,44 +51,42 @@ def sample(
 
     Its columns are the projection's variables in rising order, or with `full` all variables. It
     has no rows if there is no model. Unless its attribute `exact` is set, then with probability at
-    least 1 - delta each model's chance is within a factor 1 + epsilon of the right one. The other
-    options are those of `count`.
+    least 1 - delta each model's chance is within a factor 1 + epsilon of the right one. With
+    `distinct` no model comes twice, so there may be fewer rows. The other options are `count`'s.
     """
-    from fastmc._api.sampler import Sampler
-    from fastmc._api.samples import samples_of
+    from fastmc._api.samples import collect
 
     n, epsilon, delta, seed, jobs = check_options(n, epsilon, delta, seed, jobs)
     check_choices(engine, solver)
     check_limits(timeout, memory, None)
     monitor = Monitor(1, jobs, timeout, memory)
-    formula = formula_of(
+    formula = source_of(
         source, monitor, xors=xors, projection=projection, num_vars=num_vars,
         assumptions=assumptions, weights=weights, strict=strict, ignore_weights=ignore_weights,
         ignore_projection=ignore_projection,
     )  # fmt: skip
-    sampler = Sampler(formula, full, seed, monitor)
-    if (megabytes := n * max(len(sampler.variables), 1) >> 20) > megabytes_installed():
-        if timeout is None and memory is None:
-            raise OptionError(
-                f"{n:,} samples take {megabytes:,} MB, which is more than this machine has; "
-                "the command fastmc sample writes any number to a file"
-            )
-        # The caller wants as many as the limits allow.
-        monitor.memory = min(memory or megabytes, megabytes_installed() / 2)
-    values, drawn = bytearray(), 0
+    sampler = sampler_for(formula, full, distinct, seed, monitor)
+    return collect(sampler, n, (engine, solver, epsilon, delta), monitor)
 
-    def collect(table: bytearray, size: int) -> None:
-        nonlocal drawn
-        values.extend(table)
-        drawn += size
 
-    try:
-        if sampler.prepare(engine, solver, epsilon, delta):
-            sampler.draw(n, collect)
-    except LimitError as error:
-        error.samples = samples_of(values, drawn, sampler, monitor.warnings)
-        raise
-    return samples_of(values, drawn, sampler, monitor.warnings)
+def sampler_for(
+    source: Formula | Circuit, full: bool, distinct: bool, seed: int, monitor: Monitor
+) -> Sampler:
+    if not isinstance(source, Formula):
+        from fastmc._circuits.compiled import as_formula
+
+        if full and len(source.variables) < source.num_vars:
+            raise OptionError("a compiled circuit has no variables outside its projection")
+        if not distinct:
+            return source._sampler(seed, monitor)
+        source, full = as_formula(source._compiled, monitor.checkpoint), False
+    if distinct:
+        from fastmc._api.distinct import DistinctSampler
+
+        return DistinctSampler(source, full, seed, monitor)
+    from fastmc._api.sampler import Sampler
+
+    return Sampler(source, full, seed, monitor)
 
 
 def check_options(

@@ -13,7 +13,7 @@ from fastmc._engines.contract import Plan
 from fastmc._engines.monitor import Monitor
 from fastmc._model.formula import Formula
 from fastmc._model.literals import Numbering
-from fastmc._model.problem import from_formula
+from fastmc._model.problem import NO_MODELS, from_formula
 from fastmc._model.record import replace
 from fastmc._model.result import EXACT
 from fastmc._model.trail import Added, Entry, Freed
@@ -81,6 +81,21 @@ class Sampler:
         with stopping_children(), closing(run_each(worker, tasks, self._monitor)) as batches:
             for table, lanes in batches:
                 deliver(table, lanes)
+
+
+class CircuitSampler(Sampler):
+    """It draws from `walk`, whose variable i is the i-th of `variables`. None has no model."""
+
+    def __init__(
+        self, variables: Sequence[int], walk: Source | None, seed: int, monitor: Monitor
+    ) -> None:
+        self.variables, self.guarantee, self._has_choices = variables, EXACT, False
+        self._seed, self._monitor = seed, monitor
+        self._columns = array("i", range(1, len(variables) + 1))
+        self._trail, self._problem = ([walk], walk.part) if walk else ([], NO_MODELS)
+
+    def prepare(self, engine: str, solver: str, epsilon: float, delta: float) -> bool:
+        return bool(self._trail)
 
 
 def _columns_of(formula: Formula, origin: array[int], full: bool) -> array[int]:

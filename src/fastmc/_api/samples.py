@@ -7,6 +7,9 @@ from typing import Any
 import numpy
 
 from fastmc._api.sampler import Sampler
+from fastmc._engines.monitor import Monitor
+from fastmc._model.errors import LimitError, OptionError
+from fastmc._parallel.resources import megabytes_installed
 
 
 class Samples(numpy.ndarray[Any, numpy.dtype[numpy.bool_]]):
@@ -38,7 +41,35 @@ class Samples(numpy.ndarray[Any, numpy.dtype[numpy.bool_]]):
         return self.__reduce__()
 
 
-def samples_of(
+def collect(
+    sampler: Sampler, n: int, options: tuple[str, str, float, float], monitor: Monitor
+) -> Samples:
+    """`options` are those of the sampler's `prepare`."""
+    if (megabytes := n * max(len(sampler.variables), 1) >> 20) > megabytes_installed():
+        if monitor.timeout is None and monitor.memory is None:
+            raise OptionError(
+                f"{n:,} samples take {megabytes:,} MB, which is more than this machine has; "
+                "the command fastmc sample writes any number to a file"
+            )
+        # The caller wants as many as the limits allow.
+        monitor.memory = min(monitor.memory or megabytes, megabytes_installed() / 2)
+    values, drawn = bytearray(), 0
+
+    def take(table: bytearray, size: int) -> None:
+        nonlocal drawn
+        values.extend(table)
+        drawn += size
+
+    try:
+        if sampler.prepare(*options):
+            sampler.draw(n, take)
+    except LimitError as error:
+        error.samples = _samples_of(values, drawn, sampler, monitor.warnings)
+        raise
+    return _samples_of(values, drawn, sampler, monitor.warnings)
+
+
+def _samples_of(
     values: bytearray, number: int, sampler: Sampler, warnings: tuple[str, ...]
 ) -> Samples:
     guarantee, variables = sampler.guarantee, tuple(sampler.variables)

@@ -33,6 +33,9 @@ examples:
 _EPILOG = """\
 other commands, each with its own --help:
   fastmc sample           draw random models
+  fastmc marginals        each variable's count and share
+  fastmc models           list the models
+  fastmc compile          store a circuit that answers many questions
   fastmc params           show and plot the counter's parameters
   fastmc batch            count many files into a results file
   fastmc report           summarise results files"""
@@ -60,6 +63,7 @@ def _parser() -> Parser:
         version=f"fastmc {__version__}")  # fmt: skip
     reading = parser.group("input")
     shared.add_input(reading)
+    shared.add_assume(reading)
     add(reading, "--input", "FILE", "another way to name the file")
     counting = parser.group("method")
     shared.add_method(counting)
@@ -126,6 +130,7 @@ class _Command:
             executor = connect(options.scheduler)
         return count(
             source,
+            assumptions=shared.assumptions_of(options),
             method=options.method,
             seed=options.seed,
             jobs=available_cpus() if options.jobs is None else options.jobs,

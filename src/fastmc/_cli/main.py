@@ -42,6 +42,18 @@ def _dispatch(arguments: list[str]) -> int:
                 from fastmc._cli import sample
 
                 return sample.main(rest)
+            case ["marginals", *rest]:
+                from fastmc._cli import marginals
+
+                return marginals.main(rest)
+            case ["models", *rest]:
+                from fastmc._cli import models
+
+                return models.main(rest)
+            case ["compile", *rest]:
+                from fastmc._cli import compile
+
+                return compile.main(rest)
             case ["params", *rest]:
                 from fastmc._cli import params
 

@@ -67,6 +67,22 @@ def add_input(group: Group) -> None:
     add(group, "--ignore", "0|1", "drop the file's projection", type=int, choices=(0, 1), default=0)
 
 
+def add_assume(group: Group) -> None:
+    text = "keep the models with these literals or names, as in 3,-7,Name"
+    add(group, "--assume", "LITERALS", text, action="append")
+
+
+def assumptions_of(options: Options) -> list[int | str]:
+    """Commas part them, or else blanks. A closing 0, as in DIMACS, is dropped."""
+    found: list[int | str] = []
+    for text in options.assume or ():
+        words = [word.strip() for word in text.split("," if "," in text else None) if word.strip()]
+        for word in words[:-1] if words[1:] and words[-1] == "0" else words:
+            digits = word[1:] if word[0] in "+-" else word
+            found.append(int(word) if digits.isdecimal() and len(word) < 20 else word)
+    return found
+
+
 def source_of(options: Options) -> File:
     named = [name for name in (options.file, options.input) if name is not None]
     if len(named) > 1:

@@ -39,6 +39,9 @@ class Parser:
         return self._groups.setdefault(title, {})
 
     def parse(self, arguments: list[str]) -> Options:
+        while "--assume" in arguments[:-1]:  # Its value may start with a minus.
+            at = arguments.index("--assume")
+            arguments = [*arguments[:at], "=".join(arguments[at : at + 2]), *arguments[at + 2 :]]
         try:
             return self.parse_usual(arguments)
         except (LookupError, ValueError):
@@ -57,6 +60,8 @@ class Parser:
                 if (action := details.get("action")) in (None, "store_true"):
                     known |= dict.fromkeys(flags.split(), (name, details))
                     values[name] = details.get("default", action and False)
+                elif action == "append":
+                    values[name] = None
         while words:
             word = words.pop()
             if not word.startswith("-"):

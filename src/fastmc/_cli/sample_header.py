@@ -15,19 +15,22 @@ _NOT_TEXT = re.compile(
 )
 
 
-def csv_header(variables: Sequence[int], names: dict[int, bytes]) -> bytes:
+def csv_header(variables: Sequence[int], names: dict[int, str]) -> bytes:
     """A variable with no name has its number."""
     line = io.StringIO()
-    cells = [_as_text(names[variable]) if variable in names else variable for variable in variables]
+    cells = [
+        cell_text(names[variable]) if variable in names else variable for variable in variables
+    ]
     csv.writer(line, lineterminator="\n").writerow(cells)
-    # Without a byte-order mark, Excel misreads all but ASCII.
-    return line.getvalue().encode("utf-8" if line.getvalue().isascii() else "utf-8-sig")
+    return csv_bytes(line.getvalue())
 
 
-def _as_text(raw: bytes) -> str:
-    try:
-        name = raw.decode()
-    except UnicodeDecodeError:
-        name = raw.decode("cp1252", "replace")
+def csv_bytes(text: str) -> bytes:
+    """Without a byte-order mark, Excel misreads all but ASCII."""
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig", "replace")
+
+
+def cell_text(name: str) -> str:
+    """A name that a spreadsheet keeps as text."""
     name = "".join(letter if letter.isprintable() else " " for letter in name)
     return f"'{name}" if _NOT_TEXT.fullmatch(name) else name

@@ -12,6 +12,7 @@ from fastmc._model.errors import InputError
 from fastmc._model.formula import IDLE_WEIGHTS, Formula, changed, without_effect
 from fastmc._model.hints import IO, Any, Checkpoint, TypeAlias
 from fastmc._model.literals import Numbering
+from fastmc._model.names import decoded
 from fastmc._parallel.cleanup import leaving_nothing
 
 TYPE_CHECKING = False
@@ -21,6 +22,11 @@ if TYPE_CHECKING:
 # A directive takes as long to read as this much clause text, and so counts as much towards the
 # expansion limit.
 _DIRECTIVE_BYTES = 150
+_SNIFFED_BYTES = 2000
+
+
+class CircuitText(Exception):
+    """The file is a compiled circuit. Its arguments are its runs of lines, and its name."""
 
 
 @leaving_nothing
@@ -30,7 +36,11 @@ def read(file: File, *, strict: bool = False, ignore_weights: bool = False) -> F
     What is odd but has a single reading goes to `Formula.warnings`, or raises InputError if
     `strict` is set. `ignore_weights` drops the file's weights.
     """
-    return read_watched(file, strict, ignore_weights, lambda: None)
+    try:
+        return read_watched(file, strict, ignore_weights, lambda: None, wants_names=True)
+    except CircuitText as text:
+        name = text.args[1]
+    raise InputError("this is a compiled circuit, which fastmc.load reads", name, 1)
 
 
 def read_watched(
@@ -38,9 +48,10 @@ def read_watched(
     strict: bool,
     ignore_weights: bool,
     checkpoint: Checkpoint,
-    names: dict[int, bytes] | None = None,
+    wants_names: bool = False,
 ) -> Formula:
-    """`read`, calling `checkpoint` between chunks. `names` collects those that comments give."""
+    """`read`, calling `checkpoint` between chunks. It raises CircuitText for a circuit."""
+    names: dict[int, bytes] | None = {} if wants_names else None
     name = str(file if isinstance(file, (str, os.PathLike)) else getattr(file, "name", "<stream>"))
     try:
         if isinstance(file, (str, os.PathLike)):
@@ -72,7 +83,10 @@ def _parse(
     tokens = Tokenizer(on_directive)
     tokens.names = names
     try:
-        for lines in text:
+        for number, lines in enumerate(runs := iter(text)):  # The first run may be a few bytes.
+            is_at_start = number < 2 and not (tokens.clauses or declared.header)
+            if is_at_start and _starts_a_circuit(lines):
+                raise CircuitText([b"\n" * (tokens.line - 1), lines, *runs], name)
             tokens.feed(lines)
     except InputError as error:
         raise InputError(error.cause, name, error.line or tokens.line) from None
@@ -84,7 +98,24 @@ def _parse(
     oddities = sorted((line, oddity) for oddity, line in declared.oddities.items())
     if strict and oddities:
         raise InputError(f"{oddities[0][1]} (an error under --strict)", name, oddities[0][0])
-    return changed(formula, _warnings=tuple(f"{name}:{line}: {text}" for line, text in oddities))
+    known = {
+        v: decoded(raw) for v, raw in sorted((names or {}).items()) if 0 < v <= formula.num_vars
+    }
+    warnings = tuple(f"{name}:{line}: {text}" for line, text in oddities)
+    return changed(formula, _warnings=warnings, _names=known)
+
+
+def _starts_a_circuit(lines: bytes) -> bool:
+    """By the first line that is no comment. A formula can start with none of these."""
+    for line in lines[:_SNIFFED_BYTES].removeprefix(b"\xef\xbb\xbf").splitlines():
+        match line.split():
+            case (
+                [b"fastmc", b"circuit", _] | [b"nnf", *_] | [b"o" | b"a" | b"t" | b"f", b"1", b"0"]
+            ):
+                return True
+            case [first, *_] if first != b"c":
+                break
+    return False
 
 
 def _formula_of(tokens: Tokenizer, declared: Directives, checkpoint: Checkpoint) -> Formula:

@@ -181,9 +181,11 @@ cdef class Tokenizer:
             self.on_directive(lines[at:end])
         elif self.names is not None:
             words = lines[at + 1:end].split(None, 1)
+            if len(words) == 2 and words[0].lower() == b"varname":
+                words = words[1].split(None, 1)
             # A $ marks a helper variable.
-            if len(words) == 2 and (number := words[0].removesuffix(b"$")[:10]).isdigit():
-                self.names[int(number)] = words[1].rstrip()
+            if len(words) == 2 and (number := words[0].removesuffix(b"$")).isdigit():
+                self.names[int(number[:18])] = words[1].rstrip()
         return end
 
     cdef int flush(self) except -1:

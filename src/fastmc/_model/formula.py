@@ -12,12 +12,15 @@ from fastmc._model.hints import Any, Checkpoint, TypeAlias
 from fastmc._model.limits import MAX_LITERALS, MAX_MULTIPLIER_BITS, MAX_VARIABLES
 from fastmc._model.literals import Numbering, largest_variable
 from fastmc._model.loops import no_limit, watched
+from fastmc._model.names import Names, checked
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from fastmc._model.weights import Weight, Weights
 
-    Clauses: TypeAlias = Iterable[Iterable[int]] | Iterable[int]
+    Clauses: TypeAlias = Iterable[Iterable[int | str]] | Iterable[int]
+    Literals: TypeAlias = Iterable[int | str]  # Text is a variable's name.
+    WeightMap: TypeAlias = Mapping[Any, Weight]  # by literal or name
 
 IDLE_WEIGHTS = "weights of variables outside the projection have no effect"
 
@@ -30,7 +33,8 @@ class Formula:
     holds when an odd number of its literals is true. The count is the number of assignments to
     `projection` (by default, all variables) that extend to a model, times `multiplier`. With
     `weights`, each counts as the product of its literals' weights. A lone weight w pairs with
-    1 - w, and a variable with none has 1 and 1.
+    1 - w, and a variable with none has 1 and 1. Each of the `names` can stand for its variable,
+    and with a minus before it for the negation.
     """
 
     def __init__(
@@ -38,12 +42,18 @@ class Formula:
         clauses: Clauses = (),
         *,
         xors: Clauses = (),
-        projection: Iterable[int] | None = None,
+        projection: Literals | None = None,
         num_vars: int | None = None,
         multiplier: int = 1,
-        weights: Mapping[int, Weight] | None = None,
+        weights: WeightMap | None = None,
+        names: Mapping[int, str] | None = None,
         _checkpoint: Checkpoint = no_limit,
     ) -> None:
+        self._names = {} if names is None else checked(names)
+        if self._names:
+            named = Names(self._names)
+            clauses, xors = named.clauses(clauses), named.clauses(xors)
+            projection, weights = named.literals(projection), named.weights(weights)
         if getattr(clauses, "atmosts", None) or hasattr(clauses, "soft"):
             raise InputError("cardinality constraints and soft clauses cannot be counted")
         self._clauses = flatten(getattr(clauses, "clauses", clauses), "clause", _checkpoint)
@@ -67,7 +77,7 @@ class Formula:
             raise InputError(f"the formula is past the limit of {MAX_LITERALS:,} literals")
         buffers = (self._clauses, self._xors, self._projection or array("i"))
         used = max(largest_variable(buffer) for buffer in buffers)
-        used = max([used, *(self._weights.pairs if self._weights else ())])
+        used = max([used, *self._names, *(self._weights.pairs if self._weights else ())])
         if num_vars is None:
             num_vars = max(used, getattr(clauses, "nv", 0))
         self._num_vars = _natural(num_vars, "num_vars")
@@ -83,6 +93,11 @@ class Formula:
     @property
     def projection(self) -> tuple[int, ...] | None:
         return None if self._projection is None else tuple(self._projection)
+
+    @property
+    def names(self) -> dict[int, str]:
+        """By variable, from comments such as `c 12 Name`."""
+        return dict(self._names)
 
     @property
     def multiplier(self) -> int:
@@ -112,22 +127,23 @@ def amend(
     checkpoint: Checkpoint,
     *,
     xors: Clauses = (),
-    projection: Iterable[int] | None = None,
+    projection: Literals | None = None,
     num_vars: int | None = None,
-    assumptions: Iterable[int] = (),
-    weights: Mapping[int, Weight] | None = None,
+    assumptions: Literals = (),
+    weights: WeightMap | None = None,
     strict: bool = False,
     ignore_weights: bool = False,
     ignore_projection: bool = False,
 ) -> Formula:
     """`formula` with more XORs and unit clauses, and perhaps a new projection, size or weights."""
-    units = [[literal] for literal in literals_of(assumptions, "the assumptions")]
+    named = Names(formula._names)
+    units = [[literal] for literal in literals_of(named.literals(assumptions), "the assumptions")]
     extra = Formula(
         units,
-        xors=xors,
-        projection=projection,
+        xors=named.clauses(xors),
+        projection=named.literals(projection) if formula._names else projection,
         num_vars=num_vars,
-        weights=weights,
+        weights=named.weights(weights),
         _checkpoint=checkpoint,
     )
     if num_vars is not None and num_vars < formula.num_vars:
@@ -234,7 +250,7 @@ def _integers(values: Iterable[int], name: str) -> array[int]:
         raise InputError(f"{name} is past the limit of {MAX_VARIABLES:,} variables") from None
 
 
-def _variable_set(values: Iterable[int]) -> array[int]:
+def _variable_set(values: Iterable[Any]) -> array[int]:
     variables = _integers(values, "the projection")
     if variables and not 1 <= min(variables) <= max(variables) <= MAX_VARIABLES:
         raise InputError(f"the projection must hold variables from 1 to {MAX_VARIABLES:,}")
