@@ -25,6 +25,20 @@ def test_the_bayesian_network(capsys):
     assert capsys.readouterr().out.endswith(f" {by_wear[True] / sum(by_wear.values()):.6f}\n")
 
 
+def test_the_configurator(capsys):
+    runpy.run_path(EXAMPLES / "configurator.py", run_name="__main__")
+    assert capsys.readouterr().out.splitlines() == [
+        "ChildSeat: 2 left, with Lights, Rack, ChildSeat, no Carbon",
+        "-Dynamo: 1 left, with Electric, Battery, no Dynamo, Lights, Rack, ChildSeat, no Carbon",
+    ]
+
+
+def test_the_network_that_learns(capsys):
+    runpy.run_path(EXAMPLES / "learning.py", run_name="__main__")
+    rain, sprinkler = map(float, capsys.readouterr().out.replace(",", "").split()[1::2])
+    assert abs(rain - 0.2) < 0.015 and abs(sprinkler - 0.3) < 0.015
+
+
 def test_the_networks_reliability(capsys):
     links = runpy.run_path(EXAMPLES / "network_reliability.py", run_name="__main__")["LINKS"]
     total = 0
