@@ -162,8 +162,8 @@ MOST_BLOCKED_MODELS = 1000
 PLAIN_MODEL_STEPS = 300
 # variants: with no better tree among so many, the search for one ends.
 TREE_PATIENCE = 150
-# branches: below so many, what the search's solver learns is soon of no more use.
-LOCAL_DEPTH = 3
+# conflicts: of one SAT call in the search, up to which what it learns is soon of no more use.
+LOCAL_CONFLICTS = 5000
 # steps: of a part's work before it is narrowed. Most parts are done by then.
 NARROWING_FIRST_STEPS = 30_000_000
 # steps a literal: the same for a large part, since narrowing goes through its clauses in Python.

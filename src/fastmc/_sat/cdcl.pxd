@@ -80,7 +80,8 @@ cdef class Cdcl:
     cdef int luby[2]
     cdef long long vivified_at  # in steps
     cdef bint is_vivifying_due
-    cdef bint is_local  # Its caller moves from cube to cube, so learnt clauses are soon stale.
+    # In conflicts. Its caller moves from cube to cube till then, so learnt clauses are soon stale.
+    cdef long long local_until
     cdef Tally tally  # or None. Its clauses have no watches.
     cdef Tableau tableau  # or None
     cdef int guard  # the variable that stands for the XORs in their reasons

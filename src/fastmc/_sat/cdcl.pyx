@@ -755,9 +755,10 @@ cdef class Cdcl:
         cdef int histogram[2 * MAX_GLUE + 2]
         cdef int clause = 1, total = 0, cutoff = 2
         assert self.propagated == self.trail_size
+        cdef bint is_local = self.conflicts < self.local_until
         self.reductions += 1
         self.next_reduction = self.conflicts + FIRST_REDUCTION + int(
-            tuned.REDUCTION_GROWTH * self.reductions ** 0.5 * (not self.is_local)
+            tuned.REDUCTION_GROWTH * self.reductions ** 0.5 * (not is_local)
         )
         memset(histogram, 0, sizeof(histogram))
         while clause < self.arena.size:
@@ -776,7 +777,7 @@ cdef class Cdcl:
                 arena[clause + STATE] |= DROPPED
             arena[clause + STATE] &= ~USED
             clause += HEADER + arena[clause + SIZE]
-        self.is_vivifying_due = not self.is_local
+        self.is_vivifying_due = not is_local
         self.start_tally()
         return self.collect_garbage()
 

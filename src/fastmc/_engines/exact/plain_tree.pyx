@@ -19,7 +19,7 @@ cdef class PlainTree:
 
     def __cinit__(self, form, arithmetic, most_bytes, checkpoint):
         self.lister = Lister(form, checkpoint)
-        self.lister.solver.is_local = True
+        self.lister.solver.local_until = 1LL << 62
         self.tree = TreeSearch(self.lister, form)
         self.add_cube([])
 

@@ -28,7 +28,7 @@ cdef enum:
     HIDDEN = 0
     SUPPORT = 2
 
-cdef int LOCAL_DEPTH = tuned.LOCAL_DEPTH
+cdef int LOCAL_CONFLICTS = tuned.LOCAL_CONFLICTS
 
 
 cdef struct Part:
@@ -179,7 +179,8 @@ cdef class Search:
             if frame.unverified < self.num_parts:
                 part = self.parts + frame.unverified
                 verdict = solver.solve(self.order + part.start, part.size, deadline)
-                solver.is_local = self.depth > LOCAL_DEPTH
+                if verdict != UNDECIDED:
+                    solver.local_until = solver.conflicts + LOCAL_CONFLICTS
                 if verdict == SATISFIABLE:
                     frame.unverified += 1
                 elif verdict != UNDECIDED:
