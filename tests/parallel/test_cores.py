@@ -52,7 +52,7 @@ def test_the_jobs_change_no_count(cores, method, eager):
 
 
 def test_draws_from_a_pilot_beside_keep_the_tolerance(eager):
-    clauses = formulas.random_cnf(60, 75)
+    clauses = formulas.random_cnf(66, 82)
     options = {"cores": 4, "epsilon": 0.2, "delta": 1e-4}
     results = [fastmc.count(clauses, jobs=jobs, **options) for jobs in (1, 4)]
     assert results[0].count == results[1].count
