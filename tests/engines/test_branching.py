@@ -100,6 +100,20 @@ def test_a_count_next_to_a_tie_is_made_again_on_one_core(teams, monkeypatch):
     assert len(teams) == 1 and sum("which answered" in (note or "") for note in notes) == 2
 
 
+def test_a_checkpoint_while_a_cube_is_taken_loses_no_cube():
+    taken = []
+
+    class Method:
+        def add_cube(self, cube):
+            members.exchange()
+            taken.append(cube)
+
+    members = team.Team(Method(), (), 0, idle)
+    members._count, members._cubes = 0, [[1], [-1]]
+    members.exchange()
+    assert (taken, members._cubes) == ([[-1]], [[1]])
+
+
 def test_a_killed_helper_changes_nothing(teams, monkeypatch):
     def exchange(self, original=team.Team.exchange):
         original(self)

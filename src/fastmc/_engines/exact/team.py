@@ -74,8 +74,9 @@ class Team:
             self.has_lost_a_cube = True
             return
         if self._count is not None and self._cubes:
+            self._is_occupied = True  # A checkpoint in it would put a second cube over this one.
             self._method.add_cube(self._cubes.pop())
-            self._count = None
+            self._count, self._is_occupied = None, False
         wanted = int(self._count is not None)
         for helper in self._helpers:
             if not helper.is_busy and (cube := self._spare_cube()) is not None:
