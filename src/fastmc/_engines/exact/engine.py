@@ -84,17 +84,18 @@ class ExactEngine(Engine):
         parts, old = split(problem) if problem.num_vars else [], self._counters
         if len(parts) == len(old) == 1 and parts[0].size > tuned.RESTART_SIZE * old[0].part.size:
             return
-        self._counted, self._is_narrowed = problem, False
         known = {counter.part.origin.tobytes(): counter for counter in old}
         # Most parts are soon done, and only the hard ones fill their caches.
         cache_bytes = self._cache_bytes // min(len(parts) or 1, 4)
-        self._counters = []
+        counters = []
         for part in parts:
             counter = known.get(part.origin.tobytes())
             if counter is None or counter.part != part:
                 counter = PartCounter(part, self._arithmetic, cache_bytes, self._monitor.checkpoint)
-            self._counters.append(counter)
-        for counter in set(old).difference(self._counters):
+            counters.append(counter)
+        # All at once: a poll in between would take the factor for a lower bound on the count.
+        self._counted, self._counters, self._is_narrowed = problem, counters, False
+        for counter in set(old).difference(counters):
             counter.close()
 
     def _narrow(self, counter: PartCounter) -> None:
@@ -111,16 +112,18 @@ class ExactEngine(Engine):
         if found is None:
             return
         counter.close()
+        parts = split(found) if found.num_vars else []
+        new = [
+            PartCounter(each, self._arithmetic, counter.cache_bytes, checkpoint) for each in parts
+        ]
+        for each in new:
+            each.narrow_at = counter.narrow_at
         self._counters.remove(counter)
+        self._counters += new
         factor = self._counted.factor * found.factor
         trail = found.trail if found.factor else part.trail
         self._counted = replace(self._counted, factor=factor, trail=trail)
         self._is_narrowed = True
-        for each in split(found) if found.num_vars else []:
-            self._counters.append(
-                PartCounter(each, self._arithmetic, counter.cache_bytes, checkpoint)
-            )
-            self._counters[-1].narrow_at = counter.narrow_at
 
     def _count(self, counter: PartCounter, steps: int, work: Counter[str]) -> Any:
         # How a shared search goes depends on the clock, so no other engine may wait on its steps.
