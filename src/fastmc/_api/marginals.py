@@ -68,10 +68,9 @@ def estimated_marginals(
             hits[column] += table[column :: len(hits)].count(1)
 
     sampler.draw(number, take)
-    left = monitor.timeout and max(monitor.timeout - monitor.elapsed(), 1e-6)
     total = count(
         formula, epsilon=4 * epsilon, delta=delta / 3, seed=seed, engine=engine, jobs=monitor.jobs,
-        timeout=left, memory=monitor.memory,
+        timeout=monitor.time_left(), memory=monitor.memory,
     )  # fmt: skip
     constant = [v for v, each in zip(variables, hits, strict=True) if each in (0, number)]
     backbone, bias = (

@@ -107,8 +107,9 @@ def _count(options: dict[str, Any], monitor: Monitor, formula: Formula) -> tuple
         with suppress(OutOfTurns):
             number = answer(from_formula(formula, monitor.checkpoint), plan, 0, monitor).count
             return (number,) * 3 if isinstance(number, int) else number.shown(0), True
-    left = monitor.timeout and max(monitor.timeout - monitor.elapsed(), 1e-6)
-    result = count(formula, **options, jobs=monitor.jobs, timeout=left, memory=monitor.memory)
+    result = count(
+        formula, **options, jobs=monitor.jobs, timeout=monitor.time_left(), memory=monitor.memory
+    )
     return (result.count, result.lower, result.upper), result.exact
 
 

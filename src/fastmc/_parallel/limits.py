@@ -30,6 +30,10 @@ class Limits:
     def elapsed(self) -> float:
         return time.monotonic() - self._started
 
+    def time_left(self) -> float | None:
+        """As the timeout of a call within this one."""
+        return self.timeout and max(self.timeout - self.elapsed(), 1e-6)
+
     def checkpoint(self) -> None:
         """The only way in which work is stopped: a limit's error, or the watcher's exception."""
         now = time.monotonic()
