@@ -15,5 +15,6 @@ DRAWS = 2**63 + 1  # Monte Carlo's
 WAITING_TIME = 2**63 + 2  # of its stopping rule
 BOUNDING_DRAWS = 2**63 + 3
 NEW_SEEDS = 2**63 + 4  # for a sampler that starts again without the models that it has drawn
+TERM_ORDER = 2**63 + 5  # of a DNF, for Karp and Luby's draws
 PILOT = 2**64 - 2
 TRIAL = 2**64 - 1

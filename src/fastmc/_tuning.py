@@ -118,6 +118,36 @@ TINY_COMPONENT = 24
 # variables: in such a part, which spreads the cost of its set-up.
 TINY_GROUP = 4096
 
+# --- Linear constraints and DNF
+
+# literals: about what an adder's clauses take, less what the engines that need none save.
+LITERALS_A_COEFFICIENT_BIT = 30
+# literals: of the clauses that replace a constraint. That takes "at most one" of up to 32.
+PLAIN_LINEAR_LITERALS = 1000
+# nodes a literal of a constraint's size: a diagram propagates better, so it may be larger.
+DIAGRAM_NODES_A_LITERAL = 0.5
+# steps a literal: what writing linear constraints as clauses costs.
+ENCODING_START = 300
+# steps: a sweep that cannot take more is run at once, since an exact count beats an estimate.
+SURE_SWEEP_STEPS = 600_000_000
+# share of a part's steps: for diagrams of whole constraints, whose widths foretell nothing.
+LINEAR_DIAGRAM_SHARE = 0.5
+# steps: what a node of a constraint's diagram takes to build.
+LINEAR_NODE_STEPS = 800
+# literals: a smaller DNF is counted at once as it stands, so the look for one is saved.
+DNF_LEAST_LITERALS = 1000
+# steps: for an exact count of a DNF, whose draws would answer in less.
+DNF_EXACT_STEPS = 50_000_000
+# steps a literal: with fewer, simplifying the DNF's complement would take them all.
+DNF_EXACT_START = 500
+
+# --- Signed weights
+
+# bits: of the first count. They give 15 digits unless terms cancel to 1e-20 or so.
+FIRST_PRECISION = 192
+# bits: a count that these cannot tell from 0 is within about 1e-1200 of its terms.
+MOST_PRECISION = 4096
+
 # --- The exact engine
 
 # MB: with no limit given, what an ordinary machine can spare.

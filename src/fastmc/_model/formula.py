@@ -16,25 +16,29 @@ from fastmc._model.names import Names, checked
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from fastmc._model.linear import Linear
     from fastmc._model.weights import Weight, Weights
 
     Clauses: TypeAlias = Iterable[Iterable[int | str]] | Iterable[int]
     Literals: TypeAlias = Iterable[int | str]  # Text is a variable's name.
+    Constraints: TypeAlias = Iterable[tuple[Iterable[int], Literals, str, int]]
     WeightMap: TypeAlias = Mapping[Any, Weight]  # by literal or name
 
 IDLE_WEIGHTS = "weights of variables outside the projection have no effect"
 
 
 class Formula:
-    """Clauses and XOR clauses over variables 1 to `num_vars`, and what to count of them.
+    """Constraints over variables 1 to `num_vars`, and what to count of them.
 
     `clauses` and `xors` are lists of literal lists, 2-D integer arrays (one clause a row,
-    padded with zeros), flat buffers with a 0 after each clause, or a PySAT CNF. An XOR clause
-    holds when an odd number of its literals is true. The count is the number of assignments to
-    `projection` (by default, all variables) that extend to a model, times `multiplier`. With
-    `weights`, each counts as the product of its literals' weights. A lone weight w pairs with
-    1 - w, and a variable with none has 1 and 1. Each of the `names` can stand for its variable,
-    and with a minus before it for the negation.
+    padded with zeros), flat buffers with a 0 after each clause, or a PySAT CNF or CNFPlus. An XOR
+    clause holds when an odd number of its literals is true. Each of `linear` is (coefficients,
+    literals, relation, bound), as in ([2, 3], [1, -2], ">=", 3).
+
+    The count is the number of assignments to `projection` (by default, all variables) that extend
+    to a model, times `multiplier`. With `weights`, each counts as the product of its literals'
+    weights. A lone weight w pairs with 1 - w, and a variable with none has 1 and 1. Each of the
+    `names` can stand for its variable, and with a minus before it for the negation.
     """
 
     def __init__(
@@ -42,6 +46,7 @@ class Formula:
         clauses: Clauses = (),
         *,
         xors: Clauses = (),
+        linear: Constraints = (),
         projection: Literals | None = None,
         num_vars: int | None = None,
         multiplier: int = 1,
@@ -54,8 +59,10 @@ class Formula:
             named = Names(self._names)
             clauses, xors = named.clauses(clauses), named.clauses(xors)
             projection, weights = named.literals(projection), named.weights(weights)
-        if getattr(clauses, "atmosts", None) or hasattr(clauses, "soft"):
-            raise InputError("cardinality constraints and soft clauses cannot be counted")
+        if hasattr(clauses, "soft"):
+            raise InputError("soft clauses cannot be counted")
+        self._linear, used = _constraints(linear, clauses, self._names, _checkpoint)
+        self._terms: array[int] | None = None  # of a DNF, of which each model has one
         self._clauses = flatten(getattr(clauses, "clauses", clauses), "clause", _checkpoint)
         self._xors = flatten(xors, "XOR clause", _checkpoint)
         self._projection = None if projection is None else _variable_set(projection)
@@ -76,7 +83,7 @@ class Formula:
         if len(self._clauses) + len(self._xors) > MAX_LITERALS:
             raise InputError(f"the formula is past the limit of {MAX_LITERALS:,} literals")
         buffers = (self._clauses, self._xors, self._projection or array("i"))
-        used = max(largest_variable(buffer) for buffer in buffers)
+        used = max(used, *(largest_variable(buffer) for buffer in buffers))
         used = max([used, *self._names, *(self._weights.pairs if self._weights else ())])
         if num_vars is None:
             num_vars = max(used, getattr(clauses, "nv", 0))
@@ -85,6 +92,22 @@ class Formula:
             raise InputError(f"num_vars is {num_vars}, but variable {used} is used")
         if self._num_vars > MAX_VARIABLES:
             raise InputError(f"the formula is past the limit of {MAX_VARIABLES:,} variables")
+
+    @classmethod
+    def from_dnf(
+        cls,
+        terms: Clauses,
+        *,
+        projection: Literals | None = None,
+        num_vars: int | None = None,
+        weights: WeightMap | None = None,
+        names: Mapping[int, str] | None = None,
+    ) -> Formula:
+        """Its models hold all the literals of one of the `terms`, given as clauses are."""
+        if hasattr(terms, "clauses"):
+            raise InputError("terms must be lists of literals, not a formula of clauses")
+        made = cls(terms, projection=projection, num_vars=num_vars, weights=weights, names=names)
+        return changed(made, _terms=made._clauses, _clauses=array("i"))
 
     @property
     def num_vars(self) -> int:
@@ -109,9 +132,11 @@ class Formula:
         return self._warnings
 
     def __repr__(self) -> str:
+        more = f", {len(self._linear)} linear constraints" * bool(self._linear)
+        more += "" if self._terms is None else f", {self._terms.count(0)} terms"
         return (
             f"<Formula: {self._num_vars} variables, {self._clauses.count(0)} clauses, "
-            f"{self._xors.count(0)} XOR clauses>"
+            f"{self._xors.count(0)} XOR clauses{more}>"
         )
 
 
@@ -127,6 +152,7 @@ def amend(
     checkpoint: Checkpoint,
     *,
     xors: Clauses = (),
+    linear: Constraints = (),
     projection: Literals | None = None,
     num_vars: int | None = None,
     assumptions: Literals = (),
@@ -135,7 +161,7 @@ def amend(
     ignore_weights: bool = False,
     ignore_projection: bool = False,
 ) -> Formula:
-    """`formula` with more XORs and unit clauses, and perhaps a new projection, size or weights."""
+    """`formula` with more constraints, and perhaps a new projection, size or weights."""
     named = Names(formula._names)
     units = [[literal] for literal in literals_of(named.literals(assumptions), "the assumptions")]
     extra = Formula(
@@ -148,9 +174,12 @@ def amend(
     )
     if num_vars is not None and num_vars < formula.num_vars:
         raise InputError(f"num_vars is {num_vars}, but the formula has {formula.num_vars}")
-    warnings = formula.warnings
-    if num_vars is None and formula._has_header and extra.num_vars > formula.num_vars:
-        oddity = f"variable {extra.num_vars} is above the header's {formula.num_vars}"
+    constraints, largest = _constraints(linear, None, formula._names, checkpoint)
+    if num_vars is not None and num_vars < largest:
+        raise InputError(f"num_vars is {num_vars}, but variable {largest} is used")
+    warnings, largest = formula.warnings, max(largest, extra.num_vars)
+    if num_vars is None and formula._has_header and largest > formula.num_vars:
+        oddity = f"variable {largest} is above the header's {formula.num_vars}"
         if strict:
             raise InputError(f"{oddity} (an error under strict); num_vars sets another size")
         warnings += (f"{oddity}, so variables run to it",)
@@ -159,10 +188,11 @@ def amend(
         formula,
         _clauses=formula._clauses + extra._clauses if units else formula._clauses,
         _xors=formula._xors + extra._xors,
+        _linear=formula._linear + constraints,
         _projection=shown._projection,
         _defined=shown._defined,
         _projected=shown._projected,
-        _num_vars=max(formula.num_vars, extra.num_vars),
+        _num_vars=max(formula.num_vars, largest),
         _weights=extra._weights or (None if ignore_weights else formula._weights),
     )
     if without_effect(formula) and IDLE_WEIGHTS not in "".join(warnings):
@@ -216,6 +246,19 @@ def literals_of(values: Iterable[int], name: str) -> array[int]:
     if 0 in literals:
         raise InputError(f"{name}: 0 is not a literal")
     return literals
+
+
+def _constraints(
+    rows: Any, clauses: Any, names: dict[int, str], checkpoint: Checkpoint
+) -> tuple[tuple[Linear, ...], int]:
+    """Those of `rows` and those that PySAT's `clauses` hold, and their largest variable."""
+    if isinstance(rows, tuple) and not rows and not hasattr(clauses, "atmosts"):
+        return (), 0
+    from fastmc._model.linear import from_rows, rows_of_pysat
+
+    own, largest = from_rows(rows, Names(names), checkpoint)
+    held, other = from_rows(rows_of_pysat(clauses), Names(names), checkpoint)
+    return (*own, *held), max(largest, other)
 
 
 def _flatten_ndarray(matrix: Any, kind: str) -> array[int]:

@@ -22,6 +22,7 @@ _IS_SUPPORT = bytes(SUPPORT) + b"\1" + bytes(255 - SUPPORT)
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from fastmc._model.linear import Linear
     from fastmc._model.weights import Pair, Weights
 
     Xor: TypeAlias = tuple[list[int], bool]
@@ -36,7 +37,8 @@ class Problem(Record):
     A formula known to have no models is NO_MODELS.
 
     In a weighted count `factor` is a Real, and each assignment counts as the product of its
-    `weights`. Those are positive and unequal, and belong to support or defined variables.
+    `weights`. Those are positive and unequal, and belong to support or defined variables. For the
+    exact engine alone, the weights and the factor may be Balls, of any sign.
     """
 
     clauses: array[int]
@@ -47,6 +49,7 @@ class Problem(Record):
     weights: dict[int, Pair]
     next_origin: int
     trail: Trail = None
+    linear: tuple[Linear, ...] = ()
 
     @property
     def num_vars(self) -> int:
@@ -54,7 +57,8 @@ class Problem(Record):
 
     @property
     def size(self) -> int:
-        return len(self.clauses) + sum(len(variables) + 1 for variables, _ in self.xors)
+        in_xors = sum(len(variables) + 1 for variables, _ in self.xors)
+        return len(self.clauses) + in_xors + sum(each.size for each in self.linear)
 
     @property
     def solved(self) -> bool:
@@ -65,7 +69,11 @@ class Problem(Record):
         return array("i", compress(range(len(self.roles)), self.roles.translate(_IS_SUPPORT)))
 
     def restricted_to(
-        self, variables: Sequence[int] | None, clauses: array[int], xors: list[Xor]
+        self,
+        variables: Sequence[int] | None,
+        clauses: array[int],
+        xors: list[Xor],
+        linear: Sequence[Linear] = (),
     ) -> Problem:
         """These variables (or all), numbered in order, under new constraints and the factor 1."""
         roles, origin, weights = self.roles, self.origin, self.weights
@@ -83,6 +91,7 @@ class Problem(Record):
             factor=1,
             weights=weights,
             next_origin=self.next_origin,
+            linear=tuple(linear),
         )
 
 
@@ -110,7 +119,11 @@ def with_new_variables(
 def from_formula(formula: Formula, checkpoint: Checkpoint = no_limit) -> Problem:
     """The formula over the variables that occur in it. Each other counted one doubles it."""
     weighted = array("i", formula._weights.pairs if formula._weights else ())
-    numbering = Numbering(formula._clauses, formula._xors, weighted)
+    summed = array(
+        "i", [v for each in watched(formula._linear, checkpoint) for v in each.variables]
+    )
+    terms = formula._terms
+    numbering = Numbering(formula._clauses, formula._xors, weighted, summed, terms or array("i"))
     if (shown := counted_variables(formula)) is None:
         roles = bytearray([SUPPORT]) * (numbering.size + 1)
         counted = formula.num_vars
@@ -126,6 +139,10 @@ def from_formula(formula: Formula, checkpoint: Checkpoint = no_limit) -> Problem
     clauses = numbering.apply(formula._clauses)
     if formula.multiplier == 0 or ([], True) in xors or has_empty_clause(clauses):
         return NO_MODELS
+    if any(each.is_false for each in formula._linear):
+        return NO_MODELS
+    names = dict(zip(summed, numbering.apply(summed), strict=True))
+    linear = (each.renamed(names.__getitem__) for each in formula._linear if each.terms)
     problem = Problem(
         clauses=clauses,
         xors=[xor for xor in xors if xor[0]],
@@ -134,7 +151,15 @@ def from_formula(formula: Formula, checkpoint: Checkpoint = no_limit) -> Problem
         factor=formula.multiplier << (counted - roles.count(SUPPORT)),
         weights={},
         next_origin=formula.num_vars + 1,
+        linear=tuple(watched(linear, checkpoint)),
     )
+    if terms is not None:
+        from fastmc._model.terms import clauses_of_terms
+
+        more, last = clauses_of_terms(numbering.apply(terms), problem.num_vars, checkpoint)
+        if has_empty_clause(more):
+            return NO_MODELS
+        problem = with_new_variables(problem, clauses + more, roles.ljust(last + 1, b"\0"))
     weights = formula._weights
     return _with_weights(problem, weights, shown, checkpoint) if weights else problem
 
@@ -145,6 +170,7 @@ def _with_weights(
     """Equal weights are a factor. A model with a weight of 0 adds nothing, so it is ruled out."""
     from fastmc._model.real import as_real
 
+    assert not given.is_signed
     pairs, halved = given.pairs, given.halved
     factor, weights, units = as_real(problem.factor) * given.factor, {}, array("i")
     halves = halved if shown is None else sum(variable <= halved for variable in shown)

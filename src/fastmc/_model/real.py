@@ -103,9 +103,10 @@ def as_real(number: Real | Decimal | int) -> Real:
 
 
 def log10(number: Decimal) -> float:
+    """Of its absolute value."""
     if not number:
         return -math.inf
-    return number.adjusted() + math.log10(WIDE.scaleb(number, -number.adjusted()))
+    return number.adjusted() + math.log10(WIDE.scaleb(number.copy_abs(), -number.adjusted()))
 
 
 def in_binary(number: Decimal, bits: int = 64) -> tuple[int, int]:

@@ -35,7 +35,8 @@ class Result(Record):
     a factor 1 + epsilon of `count`. If `exact` is set, all three are the true count.
 
     If `weighted` is set they are Decimals, and else ints. An exact weighted count is rounded, and
-    the truth is then certainly in [lower, upper]. It can be 0 for a `satisfiable` formula.
+    the truth is then certainly in [lower, upper]. It can be 0 for a `satisfiable` formula. With
+    complex weights each has a Decimal `real` and `imag`, and the bounds hold for each part.
 
     `answered_by` is "fastmc-exact", "hashing", "montecarlo" or "ganak". Ganak's cache compares
     hashes alone, so its answer is not marked exact. `thresh` and `rounds` are the method's
@@ -64,11 +65,12 @@ class Result(Record):
 
     @property
     def log2(self) -> float:
-        """The count's base-2 logarithm; -inf for no models."""
+        """The base-2 logarithm of the count's absolute value; -inf for 0."""
         if self.weighted:
             from fastmc._model.real import log10
 
-            return log10(self.count) * math.log2(10)
+            size = self.count if hasattr(self.count, "adjusted") else abs(self.count)
+            return log10(size) * math.log2(10)
         return math.log2(self.count) if self.count else -math.inf
 
 
