@@ -13,7 +13,9 @@ with atheris.instrument_imports(include=["fastmc"]):
 def read(data: bytes) -> None:
     with contextlib.suppress(fastmc.InputError):
         formula = fastmc.read(io.BytesIO(data), ignore_weights=len(data) % 2 == 0)
-        assert all(abs(x) <= formula.num_vars for x in formula._clauses + formula._xors)
+        literals = [*formula._clauses, *formula._xors, *(formula._terms or ())]
+        literals += [variable for each in formula._linear for variable in each.variables]
+        assert all(abs(x) <= formula.num_vars for x in literals)
 
 
 if __name__ == "__main__":

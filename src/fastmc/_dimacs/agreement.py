@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from fastmc._dimacs.directives import Directives, other_problem
+from fastmc._dimacs.directives import COMPLEX_TYPE, Directives, other_problem
 from fastmc._dimacs.tokenizer import Tokenizer
 from fastmc._model.errors import InputError
 
@@ -26,10 +26,14 @@ def reconcile(tokens: Tokenizer, declared: Directives) -> int:
     if stated not in (total, tokens.num_clauses):
         oddity = f"the header states {stated} clauses, but the file has {total}"
         oddities[oddity] = declared.header_line
-    if tokens.largest > num_vars:
-        oddity = f"variable {tokens.largest} is above the header's {num_vars}"
-        oddities[oddity] = tokens.largest_line
-        num_vars = tokens.largest
+    return within_header(declared, num_vars, tokens.largest, tokens.largest_line)
+
+
+def within_header(declared: Directives, num_vars: int, largest: int, line: int) -> int:
+    """The number of variables, given the header's and the largest that is used."""
+    if largest > num_vars:
+        declared.oddities[f"variable {largest} is above the header's {num_vars}"] = line
+        num_vars = largest
     if declared.largest_shown > num_vars:
         cause = f"the projection has variable {declared.largest_shown}, above the file's {num_vars}"
         raise InputError(cause, None, declared.largest_shown_line)
@@ -59,6 +63,8 @@ def check_types(declared: Directives, is_projected: bool) -> None:
     """The content decides what is counted. A type that says otherwise is noted."""
     for kind, line in declared.types.items():
         found = []
+        if kind == COMPLEX_TYPE:  # It says nothing of a projection.
+            kind = b"pwmc" if is_projected else b"wmc"
         if b"p" in kind and declared.projection is None:
             found.append("a projected problem names no projection, so all variables count")
         # Beside optshow, Arjun's projection is an independent support, whatever the type.

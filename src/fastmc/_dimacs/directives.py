@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from array import array
+from collections.abc import Callable
 
 from fastmc._dimacs.factors import is_whole, power_of_two, whole_factor
 from fastmc._dimacs.tokenizer import Tokenizer, quote
-from fastmc._dimacs.words import are_numbers, capped, is_number, starts_a_list
+from fastmc._dimacs.words import are_numbers, capped, is_number, is_weight, starts_a_list
 from fastmc._model.errors import InputError
 from fastmc._model.limits import MAX_VARIABLES
 
@@ -14,13 +15,12 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from fastmc._dimacs.weight_lines import WeightLines
 
-_TYPES = (b"mc", b"pmc", b"wmc", b"pwmc", b"wpmc")
-_HEADERS = (b"cnf", b"pcnf", b"wcnf")
+COMPLEX_TYPE = b"amc-complex"
+_TYPES = (b"mc", b"pmc", b"wmc", b"pwmc", b"wpmc", COMPLEX_TYPE)
+_HEADERS = (b"cnf", b"pcnf", b"wcnf", b"dnf", b"knf", b"cnf+")
 _MAX_WORDS = 8
 # What other problems' files are, by the word after 'p' and by a line's first word.
 _OTHER_HEADERS = {
-    b"cnf+": "CNF with cardinality constraints",
-    b"knf": "CNF with cardinality constraints",
     b"wcnf+": "MaxSAT",
     b"inccnf": "incremental SAT",
     b"gcnf": "group CNF",
@@ -32,8 +32,6 @@ _OTHER_LINES = {
     **dict.fromkeys((b"a", b"e", b"r", b"d"), "a quantified formula"),
     b"h": "MaxSAT",
     b"b": "CNF with threshold (BNN) constraints",
-    b"k": "CNF with cardinality constraints",
-    b"*": "a pseudo-Boolean problem",
     **dict.fromkeys((b"aag", b"aig"), "an AIGER circuit"),
 }
 
@@ -46,6 +44,9 @@ class Directives:
         self._line = 0
         self.header: tuple[int, int] | None = None
         self.header_line = 0
+        self.kind = b"cnf"  # the header's
+        self.on_k_line: Callable[[list[bytes]], None] | None = None
+        self.exactly_one: tuple[int, int] | None = None  # how many last clauses, and the line
         self.needs_weights = False
         self.has_weights = False
         self.weight_lines: WeightLines | None = None
@@ -78,6 +79,14 @@ class Directives:
                 self._near_directive(fields)
             case [b"w", *fields]:
                 self._weight("w 0" if fields[2:] else "w", fields)
+            case [b"k", *fields]:
+                if self.on_k_line is None:
+                    raise InputError("a 'k' line of cardinality needs the header 'p knf' above it")
+                self.on_k_line(fields)
+            case [b"eclauses", *fields]:
+                if len(fields) != 1 or not fields[0].isdigit() or self.exactly_one:
+                    raise InputError("there may be one 'eclauses' line, with one whole number")
+                self.exactly_one = capped(fields[0]), self._line
             case [word, *_] if word in _OTHER_LINES:
                 raise other_problem(f"a line that starts with {quote(word)}", _OTHER_LINES[word])
             case [word, *_] if not word.startswith(b"c"):
@@ -146,9 +155,10 @@ class Directives:
         header = capped(numbers[0]), capped(numbers[1])
         if header[0] > MAX_VARIABLES:
             raise InputError(f"the header is past the limit of {MAX_VARIABLES:,} variables")
-        if self.header not in (None, header):
+        kind = b"cnf" if fields[0] in (b"pcnf", b"wcnf") else fields[0]
+        if self.header and (self.header, self.kind) != (header, kind):
             raise InputError(f"this header differs from the one on line {self.header_line}")
-        self.header = header
+        self.header, self.kind = header, kind
         self.header_line = self.header_line or self._line
 
     def _show(self, words: list[bytes]) -> None:
@@ -170,7 +180,7 @@ class Directives:
     def _multiply(self, word: bytes, fields: list[bytes]) -> None:
         if is_whole(word):
             self.multiplier *= whole_factor(word)
-        elif is_number(word):
+        elif b"," not in word and is_weight([word]):
             self._weighted_factor(word, fields)
         else:
             raise InputError("the multiplier must be a whole number, 2**N, a decimal or a fraction")
@@ -180,21 +190,26 @@ class Directives:
             self.open_weight_line = self._line
         if lines := self._lines_for_weights():
             lines.take_factor(word)
-        elif not are_numbers([word]):
+        elif not is_weight([word]):
             raise InputError(f"the factor {quote(word)} is not a number")
 
     def _weight(self, kind: str, fields: list[bytes]) -> None:
-        is_pair = len(fields) >= 2 and fields[2:] in ([], [b"0"])
-        if not (is_pair and fields[0].lstrip(b"+-").isdigit()):
-            raise InputError("a weight line must give one literal and one real number")
-        if not fields[2:]:
+        """A complex weight may take several words: its two parts, or a + bi with blanks."""
+        fields = b" ".join(fields).split()
+        is_closed = len(fields) > 2 and fields[-1] == b"0"
+        number = fields[1 : len(fields) - is_closed]
+        has_parts = is_closed and kind == "c p" and len(number) == 2
+        is_one = len(number) == 1 or has_parts or (number and number[-1].endswith((b"i", b"j")))
+        if not (is_one and fields[0].lstrip(b"+-").isdigit()):
+            raise InputError("a weight line must give one literal and one number")
+        if not is_closed:
             self.open_weight_line = self._line
         if lines := self._lines_for_weights():
             if not fields[0][1:2].isdigit() and fields[0][1:]:
                 raise InputError(f"{quote(fields[0])} is not a literal")
             sign = -1 if fields[0].startswith(b"-") else 1
-            lines.take(kind, sign * capped(fields[0].lstrip(b"+-")), fields[1], self._line)
-        elif not are_numbers(fields[1:2]):
+            lines.take(kind, sign * capped(fields[0].lstrip(b"+-")), b" ".join(number), self._line)
+        elif not is_weight(number):
             raise InputError(f"the weight {quote(fields[1])} is not a number")
 
     def _lines_for_weights(self) -> WeightLines | None:

@@ -61,9 +61,11 @@ cdef class Tokenizer:
 
     `on_directive(line)` is called for each line that is neither, unless it is plainly a comment.
     If `names` is a dict, each comment such as `c 12 Name` puts its words there, by the number.
+    If `on_bound` is set, literals that end in a relation go to it, with the rest of their line.
     """
 
     cdef public object on_directive
+    cdef public object on_bound
     cdef public dict names
     cdef int max_variable
     cdef int batch[BATCH]
@@ -76,6 +78,7 @@ cdef class Tokenizer:
     cdef readonly long long num_clauses
     cdef readonly long long num_xors
     cdef readonly long long open_line  # of the latest literal of a clause with no 0 yet, or 0
+    cdef long long start_line  # of its first literal
     cdef readonly long long wraps  # how often a clause's literals went on in a later line
     cdef readonly long long first_wrap_line
     cdef readonly long long empty_place  # of the last empty clause, among clauses and XORs
@@ -112,6 +115,7 @@ cdef class Tokenizer:
                 if (byte == c"-" and variable == 0) or not (
                     text[at] == c" " or ends_line(text[at]) or at == size
                     or blank_length(text + at, size - at)
+                    or (text[at] in b"<>" and self.on_bound is not None)
                 ):
                     self.refuse(lines, start, "is not a literal")
                 self.take(<int>variable, byte == c"-")
@@ -144,6 +148,7 @@ cdef class Tokenizer:
             if self.open_line and self.open_line != self.line:
                 self.wraps += 1
                 self.first_wrap_line = self.first_wrap_line or self.open_line
+            self.start_line = self.start_line if self.open_line else self.line
             self.open_line = self.line
             if variable > self.largest:
                 self.largest = variable
@@ -165,6 +170,8 @@ cdef class Tokenizer:
         cdef const unsigned char* text = lines
         cdef unsigned char letter = text[at] | 32 if text[at] >= c"A" else text[at]
         cdef Py_ssize_t end
+        if letter in b"<>" and self.on_bound is not None and not self.in_xor:
+            return self.take_bound(lines, at)
         if self.open_line == self.line:
             self.refuse(lines, at, "is not a literal")
         if letter == c"x":
@@ -187,6 +194,27 @@ cdef class Tokenizer:
             if len(words) == 2 and (number := words[0].removesuffix(b"$")).isdigit():
                 self.names[int(number[:18])] = words[1].rstrip()
         return end
+
+    cdef Py_ssize_t take_bound(self, bytes lines, Py_ssize_t at) except -1:
+        cdef Py_ssize_t end = line_end(lines, at, len(lines)), start
+        if self.open_line and self.start_line != self.line:
+            raise InputError("the clause before a bounded line has no 0", None, self.start_line)
+        self.flush()
+        start = len(self.clauses)
+        while start and self.clauses.data.as_ints[start - 1]:
+            start -= 1
+        literals, self.open_line = self.clauses[start:], 0
+        del self.clauses[start:]
+        self.on_bound(literals, lines[at:end])
+        return end
+
+    def count_constraint(self, int largest):
+        """Take a line that the caller has read as one of the header's clauses."""
+        if self.open_line:
+            raise InputError("the clause before a constraint has no 0", None, self.open_line)
+        self.num_clauses += 1
+        if largest > self.largest:
+            self.largest, self.largest_line = largest, self.line
 
     cdef int flush(self) except -1:
         if len(self.clauses) + len(self.xors) + self.batched > MAX_LITERALS:

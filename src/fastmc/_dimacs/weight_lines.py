@@ -5,10 +5,19 @@ from __future__ import annotations
 import re
 
 from fastmc._model.errors import InputError
-from fastmc._model.hints import Checkpoint
+from fastmc._model.hints import Any, Checkpoint
 from fastmc._model.loops import watched
 from fastmc._model.real import ONE, WIDE
-from fastmc._model.weights import Weights, check_range, check_sign, pair_of, parse_weight, rounded
+from fastmc._model.weights import (
+    Weights,
+    checked_weights,
+    has_sign,
+    kept,
+    of_parts,
+    pair_of,
+    parse_real,
+    parse_weight,
+)
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -27,7 +36,7 @@ class WeightLines:
         self._given: dict[int, Exact] = {}
         self.lines: dict[int, int] = {}  # by literal
         self._first_lines: dict[str, int] = {}  # by the kind of line
-        self._factor = ONE
+        self._factors: list[Exact] = []
 
     def take(self, kind: str, literal: int, text: bytes, line: int) -> None:
         """`kind` is "c p", "c weights", "w", or "w 0" if the line ends in 0."""
@@ -38,10 +47,10 @@ class WeightLines:
         if kind == "w" and weight == -1:
             self._first_lines.setdefault("-1", line)
             self._give(-literal, weight := ONE, line)
-        self._give(literal, check_sign(weight), line)
+        self._give(literal, weight, line)
 
     def take_factor(self, text: bytes) -> None:
-        self._factor = WIDE.multiply(self._factor, rounded(check_sign(_parsed(text))))
+        self._factors.append(_parsed(text))
 
     def take_list(self, text: bytes, line: int) -> None:
         words = text.split()
@@ -56,8 +65,21 @@ class WeightLines:
         for at, word in enumerate(words):
             self.take("c weights", (at // 2 + 1) * (-1) ** at, word, line)
 
-    def weights(self, num_vars: int, is_wcnf: bool, checkpoint: Checkpoint) -> Weights:
+    def scale_to_one(self, checkpoint: Checkpoint) -> None:
+        """Each pair that has both its weights."""
+        for literal, weight in watched(list(self._given.items()), checkpoint):
+            if literal > 0 and (other := self._given.get(-literal)) is not None:
+                pair = kept(weight, True), kept(other, True)
+                if any(map(has_sign, pair)) or not any(pair):
+                    cause = "these weights are scaled to a sum of 1, so they must be above 0"
+                    raise InputError(cause, None, self.lines[literal])
+                self._given[literal], self._given[-literal] = (each / sum(pair) for each in pair)
+
+    def weights(
+        self, num_vars: int, is_wcnf: bool, checkpoint: Checkpoint, is_complex: bool = False
+    ) -> Weights:
         dialect = self._dialect(num_vars, is_wcnf)
+        is_signed = is_complex or any(map(has_sign, [*self._given.values(), *self._factors]))
         missing = ONE if dialect == _OLD_COMPETITION else None
         pairs: dict[int, Pair] = {}
         for literal, weight in watched(self._given.items(), checkpoint):
@@ -66,12 +88,15 @@ class WeightLines:
                     raise InputError(f"a weight is for a variable above the file's {num_vars}")
                 if abs(literal) not in pairs:
                     other = self._given.get(-literal, missing)
-                    pairs[abs(literal)] = pair_of(literal, weight, other)
+                    pairs[abs(literal)] = pair_of(literal, weight, other, is_signed)
             except InputError as error:
                 raise InputError(error.cause, None, self.lines[literal]) from None
         halved = num_vars if dialect == _CACHET else 0
-        return Weights(
-            pairs=check_range(pairs), halved=halved, factor=self._factor, dialect=dialect
+        factor = kept(ONE, is_signed)
+        for other in (kept(each, is_signed) for each in self._factors):
+            factor = _times(factor, other) if is_signed else WIDE.multiply(factor, other)
+        return checked_weights(
+            pairs, is_signed, halved=halved, factor=factor, dialect=dialect, is_complex=is_complex
         )
 
     def _give(self, literal: int, weight: Exact, line: int) -> None:
@@ -83,7 +108,9 @@ class WeightLines:
         if not (kinds := self._first_lines):
             return None
         if is_wcnf and "-1" in kinds:
-            raise InputError("a weight is negative; -1 is for Cachet's 'p cnf'", None, kinds["-1"])
+            raise InputError(
+                "a weight of -1 with no closing 0 is for Cachet's 'p cnf'", None, kinds["-1"]
+            )
         if not kinds.keys() & {"w", "w 0"}:
             return _COMPETITION if "c p" in kinds else _LISTED
         # With no weight missing, the dialects agree.
@@ -104,4 +131,12 @@ def _parsed(text: bytes) -> Exact:
     """Where one weight stands alone, a comma between digits can only be a decimal mark."""
     if _DECIMAL_COMMA.fullmatch(text):
         text = text.replace(b",", b".")
-    return parse_weight(text.decode("latin-1"))
+    words = text.decode("latin-1").split()
+    if len(words) == 2 and words[1][-1] not in "ij":  # Quokka-Sharp's two parts
+        return of_parts(*map(parse_real, words))
+    return parse_weight(" ".join(words))
+
+
+def _times(one: Any, other: Any) -> Exact:
+    real = one.real * other.real - one.imag * other.imag
+    return of_parts(real, one.real * other.imag + one.imag * other.real)

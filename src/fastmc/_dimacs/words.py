@@ -18,6 +18,13 @@ def is_number(word: bytes) -> bool:
     return True
 
 
+def is_weight(words: list[bytes]) -> bool:
+    """Whether they look like a real or complex number, for a weight that is not needed."""
+    if words[-1].endswith((b"i", b"j")):
+        return not b"".join(words)[:-1].translate(None, b"0123456789.e+-/*")
+    return are_numbers(words)
+
+
 def are_numbers(words: list[bytes]) -> bool:
     """The last word may be the rest of a long line."""
     return all(is_number(word.split(None, 1)[0].replace(b",", b".")) for word in words)
