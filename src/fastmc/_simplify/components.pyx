@@ -26,13 +26,13 @@ def split(problem):
     for i in range(1, len(clauses)):
         if flat[i] and flat[i - 1]:
             unite(leaders, abs(flat[i]), abs(flat[i - 1]))
-    for variables, _ in problem.xors:
+    for variables in [xor[0] for xor in problem.xors] + [c.variables for c in problem.linear]:
         for variable in variables:
             unite(leaders, variable, variables[0])
     for variable in range(1, num_vars + 1):
         sizes[find(leaders, variable)] += 1
     if sizes[1] == num_vars:
-        return [problem.restricted_to(None, clauses, problem.xors)]
+        return [problem.restricted_to(None, clauses, problem.xors, problem.linear)]
     for variable in range(1, num_vars + 1):
         root = find(leaders, variable)
         if root == variable:
@@ -56,22 +56,26 @@ def split(problem):
             start = i + 1
     for variables, parity in problem.xors:
         xors[part_of[variables[0]]].append(([numbers[v] for v in variables], parity))
-    return sorted(map(problem.restricted_to, members, buffers, xors), key=Problem.size.fget)
+    cdef list linear = [[] for _ in members]
+    for constraint in problem.linear:
+        linear[part_of[constraint.variables[0]]].append(constraint.renamed(numbers.__getitem__))
+    return sorted(map(problem.restricted_to, members, buffers, xors, linear), key=Problem.size.fget)
 
 
 def join(parts, factor):
     clauses, xors, roles, origin = new_ints(0), [], bytearray(1), new_ints(1)
-    weights, next_origin = {}, 1
+    weights, linear, next_origin = {}, [], 1
     for part in parts:
         offset = len(roles) - 1
         weights |= {variable + offset: pair for variable, pair in part.weights.items()}
         clauses += shift_variables(part.clauses, offset)
         xors += [([v + offset for v in variables], parity) for variables, parity in part.xors]
+        linear += [constraint.renamed(offset.__add__) for constraint in part.linear]
         roles += part.roles[1:]
         origin += part.origin[1:]
         next_origin = max(next_origin, part.next_origin)
     return Problem(clauses=clauses, xors=xors, roles=bytes(roles), origin=origin, factor=factor,
-                   weights=weights, next_origin=next_origin)
+                   weights=weights, next_origin=next_origin, linear=tuple(linear))
 
 
 cdef inline int find(int* leaders, int variable) noexcept:

@@ -22,6 +22,7 @@ cdef class Database:
     cdef Vector definitions  # of the variables removed since the latest entry
     cdef dict weights
     cdef list xors
+    cdef tuple linear
     cdef object checkpoint
     cdef int num_vars
     cdef Vector arena
@@ -31,7 +32,7 @@ cdef class Database:
     cdef signed char* values  # by literal: 1 true, -1 false, 0 open
     cdef signed char* marks  # by literal; all 0 between calls
     cdef unsigned char* roles
-    cdef unsigned char* in_xor
+    cdef unsigned char* in_non_clause  # by variable: it is in an XOR or a linear constraint
     cdef unsigned char* weighted  # Such a variable goes only if it is fixed, replaced or free.
     cdef unsigned char* touched  # by variable: its clauses changed since it was last tried
     cdef int* replacement  # by variable: the literal that stands for it, or 0
@@ -57,6 +58,7 @@ cdef class Database:
     cdef int close_entry(self, kind) except -1
     cdef int tick(self) except -1
     cdef int final_literal(self, int variable) noexcept
+    cdef list export_linear(self)
     cdef tuple export_weights(self, const int* numbers, dict freed)
 
 

@@ -40,7 +40,7 @@ cdef class Database:
         self.entries = None if problem.trail is None else list(problem.trail)
         self.next_origin = problem.next_origin
         self.weights = problem.weights
-        self.xors = problem.xors
+        self.xors, self.linear = problem.xors, problem.linear
         self.checkpoint = checkpoint
         self.num_vars = slots - 1
         self.occurrences = <Vector*>zeroed(2 * slots, sizeof(Vector))
@@ -48,7 +48,7 @@ cdef class Database:
         self.values = <signed char*>zeroed(2 * slots, 1)
         self.marks = <signed char*>zeroed(2 * slots, 1)
         self.roles = <unsigned char*>zeroed(slots, 1)
-        self.in_xor = <unsigned char*>zeroed(slots, 1)
+        self.in_non_clause = <unsigned char*>zeroed(slots, 1)
         self.weighted = <unsigned char*>zeroed(slots, 1)
         self.touched = <unsigned char*>zeroed(slots, 1)
         self.replacement = <int*>zeroed(slots, sizeof(int))
@@ -60,7 +60,10 @@ cdef class Database:
             self.weighted[variable] = True
         for variables, _ in self.xors:
             for variable in variables:
-                self.in_xor[variable] = True
+                self.in_non_clause[variable] = True
+        for constraint in self.linear:
+            for variable in constraint.variables:
+                self.in_non_clause[variable] = True
         self.make_room(flat)
         for literal in flat.data.as_ints[:len(flat)]:
             if literal:
@@ -82,7 +85,7 @@ cdef class Database:
         free(self.values)
         free(self.marks)
         free(self.roles)
-        free(self.in_xor)
+        free(self.in_non_clause)
         free(self.weighted)
         free(self.touched)
         free(self.replacement)
@@ -289,6 +292,27 @@ cdef class Database:
             literal = self.replacement[literal >> 1] ^ (literal & 1)
         return literal
 
+    cdef list export_linear(self):
+        """Without the variables that are fixed or replaced."""
+        cdef list kept = [], terms
+        cdef int literal
+        if not self.linear:
+            return kept
+        from fastmc._model.linear import between
+        for constraint in watched(self.linear, self.checkpoint):
+            terms, gained = [], 0
+            for coefficient, literal in constraint.terms:
+                literal = self.final_literal(abs(literal)) ^ (literal < 0)
+                if not self.values[literal]:
+                    terms.append((coefficient, -(literal >> 1) if literal & 1 else literal >> 1))
+                elif self.values[literal] > 0:
+                    gained += coefficient
+            constraint = between(terms, constraint.low - gained, constraint.high - gained)
+            self.unsatisfiable |= constraint.is_false
+            if constraint.terms:
+                kept.append(constraint)
+        return kept
+
     cdef tuple export_weights(self, const int* numbers, dict freed):
         """The factor, and the weights of the variables that are left, by their new `numbers`.
 
@@ -302,25 +326,26 @@ cdef class Database:
                 kept[numbers[self.final_literal(variable) >> 1]] = OPEN_WEIGHT
             kept.pop(0, None)
             return self.factor, kept
-        from fastmc._model.real import WIDE, as_real
+        from fastmc._model.operations import operations_for
+        ops = operations_for(next(iter(self.weights.values()))[0])
         for variable, pair in watched(self.weights.items(), self.checkpoint):
             literal = self.final_literal(variable)
             pair = pair[::-1] if literal & 1 else pair
             if (other := merged.get(literal >> 1)) is not None:
-                pair = WIDE.multiply(pair[0], other[0]), WIDE.multiply(pair[1], other[1])
+                pair = ops.multiply(pair[0], other[0]), ops.multiply(pair[1], other[1])
             merged[literal >> 1] = pair
         scale = 1
         for variable, pair in watched(merged.items(), self.checkpoint):
             if self.values[2 * variable]:
-                scale = WIDE.multiply(scale, pair[self.values[2 * variable] < 0])
+                scale = ops.multiply(scale, pair[self.values[2 * variable] < 0])
             elif not numbers[variable]:  # It is free, and `export` doubles this.
-                scale = WIDE.multiply(scale, WIDE.divide(WIDE.add(*pair), 2))
+                scale = ops.multiply(scale, ops.mean(*pair))
                 freed[self.origin[variable]] = pair
-            elif pair[0] == pair[1]:
-                scale = WIDE.multiply(scale, pair[0])
+            elif ops.are_equal(*pair):
+                scale = ops.multiply(scale, pair[0])
             else:
                 kept[numbers[variable]] = pair
-        return as_real(scale) * self.factor, kept
+        return ops.as_factor(scale) * self.factor, kept
 
     def export(self):
         """What is left, renumbered. Each support variable in no constraint doubles the factor."""
@@ -329,7 +354,7 @@ cdef class Database:
         cdef bytearray roles = bytearray(1)
         cdef array.array old_origin = self.origin, origin = new_ints(1), unconstrained = new_ints(0)
         cdef dict freed_weights = {}
-        cdef set xor_variables = set()
+        cdef set in_non_clauses = set()
         self.settle()
         for variables, parity in watched(self.xors, self.checkpoint):
             remaining = set()
@@ -342,16 +367,19 @@ cdef class Database:
                     parity ^= literal & 1 == 1
             if remaining:
                 xors.append((sorted(remaining), parity))
-                xor_variables |= remaining
+                in_non_clauses |= remaining
             elif parity:
                 return NO_MODELS
+        linear = self.export_linear()
+        for constraint in linear:
+            in_non_clauses.update(constraint.variables)
         if self.unsatisfiable or not self.factor:
             return NO_MODELS
         cdef array.array numbers = new_ints(self.num_vars + 1)
         cdef int* number = numbers.data.as_ints
         for variable in range(1, self.num_vars + 1):
             if (self.counts[2 * variable] or self.counts[2 * variable + 1]
-                    or (self.in_xor[variable] and variable in xor_variables)):
+                    or (self.in_non_clause[variable] and variable in in_non_clauses)):
                 assert self.roles[variable] != GONE and not self.values[2 * variable]
                 number[variable] = len(roles)
                 roles.append(self.roles[variable])
@@ -382,5 +410,6 @@ cdef class Database:
             factor=factor << len(unconstrained),
             weights=weights,
             next_origin=self.next_origin,
+            linear=tuple([constraint.renamed(numbers.__getitem__) for constraint in linear]),
             trail=None if self.entries is None else tuple(self.entries),
         )

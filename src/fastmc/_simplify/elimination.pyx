@@ -30,7 +30,8 @@ def eliminate(Database db, int growth, int longest, long long budget, bint may_w
     while queue and db.steps <= deadline and not db.unsatisfiable:
         queue = []
         for variable in range(1, db.num_vars + 1):
-            if db.touched[variable] and db.roles[variable] <= DEFINED and not db.in_xor[variable]:
+            if (db.touched[variable] and db.roles[variable] <= DEFINED
+                    and not db.in_non_clause[variable]):
                 key = min(<long long>db.counts[2 * variable] * db.counts[2 * variable + 1], 1 << 20)
                 queue.append(key << 32 | variable)
         db.steps += db.num_vars >> 2
@@ -66,7 +67,7 @@ cdef class Eliminator:
     cdef bint attempt(self, int variable) except -1:
         """Needs a settled database, and leaves one. It changes no clause if it returns False."""
         cdef Database db = self.db
-        assert db.roles[variable] <= DEFINED and not db.in_xor[variable]
+        assert db.roles[variable] <= DEFINED and not db.in_non_clause[variable]
         cdef int first_new = db.clauses.size, at = 0, i
         if (db.counts[2 * variable] and db.counts[2 * variable + 1]
                 and db.counts[2 * variable] + db.counts[2 * variable + 1] > MOST_OCCURRENCES):

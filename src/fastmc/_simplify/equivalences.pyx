@@ -31,7 +31,7 @@ def merge_equivalences(Database db):
             db.replacement[variable] = literal
             db.define_as(variable, literal)
             db.roles[literal >> 1] = max(db.roles[literal >> 1], db.roles[variable])
-            db.in_xor[literal >> 1] |= db.in_xor[variable]
+            db.in_non_clause[literal >> 1] |= db.in_non_clause[variable]
             db.weighted[literal >> 1] |= db.weighted[variable]
             db.roles[variable] = GONE
     for literal in range(2, 2 * db.num_vars + 2):

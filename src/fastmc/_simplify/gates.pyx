@@ -99,7 +99,7 @@ cdef class Closure:
                 if self.unknowns[clause >> 2] == 1:
                     for j in range(size_of(db, clause)):
                         self.enqueue(literals_of(db, clause)[j] >> 1)
-        if db.in_xor[variable]:
+        if self.xor_slots:
             listed = &self.xors_of[variable]
             for i in range(listed.size):
                 self.xor_unknowns[listed.data[i]] -= 1
@@ -137,7 +137,7 @@ cdef class Closure:
         cdef Database db = self.db
         cdef int unknowns = not self.known[variable], literal, before, i
         cdef Vector* listed
-        if db.in_xor[variable]:
+        if self.xor_slots:
             for i in range(self.xors_of[variable].size):
                 if self.xor_unknowns[self.xors_of[variable].data[i]] == unknowns:
                     return True
@@ -316,7 +316,7 @@ cdef int peel(Database db, Closure closure) except -1:
         variable = stack.pop()
         waiting[variable] = False
         db.tick()
-        if db.roles[variable] == GONE or db.in_xor[variable] or db.weighted[variable]:
+        if db.roles[variable] == GONE or db.in_non_clause[variable] or db.weighted[variable]:
             continue
         if not all_tautologies(db, variable):
             continue

@@ -69,6 +69,7 @@ def reduce_xors(problem: Problem, checkpoint: Checkpoint) -> Problem:
     clauses, trail = problem.clauses[:], problem.trail
     if len(xors) * problem.num_vars <= tuned.XOR_MATRIX_BITS:
         in_clauses = set(watched(map(abs, clauses), checkpoint))
+        in_clauses.update(*(constraint.variables for constraint in problem.linear))
         matrix = _Matrix(
             xors, lambda v: 2 * (roles[v] != SUPPORT) + (v not in in_clauses), checkpoint
         )
@@ -106,7 +107,7 @@ def reduce_xors(problem: Problem, checkpoint: Checkpoint) -> Problem:
 
 
 def without_xors(problem: Problem, checkpoint: Checkpoint = no_limit) -> Problem:
-    """The same count with clauses alone. Each new variable is the parity of three others."""
+    """The same count with no XOR. Each new variable is the parity of three others."""
     if not problem.xors:
         return problem
     clauses, roles = problem.clauses[:], bytearray(problem.roles)

@@ -17,6 +17,10 @@ from fastmc._simplify.subsumption import subsume
 
 def simplify(problem: Problem, checkpoint: Checkpoint) -> Problem:
     """Every step whose cost is about linear in the problem's size."""
+    if problem.linear:
+        from fastmc._simplify.linear_encoding import without_small_constraints
+
+        problem = without_small_constraints(problem, checkpoint)
     db = Database(reduce_xors(problem, checkpoint), checkpoint)
     merge_equivalences(db)
     if equate_gates(db, 30 * problem.size):

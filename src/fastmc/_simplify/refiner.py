@@ -19,8 +19,8 @@ from fastmc._model.record import replace
 from fastmc._parallel.calls import call_each
 from fastmc._parallel.limits import Limits
 from fastmc._simplify.backbone import BackboneSearch, find_backbone
+from fastmc._simplify.clausal import as_clauses
 from fastmc._simplify.padoa import find_definitions
-from fastmc._simplify.parity import without_xors
 from fastmc._simplify.pipeline import simplify, tidy, with_compressed
 
 TYPE_CHECKING = False
@@ -86,7 +86,7 @@ class Refiner:
         if self._search is None:
             checkpoint = self._limits.checkpoint
             search = BackboneSearch(
-                without_xors(problem, checkpoint), self._candidates(problem), checkpoint
+                as_clauses(problem, checkpoint), self._candidates(problem), checkpoint
             )
             self._search = search, problem.origin
         search, origin = self._search
@@ -104,7 +104,7 @@ class Refiner:
         hint = _literals(self.model, problem.origin)
         calls = [(hint, chunk, share) for chunk, share in self._chunks(candidates, steps)]
         return call_each(
-            find_backbone, without_xors(problem, self._limits.checkpoint), calls, self._limits
+            find_backbone, as_clauses(problem, self._limits.checkpoint), calls, self._limits
         )
 
     def _candidates(self, problem: Problem) -> list[int]:
@@ -141,7 +141,7 @@ class Refiner:
         ]
         roles = bytearray(problem.roles)
         for needed, fixed, work in call_each(
-            find_definitions, without_xors(problem, self._limits.checkpoint), calls, self._limits
+            find_definitions, as_clauses(problem, self._limits.checkpoint), calls, self._limits
         ):
             self.work.update(work)
             self._needed.update(origin[v] for v in needed if needed[v])
