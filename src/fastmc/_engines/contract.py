@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from array import array
 from collections.abc import Callable, Mapping
 
 from fastmc._engines.monitor import Monitor
@@ -54,7 +55,8 @@ class Budget(Record):
 class Facts(Record):
     """What is proved, but for the `guess` of the count. `model` is part of one, by origin.
 
-    `compressed` is a problem and what `compress` has made of it.
+    `compressed` is a problem and what `compress` has made of it. `terms` are the problem as a DNF
+    over its support, for an engine that runs alone.
     """
 
     at_least: Count = 0
@@ -62,6 +64,7 @@ class Facts(Record):
     model: Mapping[int, bool] | None = None
     guess: Count = 0
     compressed: tuple[Problem, Problem] | None = None
+    terms: array[int] | None = None
 
 
 class Answer(Record):

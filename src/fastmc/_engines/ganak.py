@@ -16,7 +16,7 @@ from fastmc._model.problem import SUPPORT, Problem
 from fastmc._model.result import Guarantee
 from fastmc._parallel.limits import POLL_SECONDS
 from fastmc._parallel.workers import Worker, WorkerProcess
-from fastmc._simplify.parity import without_xors
+from fastmc._simplify.clausal import as_clauses
 
 _LEAST_DOUBLE = 1e-280
 _ERROR_PER_VARIABLE = 2**-50
@@ -44,7 +44,7 @@ class GanakEngine(Engine):
         seconds = max(time.monotonic() - self._last_look, budget.steps * tuned.SECONDS_PER_STEP)
         if self._child is None:
             self._child = WorkerProcess(_Ganak)
-            self._child.submit(without_xors(problem, self._monitor.checkpoint))
+            self._child.submit(as_clauses(problem, self._monitor.checkpoint))
             self._last_look, self.busy_cores = time.monotonic(), self._monitor.jobs > 1
         found = None
         if not self.busy_cores:

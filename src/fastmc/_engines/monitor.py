@@ -116,3 +116,20 @@ class Monitor(Limits):
     def error(self, limit: str) -> Exception:
         kind = TimeLimitError if limit == "time" else MemoryLimitError
         return kind(f"the {limit} limit was reached", self.progress())
+
+
+class Aside(Monitor):
+    """For a count that serves another: it has the other's limits, and none of its bounds apply."""
+
+    def __init__(self, main: Monitor, jobs: int) -> None:
+        super().__init__(jobs=jobs, memory=main.memory, report=self._pass_on)
+        self._main = main
+
+    def _pass_on(self, progress: Progress) -> None:
+        self._main.phase, self._main.searched = progress.phase, progress.searched
+        if progress.note:
+            self._main.publish(progress.note)
+        self._main.checkpoint()
+
+    def error(self, limit: str) -> Exception:
+        return self._main.error(limit)

@@ -19,7 +19,8 @@ class SimplifyingEngine(Engine):
         self._gained = True
 
     def advance(self, problem: Problem, budget: Budget, known: Facts) -> Turn:
-        if budget.share(budget.steps, GAINING) < tuned.SIMPLIFIER_START * problem.size:
+        start = tuned.ENCODING_START if problem.linear else tuned.SIMPLIFIER_START
+        if budget.share(budget.steps, GAINING) < start * problem.size:
             return Turn(left=problem)
         given, refiner, before_turn = problem, self._refiner, self._refiner.work.copy()
         self._gained |= refiner.adopt_model(known.model or {})

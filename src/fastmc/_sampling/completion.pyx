@@ -10,7 +10,7 @@ from fastmc._sat.cdcl cimport SATISFIABLE, UNDECIDED
 from fastmc._sat.extender cimport Extender
 
 from fastmc import _tuning as tuned
-from fastmc._simplify.parity import without_xors
+from fastmc._simplify.clausal import as_clauses, without_linear
 
 COIN = -1
 
@@ -61,7 +61,7 @@ cdef class Completer:
     cdef object strong_solver
 
     def __cinit__(self, part, array.array wanted, checkpoint):
-        clausal = without_xors(part, checkpoint)
+        clausal = as_clauses(part, checkpoint)
         self.part, self.wanted, self.checkpoint = part, wanted, checkpoint
         self.extender = Extender(clausal, checkpoint, part.origin, wanted)
         self.most_steps = tuned.COMPLETION_STEPS + tuned.COMPLETION_STEPS_PER_LITERAL * clausal.size
@@ -89,8 +89,9 @@ cdef class Completer:
         if self.strong_solver is None:
             from fastmc._sat.solver import Solver
 
-            self.strong_solver = Solver(self.part.num_vars, self.checkpoint)
-            self.strong_solver.add_problem(self.part)
+            form = without_linear(self.part, self.checkpoint)
+            self.strong_solver = Solver(form.num_vars, self.checkpoint)
+            self.strong_solver.add_problem(form)
         assumptions = [
             v if column[<size_t>ROW_WORDS * <int>self.part.origin[v]] >> bit & 1 else -v
             for v in self.extender.given

@@ -5,8 +5,8 @@ from __future__ import annotations
 from fastmc import _tuning as tuned
 from fastmc._core import random_words
 from fastmc._engines.contract import Answer, Turn
-from fastmc._engines.montecarlo.drawer import SEED_BLOCKS, Drawer
-from fastmc._engines.montecarlo.pilot import Pilot
+from fastmc._engines.montecarlo.drawer import SEED_BLOCKS
+from fastmc._engines.montecarlo.pilot import Pilot, drawer_for
 from fastmc._engines.montecarlo.turns import PilotedEngine
 from fastmc._model.hints import Checkpoint
 from fastmc._model.result import Guarantee
@@ -34,6 +34,6 @@ class Rejection(Source):
         self._draws = min(LANES, 1 + int(self.batch_size * pilot.draws / pilot.hits / 4))
 
     def draw(self, seed: bytes, rows: bytearray, lanes: int, checkpoint: Checkpoint) -> None:
-        drawer = Drawer(self._program, self._circuit, checkpoint)
+        drawer = drawer_for(self._program, self._circuit, checkpoint)
         drawer.seed(random_words(*key_of(seed), 0, SEED_BLOCKS))
         drawer.copy_hits(rows, self.part.origin, lanes, self._draws)

@@ -8,6 +8,7 @@ that it estimates, are independent of the seed, of the clock and of the jobs.
 from __future__ import annotations
 
 import time
+from functools import partial
 
 from fastmc import _tuning as tuned
 from fastmc._engines.contract import (
@@ -34,29 +35,43 @@ class _Overtaken(Exception):
 
 
 def answer(problem: Problem, plan: Plan, seed: int, monitor: Monitor) -> Answer:
+    is_worth_a_look = problem.size > tuned.DNF_LEAST_LITERALS or plan.engine == "montecarlo"
+    if is_worth_a_look and plan.engine != "hashing" and not plan.compiles:
+        from fastmc._simplify.tseitin import as_dnf
+
+        if dnf := as_dnf(problem, monitor.checkpoint):
+            from fastmc._schedule.dnf import answer_dnf
+
+            monitor.publish(f"a DNF of {dnf[1].count(0)} terms")
+            if found := answer_dnf(*dnf, plan, monitor, partial(_by_turns, seed)):
+                return found
+    return _by_turns(seed, problem, plan, monitor, Facts())
+
+
+def _by_turns(seed: int, problem: Problem, plan: Plan, monitor: Monitor, known: Facts) -> Answer:
     given = problem
     monitor.enter("simplifying")
     if plan.simplify:
         problem = simplify(problem, monitor.checkpoint)
         monitor.publish(f"simplified to {_describe(problem)}")
     with stopping_children():
-        turn = _Schedule(plan, seed, monitor).run(problem)
+        turn = _Schedule(plan, seed, monitor, known).run(problem)
     if not turn.answer:
         return answer(turn.left, replace(plan, engine="exact"), seed, monitor)
     count = turn.answer.count
     may_vary = plan.engine == "exact" and monitor.jobs > 1 and not plan.samples
     if may_vary and not isinstance(count, int) and count.is_near_a_tie():
         monitor.jobs = 1  # Cores that share a search add its terms in any order.
-        return answer(given, plan, seed, monitor)
+        return _by_turns(seed, given, plan, monitor, known)
     trace.record("end")
     return turn.answer
 
 
 class _Schedule:
-    def __init__(self, plan: Plan, seed: int, monitor: Monitor) -> None:
+    def __init__(self, plan: Plan, seed: int, monitor: Monitor, known: Facts) -> None:
         self._plan, self._seed, self._monitor = plan, seed, monitor
         self._engines: dict[str, Engine] = {}
-        self._known = Facts()
+        self._known = known
         self._early: Answer | None = None
         self._narrowing_seconds: dict[str, float] = {}
 

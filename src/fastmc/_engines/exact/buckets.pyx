@@ -33,11 +33,13 @@ cdef enum:
 @cython.no_gc
 cdef class Buckets:
     """`order` lists every variable. `widths` says how many others each shares its bucket with at
-    most, and serves only to predict the work. No clause may repeat a variable."""
+    most, and serves only to predict the work. No clause may repeat a variable. The form's linear
+    constraints must each be added before it advances."""
 
     cdef Arithmetic arithmetic
     cdef Multiplier multiplier
     cdef array.array order
+    cdef array.array places  # by variable
     cdef array.array widths
     cdef array.array widths_left  # how many buckets have each
     cdef int num_vars
@@ -64,6 +66,7 @@ cdef class Buckets:
         cdef bytes roles = form.roles
         cdef int clause = 1, first = len(order), is_hidden = HIDDEN, literal, place
         self.arithmetic, self.order, self.widths, self.num_vars = arithmetic, order, widths, first
+        self.places = places
         self.multiplier = Multiplier(self.num_vars, arithmetic, checkpoint)
         self.multiplier.bytes_left, self.multiplier.steps = most_bytes, 4 * len(flat)
         self.levels = <int*>zeroed(self.num_vars + 1, sizeof(int))
@@ -106,6 +109,30 @@ cdef class Buckets:
     @property
     def steps(self):
         return self.multiplier.steps
+
+    def level_of(self, int variable):
+        """A diagram tests the higher levels first."""
+        return self.levels[self.places.data.as_ints[variable]]
+
+    def add_constraint(self, list nodes, int root):
+        """Takes a diagram as `linear_diagram.py` makes them."""
+        cdef Diagram diagram = Diagram(self.arithmetic)
+        cdef list names = [ZERO, TRUE]
+        cdef dict leaves = {ZERO: ZERO}
+        cdef set scope = set()
+        cdef int level
+        for literal, low, high in nodes:
+            level, low, high = self.level_of(abs(literal)), names[low], names[high]
+            if level > LEAF:
+                low, high = counted(diagram, low, leaves), counted(diagram, high, leaves)
+            names.append(diagram.add_node(level, low if literal > 0 else high,
+                                          high if literal > 0 else low))
+            scope.add(level & (LEAF - 1))
+        diagram.root = counted(diagram, names[root], leaves)
+        for place in scope:
+            push(&diagram.scope, place)
+        self.waiting.setdefault(min(scope, default=1), []).append(diagram)
+        self.multiplier.bytes_left -= diagram.size_in_bytes()
 
     def steps_ahead(self):
         """If the cost of a bucket goes on growing with its width as it has so far."""
@@ -245,6 +272,13 @@ cdef class Buckets:
             push(&self.scope, place)
         self.marks[place] |= bits
         return 0
+
+
+cdef int counted(Diagram diagram, int node, dict leaves) except -1:
+    """The node itself, or the leaf of one that is a condition."""
+    if diagram.nodes[node].level < LEAF and node not in leaves:
+        leaves[node] = diagram.leaf_of_one(node)
+    return leaves.get(node, node)
 
 
 def size_of(Diagram diagram):

@@ -6,6 +6,7 @@ import math
 from collections import Counter
 from collections.abc import Callable
 from functools import partial
+from itertools import islice
 
 from fastmc import _tuning as tuned
 from fastmc._engines.contract import GAINING, NEAR, STALLED
@@ -46,7 +47,7 @@ class PartCounter:
         self._bottom_up = BottomUp(
             clausal, self._form, arithmetic_of, self._spare_bytes, checkpoint
         )
-        self._may_list = HIDDEN in self._form.roles[1:]
+        self.may_list = HIDDEN in self._form.roles[1:]
         self._listing: Listing | None = None
         self._rival: Branching | None = None  # of the search: a lookahead, or a list of models
         self._rival_is_sure = False  # A list's prediction is only a lower bound.
@@ -134,8 +135,8 @@ class PartCounter:
     def _list(self, steps: int) -> Any:
         """Its cost is known almost at once, so it waits for a turn in which it can end."""
         form = self._form
-        if self._may_list and steps > tuned.LISTING_START * form.size:
-            self._may_list, self._steps = False, self._steps + tuned.EXACT_START * form.size
+        if self.may_list and steps > tuned.LISTING_START * form.size:
+            self.may_list, self._steps = False, self._steps + tuned.EXACT_START * form.size
             inputs, gates = circuit_order(Database(form, self._checkpoint))
             if len(inputs) <= tuned.MOST_LISTED_INPUTS and len(inputs + gates) == form.num_vars:
                 from fastmc._engines.exact.listing import Listing
@@ -219,6 +220,10 @@ class PartCounter:
 def arithmetic_for(form: Problem, checkpoint: Checkpoint, rounds: bool = False) -> Arithmetic:
     if not (form.weights or rounds):
         return Arithmetic()
+    if any(hasattr(pair[0], "bits") for pair in islice(form.weights.values(), 1)):
+        from fastmc._engines.exact.balls import Balls
+
+        return Balls(form)
     from fastmc._engines.exact.floats import Floats
 
     return Floats(form, checkpoint)

@@ -46,7 +46,7 @@ class ExactEngine(Engine):
             before = counter.steps
             if not before and counter.part.size < tuned.SMALL_PART:  # There may be thousands.
                 share = max(share, 10 * tuned.EXACT_START * counter.part.size)
-            is_due = before or share >= tuned.EXACT_START * counter.part.size
+            is_due = before or counter.part.linear or share >= tuned.EXACT_START * counter.part.size
             count = self._count(counter, share, work) if is_due else None
             spent += counter.steps - before
             steps = max(steps - (counter.steps - before), steps // 4)
@@ -91,12 +91,20 @@ class ExactEngine(Engine):
         for part in parts:
             counter = known.get(part.origin.tobytes())
             if counter is None or counter.part != part:
-                counter = PartCounter(part, self._arithmetic, cache_bytes, self._monitor.checkpoint)
+                counter = self._counter_for(part, cache_bytes)
             counters.append(counter)
         # All at once: a poll in between would take the factor for a lower bound on the count.
         self._counted, self._counters, self._is_narrowed = problem, counters, False
         for counter in set(old).difference(counters):
             counter.close()
+
+    def _counter_for(self, part: Problem, cache_bytes: int) -> PartCounter:
+        details = self._arithmetic, cache_bytes, self._monitor.checkpoint
+        if not part.linear:
+            return PartCounter(part, *details)
+        from fastmc._engines.exact.linear_counter import LinearCounter
+
+        return LinearCounter(part, *details)
 
     def _narrow(self, counter: PartCounter) -> None:
         from fastmc._engines.exact.narrowing import narrower
@@ -113,9 +121,7 @@ class ExactEngine(Engine):
             return
         counter.close()
         parts = split(found) if found.num_vars else []
-        new = [
-            PartCounter(each, self._arithmetic, counter.cache_bytes, checkpoint) for each in parts
-        ]
+        new = [self._counter_for(each, counter.cache_bytes) for each in parts]
         for each in new:
             each.narrow_at = counter.narrow_at
         self._counters.remove(counter)

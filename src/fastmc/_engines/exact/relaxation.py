@@ -1,12 +1,13 @@
 """A formula with more models than the problem's, which a sweep can count and draw from.
 
-It has the same support, and some of the clauses over the support alone. So each counted assignment
-of the problem is one of its models, with the same weight.
+It has the same support, and some of the constraints over the support alone. So each counted
+assignment of the problem is one of its models, with the same weight.
 """
 
 from __future__ import annotations
 
 import heapq
+import math
 from array import array
 from contextlib import suppress
 
@@ -20,6 +21,10 @@ from fastmc._model.literals import rename_variables, split_clauses
 from fastmc._model.loops import watched
 from fastmc._model.problem import SUPPORT, Problem
 from fastmc._model.record import replace
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from fastmc._model.linear import Linear
 
 
 def relax(
@@ -39,11 +44,54 @@ def relax(
     sweep = Sweep(
         flat, array("i", range(1, len(order) + 1)), recorder, tuned.RELAXATION_BYTES, checkpoint
     )
+    return _swept(sweep, steps), 2 * sweep.steps + tuned.RELAXING_START * problem.size
+
+
+def relax_to_a_constraint(
+    problem: Problem, steps: int, checkpoint: Checkpoint
+) -> tuple[tuple[Any, Circuit] | None, int]:
+    """The same for the linear constraint that looks the tightest. If none suits, no step."""
+    from fastmc._engines.exact.linear_sweep import MOST_TOTAL, linear_sweep
+
+    suitable = [
+        each
+        for each in watched(problem.linear, checkpoint)
+        if each.total <= MOST_TOTAL and all(problem.roles[v] == SUPPORT for v in each.variables)
+    ]
+    if not suitable:
+        return None, 0
+    tightest = max(watched(suitable, checkpoint), key=lambda each: _tightness(each, problem))
+    support = problem.support()
+    names = {variable: name for name, variable in enumerate(support, 1)}
+    form = problem.restricted_to(support, array("i"), [], [tightest.renamed(names.__getitem__)])
+    form = replace(form, origin=array("i", [0, *support]))
+    recorder = Recorder(form, arithmetic_for(form, checkpoint), tuned.RELAXATION_BYTES)
+    sweep, _ = linear_sweep(form, recorder, tuned.RELAXATION_BYTES, checkpoint)
+    return _swept(sweep, steps), 2 * sweep.steps + 1
+
+
+def _tightness(constraint: Linear, problem: Problem) -> float:
+    """About minus the logarithm of its chance, if its sum were normal."""
+    mean = variance = 0.0
+    for a, literal in constraint.terms:
+        chance = 0.5
+        if pair := problem.weights.get(abs(literal)):
+            from fastmc._model.real import as_real
+
+            chance = as_real(pair[literal < 0]) / (as_real(pair[0]) + as_real(pair[1]))
+        mean, variance = mean + a * chance, variance + a * a * chance * (1 - chance)
+    gap = max(constraint.low - mean, mean - constraint.high, 0)
+    spread = math.sqrt(variance) + 0.1
+    width = (constraint.high - constraint.low + 1) / spread
+    return (gap / spread) ** 2 / 2 - math.log(min(width, 1))
+
+
+def _swept(sweep: Sweep, steps: int) -> tuple[Any, Circuit] | None:
     outcome = None
     with suppress(MemoryError):
         while not outcome and sweep.steps <= steps and sweep.steps_ahead() <= 4 * steps:
             outcome = sweep.advance(0)
-    return outcome, 2 * sweep.steps + tuned.RELAXING_START * problem.size
+    return outcome
 
 
 def _slide_window(

@@ -2,7 +2,8 @@
 
 After each variable, assignments that leave the same demands on the later ones are merged into one
 *state*. A demand is a clause that is not yet satisfied, or a literal that some clause is down to.
-For a long, narrow formula this takes linear time, where the search takes quadratic.
+For a long, narrow formula this takes linear time, where the search takes quadratic. A linear
+constraint's demand is its partial sum.
 """
 
 cimport cython
@@ -23,16 +24,33 @@ cdef enum:
     CLEAR = 0
     SET = 1
     MOVE = 2
+    KEPT = -1  # in place of a partial sum: the constraint holds whatever follows
+
+
+# What a literal does to a partial sum, which has a word of the state.
+cdef struct Addition:
+    int word
+    int amount
+    int least  # from which the constraint can still hold
+    int most
+    int least_kept  # from which it is sure to
+    int most_kept
+    int kept  # what the word then becomes: KEPT, or 0 at the constraint's end
 
 
 @cython.final
 cdef class Sweep:
-    """`order` lists every variable. No clause may repeat a variable."""
+    """`order` lists every variable. No clause may repeat a variable.
+
+    `additions` has an array for each coded literal, as `linear_sweep.py` lays them out.
+    """
 
     cdef Arithmetic arithmetic
     cdef object checkpoint
     cdef array.array order
     cdef Vector* effects  # by literal
+    cdef list additions
+    cdef int first_sum  # the word of a state
     cdef array.array literal_slots
     cdef bytearray is_ruled_out  # by literal: its negation is a unit clause
     cdef int num_vars
@@ -44,7 +62,7 @@ cdef class Sweep:
     cdef readonly long long nodes  # the states so far
 
     def __cinit__(self, array.array clauses, array.array order, Arithmetic arithmetic,
-                  long long most_bytes, checkpoint):
+                  long long most_bytes, checkpoint, list additions=None, int sums=0):
         cdef uint32_t key[MAX_WORDS]
         self.arithmetic = arithmetic
         self.checkpoint = checkpoint
@@ -53,7 +71,9 @@ cdef class Sweep:
         self.most_bytes = most_bytes
         self.effects = <Vector*>zeroed(2 * self.num_vars + 2, sizeof(Vector))
         self.is_ruled_out = bytearray(2 * self.num_vars + 2)
-        self.words = self.plan(clauses) // 32 + 1
+        self.literal_slots = array.array("i", [NONE]) * (2 * self.num_vars + 2)
+        self.first_sum = self.plan(clauses) // 32 + 1 if clauses or not sums else 0
+        self.additions, self.words = additions, self.first_sum + sums
         self.states = Cache(arithmetic, 1LL << 62)
         key[:] = [0] * 32
         if self.words <= MAX_WORDS:
@@ -73,7 +93,6 @@ cdef class Sweep:
         cdef Vector* occurrences = <Vector*>zeroed(2 * self.num_vars + 2, sizeof(Vector))
         cdef Vector spare = Vector(NULL, 0, 0), freed = Vector(NULL, 0, 0)
         cdef int used = 0, start = 0, variable, literal, clause, slot, last, i
-        self.literal_slots = array.array("i", [NONE]) * (2 * self.num_vars + 2)
         literal_slots = self.literal_slots.data.as_ints
         try:
             for i in range(len(clauses)):
@@ -159,6 +178,13 @@ cdef class Sweep:
         cdef Entry* state
         cdef Entry* merged
         cdef Number count
+        cdef const Addition* additions[2]
+        cdef int num_additions = 0
+        cdef array.array listed
+        for i in range(2 if self.additions else 0):
+            listed = self.additions[2 * variable + i]
+            additions[i] = <Addition*>listed.data.as_voidptr
+            num_additions = len(listed) * sizeof(int) // sizeof(Addition)
         for i in range(old.entries):
             if i & 4095 == 0:
                 self.checkpoint()
@@ -172,6 +198,9 @@ cdef class Sweep:
                 memcpy(key, key_of(state), 4 * self.words)
                 apply(&self.effects[literal], key)
                 self.steps += 10 + 2 * self.words + self.effects[literal].size // 8
+                if num_additions and not add_up(additions[literal & 1], num_additions,
+                                                <int*>key + self.first_sum):
+                    continue
                 count = state.count
                 self.steps += arithmetic.retain(count) // 32
                 if arithmetic.reads_literals:
@@ -202,6 +231,21 @@ cdef inline void apply(const Vector* effects, uint32_t* key) noexcept:
                 key[effect[2] >> 5] |= 1U << (effect[2] & 31)
             key[effect[1] >> 5] &= ~bit
         effect += 3
+
+
+cdef inline bint add_up(const Addition* additions, int count, int* sums) noexcept:
+    """False if that breaks a constraint."""
+    cdef const Addition* addition = additions
+    cdef int partial
+    while addition < additions + count:
+        partial = sums[addition.word] + addition.amount
+        if sums[addition.word] == KEPT or addition.least_kept <= partial <= addition.most_kept:
+            partial = addition.kept
+        elif not addition.least <= partial <= addition.most:
+            return False
+        sums[addition.word] = partial
+        addition += 1
+    return True
 
 
 cdef inline int new_slot(Vector* spare, int* used) noexcept:

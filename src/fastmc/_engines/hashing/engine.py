@@ -16,6 +16,7 @@ from fastmc._model.errors import OptionError
 from fastmc._model.problem import NO_MODELS, Problem
 from fastmc._model.record import replace
 from fastmc._model.result import EXACT, Guarantee
+from fastmc._simplify.clausal import without_linear
 from fastmc._simplify.pipeline import with_compressed
 from fastmc.parameters import Parameters
 from fastmc.parameters._sequential import sequential
@@ -40,14 +41,17 @@ class HashingEngine(Engine):
             by="hashing", epsilon=plan.epsilon, of_counts=_HOW, of_samples="by hashing"
         )
         self._given = self._tried = NO_MODELS
-        self._form: Problem | None = None  # the given problem without weights
+        self._form: Problem | None = None  # the given one, without weights or linear constraints
         self._trial: Trial | None = None
         self._bounder: Bounder | None = None
         self._counting: Counting | None = None
 
     def advance(self, problem: Problem, budget: Budget, known: Facts) -> Turn:
+        if problem.linear and budget.steps < tuned.ENCODING_START * problem.size:
+            return Turn(left=problem)
         if problem != self._given and not self._plan.cannot_hash:
-            self._given, self._form = problem, self._without_weights(problem)
+            encoded = without_linear(problem, self._monitor.checkpoint)
+            self._given, self._form = problem, self._without_weights(encoded)
         if self._form is None:
             return Turn(left=problem)
         if not self._plan.simplify and self._plan.exact_seconds is None:

@@ -1,6 +1,6 @@
 """Draws assignments of the support in batches, and finds those that extend to a model.
 
-Unit propagation settles nearly all lanes, gates included. The solver settles the rest.
+Propagation settles nearly all lanes, gates included. The solver settles the rest.
 """
 
 from functools import cache
@@ -12,10 +12,12 @@ from libc.string cimport memcpy, memset
 
 from fastmc._model.bits cimport lowest_bit
 from fastmc._engines.circuit cimport LANES, ROW_WORDS, Circuit
+from fastmc._engines.montecarlo.sums cimport Sums
 from fastmc._sat.cdcl cimport SATISFIABLE, UNDECIDED
 from fastmc._sat.extender cimport Extender
 
 from fastmc._core import random_words
+from fastmc._simplify.clausal import without_linear
 
 cdef extern from "fastmc/_engines/montecarlo/lanes.h":
     ctypedef struct Kernels:
@@ -23,6 +25,7 @@ cdef extern from "fastmc/_engines/montecarlo/lanes.h":
         long (*draw)(uint64_t*, uint64_t*, const uint64_t*, int) noexcept
         long (*test)(uint64_t*, const int*, const int*, const int*, uint64_t*) noexcept
 
+    int MOST_PASSES
     int list_kernels(Kernels*)
 
 cdef Kernels[4] AVAILABLE
@@ -69,6 +72,7 @@ cdef class Drawer:
     cdef array.array support
     cdef int first_open
     cdef Circuit circuit
+    cdef Sums sums  # or None
     cdef Extender extender
     cdef bytearray falsity
     cdef bytearray rows
@@ -86,6 +90,7 @@ cdef class Drawer:
         self.support = program.problem.support()
         self.first_open = program.first_open
         self.circuit = circuit
+        self.sums = Sums(program.problem, checkpoint) if program.problem.linear else None
         self.falsity = bytearray(16 * ROW_WORDS * len(program.problem.roles))
         self.rows = bytearray(len(self.falsity) // 2 if circuit is not None else 0)
 
@@ -144,9 +149,14 @@ cdef class Drawer:
         else:
             self.draw_from_circuit(falsity, lanes)
         memset(<char*>falsity + drawn, 0, len(self.falsity) - drawn)
-        self.steps += 20 + len(self.falsity) // 256 + self.kernels.test(
-            falsity, clauses, clauses + self.first_open, clauses + len(self.clauses), self.verdicts
-        ) // 3
+        self.steps += 20 + len(self.falsity) // 256
+        for _ in range(MOST_PASSES):
+            self.steps += self.kernels.test(falsity, clauses, clauses + self.first_open,
+                                            clauses + len(self.clauses), self.verdicts) // 3
+            if self.sums is None or not self.sums.test(falsity, self.verdicts):
+                break
+        if self.sums is not None:
+            self.steps, self.sums.steps = self.steps + self.sums.steps, 0
         for word in range(ROW_WORDS):
             if lanes < 64 * word + 64:
                 self.verdicts[word] &= (1ULL << max(lanes - 64 * word, 0)) - 1
@@ -173,7 +183,8 @@ cdef class Drawer:
         cdef long long before
         cdef int verdict
         if self.extender is None:
-            self.extender = Extender(self.program.problem, self.checkpoint)
+            form = without_linear(self.program.problem, self.checkpoint)
+            self.extender = Extender(form, self.checkpoint)
         while waiting:
             before = self.extender.solver.steps
             verdict = self.extender.extend(falsity + ROW_WORDS + word, 2 * ROW_WORDS,

@@ -15,7 +15,8 @@ from fastmc._engines import bounds
 from fastmc._engines.contract import Answer, Plan, Turn
 from fastmc._engines.monitor import Monitor
 from fastmc._engines.montecarlo.bounding import Tally
-from fastmc._engines.montecarlo.drawer import SEED_BLOCKS, Drawer
+from fastmc._engines.montecarlo.drawer import SEED_BLOCKS
+from fastmc._engines.montecarlo.pilot import drawer_for
 from fastmc._engines.montecarlo.stopping import fewest_hits, numerator
 from fastmc._engines.montecarlo.turns import PilotedEngine
 from fastmc._model.hints import Checkpoint
@@ -62,7 +63,8 @@ class MonteCarloEngine(PilotedEngine):
 
     def _block_draws(self, hits: int) -> int:
         likely = hits * self._pilot.draws / self._pilot.hits
-        return math.ceil(min(tuned.BLOCK_STEPS / self._pilot.steps_per_draw, likely / 8))
+        draws = math.ceil(min(tuned.BLOCK_STEPS / self._pilot.steps_per_draw, likely / 8))
+        return max(draws, self._pilot.program.least_draws)
 
     def complete(self, seed: int, steps: int) -> Turn:
         pilot = self._pilot
@@ -109,7 +111,7 @@ class _BlockWorker(Worker):
         self, program: Program, circuit: Circuit | None, seed: int, stream: int, draws: int,
         checkpoint: Checkpoint
     ) -> None:  # fmt: skip
-        self._drawer = Drawer(program, circuit, checkpoint)
+        self._drawer = drawer_for(program, circuit, checkpoint)
         self._seed, self._stream, self._draws = seed, stream, draws
 
     def run(self, task: int) -> int | None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from fastmc import _streams as streams
 from fastmc import _tuning as tuned
 from fastmc._core import random_words
-from fastmc._engines.exact.relaxation import relax
+from fastmc._engines.exact.relaxation import relax, relax_to_a_constraint
 from fastmc._engines.montecarlo.drawer import SEED_BLOCKS, Drawer
 from fastmc._engines.montecarlo.program import Program
 from fastmc._model.hints import Any, Checkpoint
@@ -13,22 +13,42 @@ from fastmc._model.problem import SUPPORT, Problem
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from array import array
+
     from fastmc._engines.circuit import Circuit
 
 _LANES = 512
 
 
+def drawer_for(program: Program, circuit: Circuit | None, checkpoint: Checkpoint) -> Drawer:
+    if isinstance(program, Program):
+        return Drawer(program, circuit, checkpoint)
+    from fastmc._engines.montecarlo.karp_luby import TermDrawer
+
+    return TermDrawer(program, checkpoint)
+
+
 class Pilot:
-    """Draws come from `circuit`, or by coins, and cover assignments that count `total` in all."""
+    """Draws come from `circuit`, by coins, or from the `terms` of a problem that is a DNF. They
+    cover assignments that count `total` in all."""
 
     _drawer: Drawer
     steps_per_draw: float
 
-    def __init__(self, problem: Problem, checkpoint: Checkpoint) -> None:
+    def __init__(
+        self, problem: Problem, checkpoint: Checkpoint, terms: array[int] | None = None
+    ) -> None:
         self._checkpoint = checkpoint
-        self.program = Program(problem, checkpoint)
+        if terms:
+            from fastmc._engines.montecarlo.karp_luby import TermProgram
+
+            self.program: Program = TermProgram(problem, terms, checkpoint)
+        else:
+            self.program = Program(problem, checkpoint)
         self._credit = 5 * problem.size
-        self.may_relax = 3 * problem.roles.count(SUPPORT) > 2 * problem.num_vars
+        self.may_relax = 3 * problem.roles.count(SUPPORT) > 2 * problem.num_vars and not terms
+        self.may_relax &= bool(problem.clauses)
+        self._constraint_steps = int(bool(problem.linear))  # that the next try may take; 0 if none
         self._window = tuned.FIRST_WINDOW
         self._relaxing_steps = tuned.RELAXING_START * problem.size  # that the next may take
         self.hits = 0
@@ -37,7 +57,8 @@ class Pilot:
 
     @property
     def is_gaining(self) -> bool:
-        return self.circuit is not None or (self.may_relax and self._window == tuned.FIRST_WINDOW)
+        is_untried = self.may_relax and self._window == tuned.FIRST_WINDOW
+        return self.circuit is not None or is_untried or bool(self._constraint_steps)
 
     @property
     def steps_per_hit(self) -> float:
@@ -56,6 +77,8 @@ class Pilot:
         """Returns the work that it did."""
         self._credit += steps
         credit, hits, drawn = self._credit, self.hits, 0
+        if 0 < 2 * self._constraint_steps < min(self._credit, self.steps_per_hit):
+            self._draw_from_a_constraint()
         while self.may_relax and 0 < 2 * self._relaxing_steps < self._credit:
             if self.steps_per_hit < self._relaxing_steps or not self.own_draws:
                 break
@@ -87,19 +110,28 @@ class Pilot:
         self._relaxing_steps = 4 * max(spent, 0 if outcome else most)
         if outcome:
             self._window += self._window // 4
-            if (
-                outcome[0]
-                and outcome[0] * (tuned.CIRCUIT_COST if self.circuit is None else 2) < self.total
-            ):
-                self.draws *= float(outcome[0] / self.total)
-                self._draw_from(*outcome)
+            self._consider(*outcome)
         is_whole = self._window > 2 * problem.num_vars + tuned.FIRST_WINDOW
         self.may_relax = self._relaxing_steps < tuned.MOST_RELAXING_STEPS and not is_whole
+
+    def _draw_from_a_constraint(self) -> None:
+        most = self._credit // 2
+        outcome, spent = relax_to_a_constraint(self.program.problem, most, self._checkpoint)
+        self._credit -= spent
+        may_retry = spent and not outcome and most < tuned.MOST_RELAXING_STEPS
+        self._constraint_steps = 2 * most if may_retry else 0
+        if outcome:
+            self._consider(*outcome)
+
+    def _consider(self, total: Any, circuit: Circuit) -> None:
+        if total and total * (tuned.CIRCUIT_COST if self.circuit is None else 2) < self.total:
+            self.draws *= float(total / self.total)
+            self._draw_from(total, circuit)
 
     def _draw_from(self, total: Any, circuit: Circuit | None) -> None:
         self.total, self.circuit, self.own_draws = total, circuit, 0
         self.steps_per_draw = 0.0
-        self._drawer = Drawer(self.program, circuit, self._checkpoint)
+        self._drawer = drawer_for(self.program, circuit, self._checkpoint)
         self._drawer.seed(
             random_words(streams.PROBE_SEED, streams.PILOT, self._window, SEED_BLOCKS)
         )

@@ -6,4 +6,5 @@ from fastmc._model.problem import Problem
 class Program:
     problem: Problem
     total: Any
+    least_draws: int
     def __init__(self, problem: Problem, checkpoint: Checkpoint) -> None: ...

@@ -19,6 +19,8 @@ class Program:
     inputs have values, so one pass settles everything before the offset `first_open`.
     """
 
+    least_draws = 1  # of a block, since each may cost a call of the solver
+
     def __init__(self, problem, checkpoint):
         """`problem` has no XORs, no units, and no weights outside the support."""
         order = [*problem.support(), *gate_definitions(Database(problem, checkpoint))]
@@ -28,9 +30,10 @@ class Program:
         for name, variable in enumerate(order, 1):
             names[variable] = name
         clauses = sort_clauses(rename_variables(problem.clauses, names))
-        form = problem.restricted_to(order, clauses, [])
+        linear = [constraint.renamed(names.__getitem__) for constraint in problem.linear]
+        form = problem.restricted_to(order, clauses, [], linear)
         self.problem = replace(problem, clauses=clauses, roles=form.roles, origin=form.origin,
-                               weights=form.weights)
+                               weights=form.weights, linear=form.linear)
         self.coins, self.total = coins_of(form, checkpoint)
         drawn = len(form.support())
         self.clauses, self.first_open = encode(clauses, drawn, settled)

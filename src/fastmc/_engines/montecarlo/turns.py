@@ -10,6 +10,7 @@ from fastmc._engines.montecarlo.drawer import INSTRUCTION_SETS, checked_instruct
 from fastmc._engines.montecarlo.pilot import Pilot
 from fastmc._model.problem import NO_MODELS, Problem
 from fastmc._simplify.backbone import find_backbone
+from fastmc._simplify.clausal import without_linear
 from fastmc._simplify.database import Database
 from fastmc._simplify.parity import without_xors
 
@@ -29,11 +30,14 @@ class PilotedEngine(Engine):
 
     def advance(self, problem: Problem, budget: Budget, known: Facts) -> Turn:
         checkpoint, steps = self._monitor.checkpoint, budget.steps
-        if problem != self._given:
+        if known.terms and not self._given:
+            self._given, self._pilot = problem, Pilot(problem, checkpoint, known.terms)
+        elif problem != self._given:
             # A pilot with no hit has little to gain from a problem that has changed a little.
             is_eager = self._alone or self._given is None or known.guess
             patience = 1 if is_eager else tuned.PILOT_PATIENCE
-            if steps < patience * tuned.PILOT_START * problem.size:
+            unwritten = sum(each.size - 2 * len(each.terms) for each in problem.linear)
+            if steps < patience * tuned.PILOT_START * (problem.size - unwritten):
                 return Turn(left=problem)
             form = Database(without_xors(problem, checkpoint), checkpoint).export()
             if form.solved:
@@ -50,8 +54,10 @@ class PilotedEngine(Engine):
         if pilot.hits and (self._alone or self._suits()):
             return Turn(left=problem, work=work, needs=self._hits_needed() * pilot.steps_per_hit)
         # No number of draws shows that there is no model.
-        form = pilot.program.problem
-        is_refuted = self._alone and find_backbone(form, [], [], steps // 4, checkpoint)[0] is None
+        is_refuted = False
+        if self._alone and not known.terms:
+            form = without_linear(pilot.program.problem, checkpoint)
+            is_refuted = find_backbone(form, [], [], steps // 4, checkpoint)[0] is None
         return Turn(left=NO_MODELS if is_refuted else problem, work=work)
 
     def _new_pilot(self, form: Problem) -> Pilot:
