@@ -25,9 +25,15 @@ if TYPE_CHECKING:
     from fastmc._api.circuit import Circuit
     from fastmc._api.compiling import compile, load
     from fastmc._api.probability import probability
+    from fastmc._api.z3_terms import from_z3
 else:
-    # Loaded on first use, so that a plain count does not pay for circuits.
-    _HOMES = {"Circuit": "circuit", "compile": "compiling", "load": "compiling"}
+    # Loaded on first use, so that a plain count does not pay for them.
+    _HOMES = {
+        "Circuit": "circuit",
+        "compile": "compiling",
+        "load": "compiling",
+        "from_z3": "z3_terms",
+    }
 
     def __getattr__(name):
         if name not in __all__:
@@ -55,6 +61,7 @@ __all__ = [
     "__version__",
     "compile",
     "count",
+    "from_z3",
     "load",
     "parameters",
     "probability",

@@ -166,7 +166,7 @@ def test_limits_hold_while_compiling_and_listing():
         ({"assumptions": [3]}, "variable 3 is not one of the circuit's"),
         ({"assumptions": [0]}, "0 is not a literal"),
         ({"weights": {9: 0.5}}, "variable 9 is not one"),
-        ({"weights": {1: -1}}, "negative"),
+        ({"weights": {1: -1}}, "a weight of its own"),
     ],
 )
 def test_a_bad_query_is_refused(options, cause):

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from fastmc import _tuning as tuned
-from fastmc._api.inputs import check_limits
+from fastmc._api.inputs import check_limits, refuse_signs
 from fastmc._circuits.compiled import Compiled, without
 from fastmc._circuits.integers import Counts
 from fastmc._circuits.models import ModelLister, heaviest, literals_in_use
@@ -97,17 +97,17 @@ class Circuit:
     ) -> dict[int, Any]:  # fmt: skip
         """For each literal, the count's derivative by its weight alone."""
         given, _, checkpoint = query = self._query(assumptions, weights, timeout, memory)
+        nodes = range(2, 2 * len(self.variables) + 2)
         slopes: list[Any]
         if given is None:
             total, found = self._marginals(*query)
             slopes = [
                 slope for each in watched(found, checkpoint) for slope in (each, total - each)
             ]
+        elif given.is_signed:
+            slopes = [each[0] for each in self._signed(*query, nodes)[1:]]
         else:
-            weighing, nodes = (
-                Weighing(self._compiled, *query),
-                range(2, 2 * len(self.variables) + 2),
-            )
+            weighing = Weighing(self._compiled, *query)
             slopes = [each.rounded() for each in weighing.derivatives(weighing.evaluation(), nodes)]
         literals = (literal for variable in self.variables for literal in (variable, -variable))
         return dict(zip(literals, slopes, strict=True))
@@ -116,7 +116,7 @@ class Circuit:
         self, *, assumptions: Literals = (), weights: WeightMap | None = None,
         timeout: float | None = None, memory: float | None = None,
     ) -> tuple[int, ...] | None:  # fmt: skip
-        """The literals that hold in every model with a weight above 0, or None if there is none.
+        """The literals that hold in every model whose weight is not 0, or None if there is none.
 
         The positive ones are the core features, and the negative ones the dead.
         """
@@ -131,6 +131,7 @@ class Circuit:
         Weights are compared as sums of doubles' logarithms, so a near tie may go either way.
         """
         query = self._query(assumptions, weights, timeout, memory)
+        refuse_signs(query[0], "the heaviest model")
         weighing = Weighing(self._compiled, *query)
         if (graph := weighing.graph()).root == _FALSE:
             return None
@@ -143,7 +144,7 @@ class Circuit:
         self, *, assumptions: Literals = (), weights: WeightMap | None = None,
         timeout: float | None = None, memory: float | None = None,
     ) -> Iterator[tuple[int, ...]]:  # fmt: skip
-        """Each model with a weight above 0, as its literals. They are found as they are read."""
+        """Each model whose weight is not 0, as its literals. They are found as they are read."""
         width, tables = (
             len(self.variables),
             self._tables(*self._query(assumptions, weights, timeout, memory)),
@@ -252,6 +253,8 @@ class Circuit:
             numbers = (
                 self._counts(checkpoint).total(excluded, checkpoint) * compiled.multiplier,
             ) * 3
+        elif weights.is_signed:
+            [numbers] = self._signed(weights, excluded, checkpoint)
         else:
             weighing = Weighing(compiled, weights, excluded, checkpoint)
             numbers = (weighing.evaluation().total() * weighing.factor).shown(0)
@@ -277,12 +280,21 @@ class Circuit:
             if (factor := self._compiled.multiplier) == 1:
                 return total, found
             return total * factor, [each * factor for each in watched(found, checkpoint)]
+        nodes = range(2, 2 * len(self.variables) + 2, 2)
+        if weights.is_signed:
+            whole, *others = self._signed(weights, excluded, checkpoint, nodes, True)
+            return whole[0], [each[0] for each in others]
         weighing = Weighing(self._compiled, weights, excluded, checkpoint)
-        evaluation, nodes = weighing.evaluation(), range(2, 2 * len(self.variables) + 2, 2)
+        evaluation = weighing.evaluation()
         count: Decimal = (evaluation.total() * weighing.factor).rounded()
         slopes = zip(nodes, weighing.derivatives(evaluation, nodes), strict=True)
         terms = (slope * weighing.weight_of(node) for node, slope in watched(slopes, checkpoint))
         return count, [min(term.rounded(), count) for term in terms]
+
+    def _signed(self, *arguments: Any) -> list[tuple[Any, Any, Any]]:
+        from fastmc._circuits.signed import signed_numbers
+
+        return signed_numbers(self._compiled, *arguments)
 
     def _backbone(
         self, weights: Weights | None, excluded: list[int], checkpoint: Checkpoint
@@ -313,6 +325,7 @@ class Circuit:
         from fastmc._circuits.evaluation import Evaluation
         from fastmc._sampling.walking import Walk, recorder_for
 
+        refuse_signs(self._compiled.weights, "sampling")
         weighing = Weighing(self._compiled, self._compiled.weights, [], monitor.checkpoint)
         graph, form, walk = weighing.graph(), weighing.form(), None
         if graph.root != _FALSE:

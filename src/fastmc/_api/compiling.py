@@ -26,7 +26,7 @@ from fastmc.parameters._parameters import check_integer
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from fastmc._dimacs.reader import File
-    from fastmc._model.formula import Clauses, Literals, WeightMap
+    from fastmc._model.formula import Clauses, Constraints, Literals, WeightMap
 
 _VARIABLE_BYTES = 200  # at the least
 
@@ -36,6 +36,7 @@ def compile(
     source: File | Formula | Clauses,
     *,
     xors: Clauses = (),
+    linear: Constraints = (),
     projection: Literals | None = None,
     num_vars: int | None = None,
     assumptions: Literals = (),
@@ -55,7 +56,7 @@ def compile(
     check_limits(timeout, memory, None)
     monitor = Monitor(1, check_integer("jobs", jobs, 1, MAX_JOBS), timeout, memory, progress)
     found = source_of(
-        source, monitor, True, xors=xors, projection=projection, num_vars=num_vars,
+        source, monitor, True, xors=xors, linear=linear, projection=projection, num_vars=num_vars,
         assumptions=assumptions, weights=weights, strict=strict, ignore_weights=ignore_weights,
         ignore_projection=ignore_projection,
     )  # fmt: skip

@@ -15,7 +15,7 @@ from fastmc._model.hints import Any
 from fastmc._model.limits import MAX_JOBS, MAX_SEED
 from fastmc._model.problem import from_formula
 from fastmc._model.record import replace
-from fastmc._model.result import Progress, Result, tolerance_interval
+from fastmc._model.result import EXACT, Progress, Result, tolerance_interval
 from fastmc._parallel.cleanup import leaving_nothing
 from fastmc._schedule.turns import answer
 from fastmc.parameters import Vector, choose
@@ -25,7 +25,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from fastmc._api.circuit import Circuit
     from fastmc._dimacs.reader import File
-    from fastmc._model.formula import Clauses, Literals, WeightMap
+    from fastmc._model.formula import Clauses, Constraints, Literals, WeightMap
     from fastmc.parameters import Parameters
 
 
@@ -37,6 +37,7 @@ def count(
     delta: float = 0.2,
     seed: int = 1,
     xors: Clauses = (),
+    linear: Constraints = (),
     projection: Literals | None = None,
     num_vars: int | None = None,
     assumptions: Literals = (),
@@ -60,9 +61,10 @@ def count(
 ) -> Result:
     """Count models to within a factor 1 + epsilon, with probability at least 1 - delta.
 
-    `source` is a path, an open file, a Formula, a Circuit, or clauses as Formula takes them. `xors`
-    and `assumptions` are added to it; `projection`, `num_vars` and `weights` replace its own.
-    `timeout` and `exact` are in seconds and `memory` is in MB. docs/python.md has every option.
+    `source` is a path, an open file, a Formula, a Circuit, or clauses as Formula takes them.
+    `xors`, `linear` and `assumptions` are added to it; `projection`, `num_vars` and `weights`
+    replace its own. `timeout` and `exact` are in seconds and `memory` is in MB. docs/python.md has
+    every option.
     """
     choose_for = partial(
         choose, delta=delta, method=method, objective=objective, cores=cores, sparse=sparse
@@ -87,7 +89,7 @@ def count(
     jobs = check_integer("jobs", jobs, 1, MAX_JOBS)
     monitor = Monitor(parameters.rounds, jobs, timeout, memory, progress)
     formula = source_of(
-        source, monitor, xors=xors, projection=projection, num_vars=num_vars,
+        source, monitor, xors=xors, linear=linear, projection=projection, num_vars=num_vars,
         assumptions=assumptions, weights=weights, strict=strict, ignore_weights=ignore_weights,
         ignore_projection=ignore_projection,
     )  # fmt: skip
@@ -96,29 +98,26 @@ def count(
         names = ("epsilon", "delta", "method", "thresh", "rounds")
         asked = {name: getattr(parameters, name) for name in names}
         return replace(result, **asked, seed=seed, seconds=monitor.elapsed())
-    problem = from_formula(formula, monitor.checkpoint)
-    if problem.weights and engine in ("auto", "hashing"):
-        plan = _leave_room_for_rounding(plan, choose_for)
-    used = plan.parameters or parameters
-    monitor.rounds = used.rounds
-    found = answer(problem, plan, seed, monitor)
-    spread = found.guarantee.epsilon
-    number: Any = found.count
-    lower: Any
-    upper: Any
-    if monitor.weighted:
-        from fastmc._model.real import as_real
+    if formula._weights and formula._weights.is_signed:
+        from fastmc._api.signed import signed_count
 
-        number, lower, upper = as_real(number).shown(spread)
+        (number, lower, upper), guarantee = signed_count(formula, plan, monitor), EXACT
     else:
-        lower, upper = tolerance_interval(number, 1, spread)
+        problem = from_formula(formula, monitor.checkpoint)
+        if problem.weights and engine in ("auto", "hashing"):
+            plan = _leave_room_for_rounding(plan, choose_for)
+        monitor.rounds = (plan.parameters or parameters).rounds
+        found = answer(problem, plan, seed, monitor)
+        guarantee = found.guarantee
+        number, lower, upper = _shown(found.count, guarantee.epsilon, monitor.weighted)
+    used = plan.parameters or parameters
     satisfiable = bool(number) or _has_weightless_model(formula, plan, seed, monitor)
     return Result(
         count=number,
         lower=lower,
         upper=upper,
-        exact=found.guarantee.exact,
-        answered_by=found.guarantee.by,
+        exact=guarantee.exact,
+        answered_by=guarantee.by,
         epsilon=parameters.epsilon,
         delta=parameters.delta,
         method=parameters.method,
@@ -131,8 +130,16 @@ def count(
         warnings=monitor.warnings,
         weighted=monitor.weighted,
         satisfiable=satisfiable,
-        _guarantee=found.guarantee,
+        _guarantee=guarantee,
     )
+
+
+def _shown(number: Any, epsilon: float, is_weighted: bool) -> tuple[Any, Any, Any]:
+    if not is_weighted:
+        return number, *tolerance_interval(number, 1, epsilon)
+    from fastmc._model.real import as_real
+
+    return as_real(number).shown(epsilon)
 
 
 def _leave_room_for_rounding(plan: Plan, choose_for: Callable[[float], Parameters]) -> Plan:
@@ -146,7 +153,7 @@ def _leave_room_for_rounding(plan: Plan, choose_for: Callable[[float], Parameter
 
 def _has_weightless_model(formula: Formula, plan: Plan, seed: int, monitor: Monitor) -> bool:
     """For a formula whose count is 0."""
-    if not (formula._weights and formula._weights.has_zero):
+    if not (formula._weights and (formula._weights.has_zero or formula._weights.is_signed)):
         return False
     bare = amend(formula, monitor.checkpoint, projection=(), ignore_weights=True)
     return bool(answer(from_formula(bare, monitor.checkpoint), plan, seed, monitor).count)

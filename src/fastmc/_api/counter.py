@@ -7,8 +7,8 @@ from collections.abc import Iterable
 
 from fastmc._api.count import count
 from fastmc._model.digits import mantissa_and_exponent
-from fastmc._model.errors import OptionError
-from fastmc._model.formula import Formula, flatten, literals_of
+from fastmc._model.errors import InputError, OptionError
+from fastmc._model.formula import Formula, changed, flatten, literals_of
 from fastmc._model.hints import Any
 from fastmc._model.limits import MAX_SEED
 from fastmc._model.result import Result
@@ -45,6 +45,7 @@ class Counter:
         self._question: object = None
         self._clauses = array("i")
         self._xors = array("i")
+        self._linear: list[Any] = []
         self.result: Result | None = None
 
     def add_clause(self, clause: Iterable[int]) -> None:
@@ -52,7 +53,13 @@ class Counter:
         self._clauses.append(0)
 
     def add_clauses(self, clauses: Clauses) -> None:
-        """Add lists of literals, or a flat buffer with a 0 after each clause."""
+        """Add lists of literals, a flat buffer with a 0 after each clause, or a PySAT formula."""
+        if hasattr(clauses, "soft"):
+            raise InputError("soft clauses cannot be counted")
+        if hasattr(clauses, "atmosts"):
+            from fastmc._model.linear import rows_of_pysat
+
+            self._linear += rows_of_pysat(clauses)
         self._clauses += flatten(getattr(clauses, "clauses", clauses), "clause")
 
     def add_xor_clause(self, literals: Iterable[int], rhs: bool = True) -> None:
@@ -73,13 +80,19 @@ class Counter:
             projection = sorted(map(abs, literals_of(projection, "the projection")))
         options["assumptions"] = literals_of(options.get("assumptions", ()), "the assumptions")
         options["xors"] = flatten(options.get("xors", ()), "XOR clause")
+        formula = Formula(self._clauses, xors=self._xors, linear=self._linear or ())
+        more = Formula(linear=options.pop("linear", ()))
+        formula = changed(
+            formula,
+            _linear=formula._linear + more._linear,
+            _num_vars=max(formula.num_vars, more.num_vars),
+        )
         sizes = len(self._clauses), len(self._xors)
         if options.get("weights") is not None:
             raise OptionError("Counter returns integers; fastmc.count takes weights")
-        question = sizes, projection, options["assumptions"], options["xors"]
+        question = sizes, projection, options["assumptions"], options["xors"], formula._linear
         if self._question not in (None, question):
             self._seed = (self._seed + _SEED_STEP) & MAX_SEED
         self._question = question
-        formula = Formula(self._clauses, xors=self._xors)
         self.result = count(formula, projection=projection, **{"seed": self._seed, **options})
         return mantissa_and_exponent(self.result.count, self.result.exact)

@@ -7,6 +7,10 @@ from fastmc._model.errors import OptionError, require_extra
 from fastmc._model.formula import Formula
 from fastmc._schedule.wiring import engine_names
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from fastmc._model.weights import Weights
+
 SOLVERS = ("auto", "native", "cryptominisat")
 DIALECT_NOTE = "Weights were read as "
 # The rounding of weights for hashing may cost this power of 1 + epsilon.
@@ -25,6 +29,11 @@ def check_limits(timeout: float | None, memory: float | None, exact: float | Non
             raise OptionError(f"{name} must be a number above 0")
     if exact is not None:
         require_extra("pyganak", "exact", "the option exact")
+
+
+def refuse_signs(weights: Weights | None, what: str) -> None:
+    if weights and weights.is_signed:
+        raise OptionError(f"{what} has no meaning with negative or complex weights")
 
 
 def announce(formula: Formula, monitor: Monitor) -> None:

@@ -12,6 +12,7 @@ from fastmc._engines.hashing.native import NativeCells
 from fastmc._model.formula import Formula, changed
 from fastmc._model.hints import Checkpoint
 from fastmc._model.problem import from_formula
+from fastmc._simplify.clausal import without_linear
 
 
 def tables_by_solver(
@@ -19,7 +20,9 @@ def tables_by_solver(
 ) -> Iterator[tuple[bytearray, int]]:
     """One model at a time. `variables` are those that are counted."""
     either = array("i", [x for variable in variables for x in (variable, -variable, 0)])
-    problem = from_formula(changed(formula, _clauses=formula._clauses + either), checkpoint)
+    weights = formula._weights and formula._weights.without_signs()
+    formula = changed(formula, _clauses=formula._clauses + either, _weights=weights)
+    problem = without_linear(from_formula(formula, checkpoint), checkpoint)
     if not problem.factor:
         return
     hash = Hash(len(variables), streams.PROBE_SEED, streams.LISTING, (), checkpoint)

@@ -9,6 +9,7 @@ from fastmc import _tuning as tuned
 from fastmc._api.circuit import Circuit
 from fastmc._api.count import count
 from fastmc._api.sampler import Sampler
+from fastmc._api.summary import is_complex
 from fastmc._engines.monitor import Monitor
 from fastmc._model.formula import Formula
 from fastmc._model.hints import Any
@@ -17,7 +18,7 @@ from fastmc._model.problem import from_formula
 from fastmc._model.real import WIDE, as_real
 from fastmc._model.record import Record
 from fastmc._simplify.backbone import BackboneSearch
-from fastmc._simplify.parity import without_xors
+from fastmc._simplify.clausal import as_clauses
 
 
 class Marginals(Record):
@@ -27,7 +28,7 @@ class Marginals(Record):
     variables: Sequence[int]
     total: Any
     counts: Sequence[Any] = ()
-    shares: Sequence[float] = ()
+    shares: Sequence[Any] = ()  # None where a signed total is 0 or complex
     backbone: frozenset[int] = frozenset()
     bounds: Sequence[tuple[float, float]] | None = None
     total_bounds: tuple[Any, Any] | None = None
@@ -36,12 +37,14 @@ class Marginals(Record):
 def exact_marginals(circuit: Circuit, monitor: Monitor) -> Marginals:
     query = circuit._compiled.weights, list[int](), monitor.checkpoint
     total, counts = circuit._marginals(*query)
-    if not total:
+    if not (total or (query[0] and query[0].is_signed)):
         return Marginals(variables=circuit.variables, total=total)
     divide: Any = int.__truediv__ if isinstance(total, int) else WIDE.divide
+    has_shares = total and not is_complex(total)
+    every = watched(counts, monitor.checkpoint)
     return Marginals(
         variables=circuit.variables, total=total, counts=counts,
-        shares=[float(divide(each, total)) for each in watched(counts, monitor.checkpoint)],
+        shares=[float(divide(each, total)) if has_shares else None for each in every],
         backbone=frozenset(circuit._backbone(*query) or ()),
     )  # fmt: skip
 
@@ -106,7 +109,7 @@ def _part(total: Any, share: float) -> Any:
 
 def _proved(formula: Formula, variables: list[int], monitor: Monitor) -> frozenset[int]:
     """The literals of these variables whose negations the solver refutes within its steps."""
-    problem = without_xors(from_formula(formula, monitor.checkpoint), monitor.checkpoint)
+    problem = as_clauses(from_formula(formula, monitor.checkpoint), monitor.checkpoint)
     wanted, origin = set(variables), problem.origin
     candidates = [v for v, name in enumerate(origin) if name in wanted]
     search, always = BackboneSearch(problem, candidates, monitor.checkpoint), list[int]()

@@ -9,11 +9,11 @@ from functools import partial
 
 from fastmc._api.compiling import patience
 from fastmc._api.count import count
-from fastmc._api.inputs import check_choices, check_limits
+from fastmc._api.inputs import check_choices, check_limits, refuse_signs
 from fastmc._api.sources import source_of
 from fastmc._engines.contract import OutOfTurns, Plan
 from fastmc._engines.monitor import Monitor
-from fastmc._model.errors import InputError
+from fastmc._model.errors import InputError, MemoryLimitError
 from fastmc._model.formula import Formula, changed, counted_variables, literals_of
 from fastmc._model.hints import Any
 from fastmc._model.limits import MAX_JOBS, MAX_SEED
@@ -29,7 +29,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from fastmc._api.circuit import Circuit
     from fastmc._dimacs.reader import File
-    from fastmc._model.formula import Clauses, Literals, WeightMap
+    from fastmc._model.formula import Clauses, Constraints, Literals, WeightMap
 
 Triple = tuple[Any, Any, Any]  # a count, and its lower and upper bound
 
@@ -54,6 +54,7 @@ def probability(
     delta: float = 0.05,
     seed: int = 1,
     xors: Clauses = (),
+    linear: Constraints = (),
     projection: Literals | None = None,
     num_vars: int | None = None,
     weights: WeightMap | None = None,
@@ -80,10 +81,13 @@ def probability(
     options["seed"] = check_integer("seed", seed, 0, MAX_SEED)
     monitor = Monitor(1, check_integer("jobs", jobs, 1, MAX_JOBS), timeout, memory)
     found = source_of(
-        source, monitor, True, xors=xors, projection=projection, num_vars=num_vars,
+        source, monitor, True, xors=xors, linear=linear, projection=projection, num_vars=num_vars,
         assumptions=_as_list(given), weights=weights, strict=strict, ignore_weights=ignore_weights,
         ignore_projection=ignore_projection,
     )  # fmt: skip
+    refuse_signs(
+        found._weights if isinstance(found, Formula) else found._compiled.weights, "a chance"
+    )
     literals = literals_of(Names(found.names).literals(_as_list(query)), "the query")
     if not isinstance(found, Formula):
         return _of_a_circuit(found, literals, monitor)
@@ -104,7 +108,7 @@ def _as_list(items: Any) -> Any:
 def _count(options: dict[str, Any], monitor: Monitor, formula: Formula) -> tuple[Triple, bool]:
     if options["engine"] == "auto":
         plan = Plan(epsilon=0, delta=0, engine="exact", most_steps=patience(monitor) / 2)
-        with suppress(OutOfTurns):
+        with suppress(OutOfTurns, MemoryLimitError):
             number = answer(from_formula(formula, monitor.checkpoint), plan, 0, monitor).count
             return (number,) * 3 if isinstance(number, int) else number.shown(0), True
     result = count(

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from fastmc._api.sampler import Sampler
     from fastmc._api.samples import Samples
     from fastmc._dimacs.reader import File
-    from fastmc._model.formula import Clauses, Literals, WeightMap
+    from fastmc._model.formula import Clauses, Constraints, Literals, WeightMap
 
 EPSILON = 0.3
 DELTA = 0.01
@@ -34,6 +34,7 @@ def sample(
     delta: float = DELTA,
     seed: int = 1,
     xors: Clauses = (),
+    linear: Constraints = (),
     projection: Literals | None = None,
     num_vars: int | None = None,
     assumptions: Literals = (),
@@ -61,7 +62,7 @@ def sample(
     check_limits(timeout, memory, None)
     monitor = Monitor(1, jobs, timeout, memory)
     formula = source_of(
-        source, monitor, xors=xors, projection=projection, num_vars=num_vars,
+        source, monitor, xors=xors, linear=linear, projection=projection, num_vars=num_vars,
         assumptions=assumptions, weights=weights, strict=strict, ignore_weights=ignore_weights,
         ignore_projection=ignore_projection,
     )  # fmt: skip

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from array import array
+from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from functools import partial
 
 from fastmc import _tuning as tuned
-from fastmc._api.inputs import ROUNDING_SHARE
+from fastmc._api.inputs import ROUNDING_SHARE, refuse_signs
 from fastmc._engines.contract import Plan
 from fastmc._engines.monitor import Monitor
 from fastmc._model.formula import Formula
@@ -32,6 +33,7 @@ class Sampler:
     """Samples are over `variables`: the projection, or with `full` all."""
 
     def __init__(self, formula: Formula, full: bool, seed: int, monitor: Monitor) -> None:
+        refuse_signs(formula._weights, "sampling")
         shown = formula._projection
         self._has_choices = full and shown is not None
         self.variables: Sequence[int] = (
@@ -106,6 +108,6 @@ def _columns_of(formula: Formula, origin: array[int], full: bool) -> array[int]:
     columns = array("i", [COIN if shown is None else 0]) * formula.num_vars
     for variable in shown or ():
         columns[variable - 1] = COIN
-    for number, variable in enumerate(origin[1:], 1):
+    for number, variable in enumerate(origin[1 : bisect_right(origin, formula.num_vars)], 1):
         columns[variable - 1] = number
     return columns

@@ -22,7 +22,7 @@ def source_of(
     """`changes` are the keywords of `amend`. The monitor is told what the source is."""
     given = {name for name, value in changes.items() if not _is_default(name, value)}
     if isinstance(source, (str, os.PathLike)) or hasattr(source, "read"):
-        wants_names |= bool(given & {"xors", "projection", "assumptions", "weights"})
+        wants_names |= bool(given & {"xors", "linear", "projection", "assumptions", "weights"})
         options = "strict" in given, bool(given & {"ignore_weights", "weights"})
         try:
             source = read_watched(source, *options, monitor.checkpoint, wants_names)
@@ -33,7 +33,7 @@ def source_of(
             runs, name = text.args
             source = Circuit(parse(runs, name, changes.get("num_vars"), monitor.checkpoint))
     if hasattr(source, "_amended"):
-        if fixed := given & {"xors", "projection", "ignore_projection"}:
+        if fixed := given & {"xors", "linear", "projection", "ignore_projection"}:
             raise OptionError(f"{min(fixed)} cannot be applied to a compiled circuit")
         if changes.get("num_vars") not in (None, source.num_vars):
             raise OptionError(f"num_vars cannot change the circuit's {source.num_vars} variables")

@@ -18,17 +18,26 @@ def count_text(number: int | Decimal) -> str:
         return to_decimal(number)
     from fastmc._model.real import as_text
 
-    return as_text(number)
+    return as_text(number) if hasattr(number, "adjusted") else str(number)
+
+
+def is_complex(number: object) -> bool:
+    return not (isinstance(number, int) or hasattr(number, "adjusted"))
 
 
 def of_result(result: Result) -> dict[str, Any]:
-    """Counts are decimal strings, because JSON readers round large numbers."""
-    count = count_text(result.count)
+    """Counts are decimal strings, because JSON readers round large numbers.
+
+    Of a complex count they hold the real part, so that they stay numbers to every reader.
+    """
+    numbers = {"count": result.count, "lower": result.lower, "upper": result.upper}
+    imaginary = {f"{name}_imag": count_text(each.imag) for name, each in numbers.items()}
+    count = count_text(result.count.real)
     return {
         "status": "ok",
         "count": count,
-        "lower": count if result.lower == result.count else count_text(result.lower),
-        "upper": count if result.upper == result.count else count_text(result.upper),
+        "lower": count if result.lower == result.count else count_text(result.lower.real),
+        "upper": count if result.upper == result.count else count_text(result.upper.real),
         "at_least": None,
         "log2": result.log2 if result.count else None,
         "exact": result.exact,
@@ -41,6 +50,7 @@ def of_result(result: Result) -> dict[str, Any]:
         "seconds": round(result.seconds, 6),
         "warnings": list(result.warnings),
         "message": None,
+        **(imaginary if is_complex(result.count) else {}),
     }
 
 

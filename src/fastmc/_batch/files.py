@@ -12,7 +12,9 @@ from collections.abc import Iterable, Iterator
 from fastmc._batch.text_files import as_text, read_as_utf8
 from fastmc._model.errors import InputError
 
-_FORMULA_NAME = re.compile(r"\.([pw]?cnf|dimacs)(\.(gz|bz2|xz|lzma|zst))?$", re.IGNORECASE)
+_FORMULA_NAME = re.compile(
+    r"\.([pw]?cnf|dimacs|cnfp|cnf\+|knf|dnf|opb)(\.(gz|bz2|xz|lzma|zst))?$", re.IGNORECASE
+)
 
 
 def find_files(paths: Iterable[str], lists: Iterable[str] = ()) -> list[str]:

@@ -24,6 +24,9 @@ _COUNTS_BY_VERSION = {
     1: re.compile("[0-9]+"),
     2: re.compile(r"[0-9]+(\.[0-9]+)?(e[-+][0-9]{1,12})?"),
 }
+# Older readers refuse a negative count, and would take a complex one's real part for all of it. So
+# those are stored under this name, beside a count of null.
+_SIGNED = "signed_count"
 _OPENING = b'{"format_version": '
 _NUMBER = (int, float)
 _NULL = type(None)
@@ -99,6 +102,8 @@ class ResultsFile:
 
     def append(self, fields: Entry) -> None:
         """Return only when the record is on disk."""
+        if (fields["count"] or "").startswith("-") or "count_imag" in fields:
+            fields = fields | {"count": None, _SIGNED: fields["count"]}
         version = 2 if fields.get("weighted") and fields["count"] else 1
         line = json.dumps({"format_version": version, "fastmc_version": __version__} | fields)
         data = f"{line}\n".encode()
@@ -140,7 +145,7 @@ def _scan(stream: BufferedReader, path: str) -> Iterator[tuple[Entry, int]]:
         if fault := _fault(entry, seen_record):
             raise InputError(fault, path, number)
         seen_record = True
-        yield entry, offset
+        yield entry | {"count": entry.get(_SIGNED, entry["count"])}, offset
 
 
 def _is_torn(line: bytes, seen_record: bool) -> bool:
@@ -161,4 +166,6 @@ def _fault(entry: object, seen_record: bool) -> str | None:
     pattern = _COUNTS_BY_VERSION[entry["format_version"] if entry.get("weighted") else 1]
     if entry["count"] is not None and not pattern.fullmatch(entry["count"]):
         return "the record's count is not a number"
+    if not _COUNTS_BY_VERSION[2].fullmatch(str(entry.get(_SIGNED, 0)).removeprefix("-")):
+        return f"the record's {_SIGNED} is not a number"
     return None

@@ -53,6 +53,7 @@ class Weighing:
         checkpoint: Checkpoint,
     ) -> None:
         self._compiled, self.excluded, self._checkpoint = compiled, excluded, checkpoint
+        weights = weights and weights.without_signs()  # signed.py computes with the others.
         self.pairs: dict[int, Pair] = {}  # by the graph's variable
         self.factor = as_real(compiled.multiplier) * (weights.factor if weights else 1)
         for column, variable in enumerate(watched(compiled.variables, checkpoint), 1):

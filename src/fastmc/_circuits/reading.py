@@ -14,9 +14,9 @@ from fastmc._circuits.integers import Counts
 from fastmc._circuits.smoothing import Smoother
 from fastmc._circuits.writing import VERSION
 from fastmc._model.errors import InputError
-from fastmc._model.hints import Checkpoint
+from fastmc._model.hints import Any, Checkpoint
 from fastmc._model.limits import MAX_MULTIPLIER_BITS, MAX_VARIABLES
-from fastmc._model.weights import Weights, check_range
+from fastmc._model.weights import checked_weights, stored_weight
 
 
 def parse(chunks: list[bytes], name: str, num_vars: int | None, checkpoint: Checkpoint) -> Compiled:
@@ -69,7 +69,7 @@ def _own(first: list[bytes], lines: _Lines, checkpoint: Checkpoint) -> Compiled:
     if (version := int(first[-1])) != VERSION:
         raise InputError(f"circuit format {version} needs a later fastmc; this reads {VERSION}")
     num_vars, multiplier, halved, factor, shown = 0, 1, 0, None, None
-    names, pairs = {}, {}
+    names, pairs, signs = {}, dict[int, Any](), b""
     while (words := next(lines, [b"nnf"]))[0] != b"nnf":
         match words:
             case [b"variables", number]:
@@ -82,12 +82,14 @@ def _own(first: list[bytes], lines: _Lines, checkpoint: Checkpoint) -> Compiled:
             case [b"name", variable, _, *_]:
                 text = json.loads(lines.text.split(None, 2)[2])
                 names[_number(variable, 1, num_vars, "a variable")] = str(text)
+            case [b"signs", b"real" | b"complex"] if factor is None and not pairs:
+                signs = words[1]
             case [b"factor", number]:
-                factor = _weight(number)
+                factor = _weight(number, signs)
             case [b"halved", number]:
                 halved = _number(number, 0, num_vars, "a variable")
             case [b"weight", variable, positive, negative]:
-                pair = _weight(positive), _weight(negative)
+                pair = _weight(positive, signs), _weight(negative, signs)
                 pairs[_number(variable, 1, num_vars, "a variable")] = pair
             case _:
                 raise ValueError
@@ -98,10 +100,11 @@ def _own(first: list[bytes], lines: _Lines, checkpoint: Checkpoint) -> Compiled:
     kept = tuple(range(1, num_vars + 1) if shown is None else shown)
     if len(kept) != graph.num_vars or list(kept) != sorted(set(kept)):
         raise InputError("the gates have other variables than the file states")
-    weights = Weights(pairs=check_range(pairs), halved=halved, factor=factor or Decimal(0))
+    details = {"halved": halved, "factor": factor, "is_complex": signs == b"complex"}
+    weights = None if factor is None else checked_weights(pairs, bool(signs), **details)
     return Compiled(
         graph=graph, variables=kept, num_vars=num_vars, projected=shown is not None, names=names,
-        multiplier=multiplier, weights=None if factor is None else weights,
+        multiplier=multiplier, weights=weights,
     )  # fmt: skip
 
 
@@ -204,7 +207,9 @@ def _number(word: bytes, least: int, most: int, what: str) -> int:
     return int(word)
 
 
-def _weight(word: bytes) -> Decimal:
+def _weight(word: bytes, signs: bytes) -> Any:
+    if signs:
+        return stored_weight(word.decode())
     if not ((weight := Decimal(word.decode())).is_finite() and weight >= 0):
         raise ValueError
     return weight

@@ -15,6 +15,7 @@ from fastmc._circuits.lines import c2d_lines, d4_lines
 from fastmc._model.errors import OptionError
 from fastmc._model.hints import Checkpoint
 from fastmc._model.loops import watched
+from fastmc._model.weights import exact_text
 
 VERSION = 1
 FORMATS = ("fastmc", "c2d", "d4")
@@ -89,9 +90,11 @@ def _own_lines(compiled: Compiled, checkpoint: Checkpoint) -> Iterator[bytes]:
     for variable, name in watched(compiled.names.items(), checkpoint):
         yield f"name {variable} {json.dumps(name)}\n".encode()
     if weights := compiled.weights:
-        yield f"factor {weights.factor}\nhalved {weights.halved}\n".encode()
-        for variable, (positive, negative) in watched(weights.pairs.items(), checkpoint):
-            yield f"weight {variable} {positive} {negative}\n".encode()
+        if weights.is_signed:
+            yield b"signs complex\n" if weights.is_complex else b"signs real\n"
+        yield f"factor {exact_text(weights.factor)}\nhalved {weights.halved}\n".encode()
+        for variable, pair in watched(weights.pairs.items(), checkpoint):
+            yield f"weight {variable} {exact_text(pair[0])} {exact_text(pair[1])}\n".encode()
     yield from c2d_lines(compiled.graph)
 
 

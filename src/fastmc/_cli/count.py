@@ -23,7 +23,7 @@ from fastmc._version import __version__
 from fastmc.parameters import Parameters, choose
 
 _DESCRIPTION = """\
-Count the models of a DIMACS CNF file: within a factor 1+E, with probability
+Count the models of a DIMACS or OPB file: within a factor 1+E, with probability
 at least 1-D. FILE may be compressed. With - or no FILE, read standard input.
 
 examples:

@@ -24,7 +24,8 @@ def of_result(result: Result, style: str, verbosity: int, remarks: list[str]) ->
     digits = summary.count_text(result.count)
     verdict = "s SATISFIABLE" if result.satisfiable else "s UNSATISFIABLE"
     if style == "mcc":
-        return [*lines, verdict, _type_line(result), *_competition_lines(result, digits)]
+        kind = "c s type amc-complex" if summary.is_complex(result.count) else _type_line(result)
+        return [*lines, verdict, kind, *_competition_lines(result, digits)]
     if result.weighted:
         return [*lines, verdict, f"s wmc {digits}"]
     mantissa, exponent = mantissa_and_exponent(result.count, result.exact)
@@ -33,17 +34,20 @@ def of_result(result: Result, style: str, verbosity: int, remarks: list[str]) ->
 
 
 def _competition_lines(result: Result, digits: str) -> list[str]:
-    if result.weighted:
-        from fastmc._model.real import log10
+    count, kind = result.count, "exact" if result.exact else "approx"
+    if not result.weighted:
+        logarithm = math.log10(count) if count else -math.inf
+        return [f"c s log10-estimate {logarithm:.15g}", f"c s {kind} arb int {digits}"]
+    from fastmc._model.real import log10
 
-        logarithm, number = log10(result.count), f"double prec-sci {result.count:e}"
-    else:
-        logarithm = math.log10(result.count) if result.count else -math.inf
-        number = f"arb int {digits}"
-    return [
-        f"c s log10-estimate {logarithm:.15g}",
-        f"c s {'exact' if result.exact else 'approx'} {number}",
+    parts, number = {"": count}, f"{count.real:e}"
+    if summary.is_complex(count):
+        parts, number = {"-real": count.real, "-imag": count.imag}, f"{number}{count.imag:+e}i"
+    lines = [
+        f"c s {'neg' * (part < 0)}log10-estimate{name} {log10(part):.15g}"
+        for name, part in parts.items()
     ]
+    return [*lines, f"c s {kind} double prec-sci {number}"]
 
 
 def of_stop(message: str, progress: Progress | None, delta: float, style: str) -> list[str]:

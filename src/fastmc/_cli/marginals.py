@@ -60,7 +60,15 @@ class _Command(Command):
         seed = check_integer("seed", options.seed, 0, MAX_SEED)
         source = self._read(monitor, options.out, True)
         self._open_output(options.out)
-        if options.engine == "exact" or not isinstance(source, Formula):
+        if (
+            is_signed := isinstance(source, Formula)
+            and source._weights
+            and source._weights.is_signed
+        ):
+            from fastmc._api.signed import check_exact
+
+            check_exact(options.engine)
+        if options.engine == "exact" or is_signed or not isinstance(source, Formula):
             found = exact_marginals(circuit_of(source, monitor), monitor)
         elif options.engine == "auto" and (
             circuit := circuit_within(source, monitor, patience(monitor))
@@ -70,7 +78,7 @@ class _Command(Command):
             found = estimated_marginals(source, options.engine, epsilon, delta, seed, monitor)
         monitor.enter("writing")
         self._display.close()
-        if not found.total:
+        if not (found.total or found.counts):
             complain("no marginals: no model has a weight above 0")
         elif found.total_bounds:
             lower, upper = map(count_text, found.total_bounds)

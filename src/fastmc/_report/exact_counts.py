@@ -13,7 +13,7 @@ from fastmc._batch.text_files import as_text, read_as_utf8
 from fastmc._model.digits import from_decimal
 from fastmc._model.errors import InputError
 from fastmc._model.limits import MAX_MULTIPLIER_BITS
-from fastmc._model.weights import check_sign, parse_weight, rounded
+from fastmc._model.weights import parse_real, rounded
 
 _NAME_COLUMNS = ("file", "path")
 _COUNT_COLUMNS = ("exact_count", "count")
@@ -47,7 +47,8 @@ class ExactCounts:
         if digits or row.get(_LOG_COLUMN):
             counts[False] = _whole_number(digits) if digits else _power_of_two(row[_LOG_COLUMN])
         if text := row.get(_WEIGHTED_COLUMN):
-            counts[True] = rounded(check_sign(parse_weight(text.removeprefix("'"))))
+            weight = parse_real(text.removeprefix("'"))
+            counts[True] = rounded(weight).copy_negate() if weight < 0 else rounded(weight)
         name = name.replace("\\", "/")
         for weighted, count in counts.items():
             if self._counts.setdefault((posixpath.normpath(name), weighted), count) != count:

@@ -93,7 +93,8 @@ def accuracy(configuration: Configuration, truth: ExactCounts) -> list[tuple[Ent
 
 
 def true_count(run: Entry, truth: ExactCounts) -> int | Decimal | None:
-    return truth.of(run["file"], bool(run.get("weighted")))
+    """A complex count has none: the table's are real."""
+    return None if run.get("count_imag") else truth.of(run["file"], bool(run.get("weighted")))
 
 
 def _share(text: str, exact: int | Decimal) -> float:

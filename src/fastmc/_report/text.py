@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 
+from fastmc._batch.results import Entry
 from fastmc._model.errors import Error
 from fastmc._report.runs import Configuration
 from fastmc._report.statistics import Row
@@ -49,9 +50,14 @@ def write_csv(configurations: list[Configuration], path: str) -> None:
                 for run in configuration.runs:
                     cells = [configuration.label, *(run.get(name) for name in _CSV_FIELDS)]
                     # Spreadsheets round numbers to 15 digits, so the count comes as text too.
-                    writer.writerow([*map(_inert, cells), run["count"] and f"'{run['count']}"])
+                    writer.writerow([*map(_inert, cells), run["count"] and f"'{_whole(run)}"])
     except OSError as error:
         raise Error(f"{path}: cannot be written: {error.strerror}") from None
+
+
+def _whole(run: Entry) -> str:
+    imag = run.get("count_imag")
+    return f"{run['count']}{'+' * (imag[0] != '-')}{imag}i" if imag else str(run["count"])
 
 
 def _inert(cell: object) -> object:
