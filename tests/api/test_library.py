@@ -173,7 +173,7 @@ def test_pyapproxmcs_other_conventions():
 def test_the_public_names():
     assert " ".join(fastmc.__all__ + fastmc.parameters.__all__) == (
         "VERSION Circuit Counter Error Formula InputError LimitError MemoryLimitError OptionError "
-        "Progress Result TimeLimitError WorkerError __version__ compile count load parameters "
-        "probability read sample "
+        "Progress Result TimeLimitError WorkerError __version__ compile count from_z3 load "
+        "parameters probability read sample "
         "METHODS Parameters Vector choose optimize"
     )

@@ -58,10 +58,9 @@ def test_counts_agree_with_brute_force(simplify, monkeypatch):
     monkeypatch.setattr(tuned, "SEARCH_FIRST_VARIABLES", 300 * simplify)  # Else diagrams go first.
     for seed in range(300):
         case = case_of(seed)
-        result, truth = (
-            fastmc.count(kinds.formula_of(case), simplify=simplify),
-            kinds.signed_count(case),
-        )
+        is_signed = any(real < 0 or imag for real, imag in case["weights"].values())
+        engine, truth = "auto" if is_signed else "exact", kinds.signed_count(case)
+        result = fastmc.count(kinds.formula_of(case), simplify=simplify, engine=engine)
         assert is_right(result.count, truth) and result.exact, seed
         assert Fraction(result.lower.real) <= truth[0] <= Fraction(result.upper.real), seed
         assert Fraction(result.lower.imag) <= truth[1] <= Fraction(result.upper.imag), seed

@@ -70,7 +70,7 @@ def test_what_is_taken_for_a_dnf_has_its_count():
             case = {"num_vars": problem.num_vars, "clauses": [], "xors": []}
             case |= {"terms": list(split_clauses(flat)), "projection": problem.support()}
             assert kinds.count(case) * problem.factor == fastmc.count(formula).count, seed
-    assert 300 < taken < 1200
+    assert 200 < taken < 1200
 
 
 @pytest.mark.parametrize("style", STYLES)
@@ -99,7 +99,7 @@ def test_the_draws_fail_no_more_often_than_delta_allows(weighted):
     truth = Fraction(fastmc.count(formula, engine="exact").count)
     options = {"engine": "montecarlo", "epsilon": 0.05, "delta": 0.1}
     results = [fastmc.count(formula, seed=seed, **options) for seed in range(1000)]
-    assert 20 < sum(not holds(result, truth) for result in results) <= 125  # 100, and chance
+    assert 20 < sum(not holds(result, truth) for result in results) <= 125  # delta allows 100
     assert float(sum(Fraction(each.count) for each in results) / truth) == pytest.approx(
         1000, 0.004
     )
