@@ -39,9 +39,15 @@ def buckets_of(problem, order, most_bytes=1 << 30):
     return Buckets(problem, order, widths, arithmetic, most_bytes, idle)
 
 
+@pytest.fixture(params=[0, tuned.FILTERED_NODES])
+def filtering(request, monkeypatch):
+    """At 0, even the smallest bucket takes later clauses, and sums over a run of variables."""
+    monkeypatch.setattr(tuned, "FILTERED_NODES", request.param)
+
+
 @pytest.mark.kernels
 @pytest.mark.parametrize("new_case", [formulas.small_case, harder_case])
-def test_diagrams_in_any_order_agree_with_brute_force(new_case):
+def test_diagrams_in_any_order_agree_with_brute_force(new_case, filtering):
     for seed in range(600 if new_case is formulas.small_case else 100):
         case = new_case(seed)
         problem, truth = clausal(case, simplified=seed % 3 == 0), brute_force.count(case)
@@ -50,7 +56,7 @@ def test_diagrams_in_any_order_agree_with_brute_force(new_case):
 
 
 @pytest.mark.kernels
-def test_weighted_diagrams_keep_their_stated_error():
+def test_weighted_diagrams_keep_their_stated_error(filtering):
     for seed in range(400):
         case = formulas.weighted_case(seed)
         problem, truth = clausal(case, simplified=seed % 2), brute_force.weighted_count(case)

@@ -19,7 +19,6 @@ from fastmc import _tuning as tuned
 from fastmc._engines.exact.product import OutOfSteps
 from fastmc._model.problem import HIDDEN
 
-cdef int FILTERED_NODES = tuned.FILTERED_NODES
 cdef int MOST_WIDTH = tuned.MOST_DIAGRAM_WIDTH
 
 cdef enum:
@@ -43,6 +42,7 @@ cdef class Buckets:
     cdef array.array widths
     cdef array.array widths_left  # how many buckets have each
     cdef int num_vars
+    cdef int filtered_nodes
     cdef int place  # of the next variable in the order, from 1
     cdef int* levels  # by place
     cdef int* first_clauses  # by place
@@ -66,8 +66,8 @@ cdef class Buckets:
         cdef bytes roles = form.roles
         cdef int clause = 1, first = len(order), is_hidden = HIDDEN, literal, place
         self.arithmetic, self.order, self.widths, self.num_vars = arithmetic, order, widths, first
-        self.places = places
-        self.multiplier = Multiplier(self.num_vars, arithmetic, checkpoint)
+        self.places, self.filtered_nodes = places, tuned.FILTERED_NODES
+        self.multiplier = Multiplier(order, arithmetic, checkpoint)
         self.multiplier.bytes_left, self.multiplier.steps = most_bytes, 4 * len(flat)
         self.levels = <int*>zeroed(self.num_vars + 1, sizeof(int))
         self.first_clauses = <int*>zeroed(self.num_vars + 1, sizeof(int))
@@ -154,7 +154,7 @@ cdef class Buckets:
         After a MemoryError it is of no more use."""
         cdef Multiplier multiplier = self.multiplier
         cdef long long before = multiplier.steps
-        cdef int width = 0
+        cdef int width = 0, run
         self.credit += min(steps, 1LL << 58)
         if self.credit < 3 * self.refused_steps:
             return None
@@ -162,11 +162,12 @@ cdef class Buckets:
         try:
             while self.place <= self.num_vars and self.total.word:
                 width, before = self.widths.data.as_ints[self.place - 1], multiplier.steps
-                self.eliminate()
+                run = self.eliminate()
                 self.note_cost(multiplier.steps - before, width)
-                self.widths_left.data.as_ints[width] -= 1
                 self.widest = max(self.widest, width)
-                self.place, self.refused_steps = self.place + 1, 0
+                for width in self.widths.data.as_ints[self.place - 1:self.place - 1 + run]:
+                    self.widths_left.data.as_ints[width] -= 1
+                self.place, self.refused_steps = self.place + run, 0
             return self.arithmetic.value(self.total)
         except OutOfSteps:
             self.refused_steps = multiplier.steps - before
@@ -180,18 +181,23 @@ cdef class Buckets:
             self.growth = log2(max(steps - 300, 30) / 30.0) / (max(width, self.widest) + 1)
 
     cdef int eliminate(self) except -1:
-        """It changes nothing unless it comes to its end."""
+        """Returns how many variables went. It changes nothing unless it comes to its end."""
         cdef list factors = self.waiting.get(self.place, [])
-        cdef int level = self.levels[self.place], variable = self.order.data.as_ints[self.place - 1]
+        cdef int level = self.levels[self.place], run = 1
         cdef int first = self.num_vars, nodes = 0, place, i
         cdef Diagram result, factor
         for factor in factors:
-            nodes = min(nodes + factor.size, FILTERED_NODES)
-        cdef list queue = self.clauses_for(factors, nodes == FILTERED_NODES)
+            nodes = min(nodes + factor.size, self.filtered_nodes)
+        cdef bint filters = nodes == self.filtered_nodes
+        cdef list queue = self.clauses_for(factors, filters)
+        if filters:
+            run = self.length_of_run()
+        for place in range(self.place + 1, self.place + run):
+            factors = factors + self.waiting.get(place, [])
         # Clauses are multiplied in pairs, and go first since they make the rest sparse.
         i = 0
         while len(queue) - i > 1 + (not factors):
-            queue.append(self.multiply(queue[i], queue[i + 1], 0, 0))
+            queue.append(self.multiply(queue[i], queue[i + 1], 0, 1))
             queue[i] = queue[i + 1] = None
             i += 2
         queue = queue[i:] + (sorted(factors, key=size_of) if len(factors) > 1 else factors)
@@ -199,11 +205,12 @@ cdef class Buckets:
             queue.append(self.one)
         result = queue[0]
         for i in range(1, len(queue) - 1):
-            result = self.multiply(result, queue[i], 0, 0)
-        result = self.multiply(result, queue[len(queue) - 1], level, variable)
-        result.is_filtered = nodes == FILTERED_NODES
-        for factor in self.waiting.pop(self.place, ()):
-            self.multiplier.bytes_left += factor.size_in_bytes()
+            result = self.multiply(result, queue[i], 0, 1)
+        result = self.multiply(result, queue[len(queue) - 1], level, run)
+        result.is_filtered = filters
+        for place in range(self.place, self.place + run):
+            for factor in self.waiting.pop(place, ()):
+                self.multiplier.bytes_left += factor.size_in_bytes()
         if result.root == ZERO:
             self.arithmetic.release(&self.total)
         elif not result.scope.size:
@@ -214,17 +221,47 @@ cdef class Buckets:
         else:
             for place in result.scope.data[:result.scope.size]:
                 first = min(first, place)
-            assert first > self.place
+            assert first >= self.place + run
             self.waiting.setdefault(first, []).append(result)
             self.multiplier.bytes_left -= result.size_in_bytes()
-        return 0
+        return run
 
-    cdef Diagram multiply(self, Diagram left, Diagram right, int level, int variable):
+    cdef int length_of_run(self) except -1:
+        """Of the buckets from this one on that add nothing to its scope, if that has none hidden.
+
+        One product sums over them all, where each would copy the diagram. Their clauses lie within
+        the scope, so a bucket that filters has them already.
+        """
+        cdef int place
+        for place in self.scope.data[:self.scope.size]:
+            if self.levels[place] < LEAF:
+                return 1
+        place = self.place + 1
+        while place <= self.num_vars and self.is_within_scope(place):
+            place += 1
+        return place - self.place
+
+    cdef bint is_within_scope(self, int place) except -1:
+        cdef int* clauses = self.clauses.data
+        cdef int clause = self.first_clauses[place], literal, other
+        cdef Diagram factor
+        for factor in self.waiting.get(place, ()):
+            for other in factor.scope.data[:factor.scope.size]:
+                if not self.marks[other]:
+                    return False
+        while clause:
+            for literal in clauses[clause + HEADER:clause + HEADER + clauses[clause + SIZE]]:
+                if not self.marks[literal >> 1 & (LEAF - 1)]:
+                    return False
+            clause = clauses[clause + NEXT]
+        return self.marks[place] != 0
+
+    cdef Diagram multiply(self, Diagram left, Diagram right, int level, int run):
         cdef long long held = left.size_in_bytes()
         cdef Diagram result
         self.multiplier.bytes_left -= held
         try:
-            result = self.multiplier.multiply(left, right, level, variable)
+            result = self.multiplier.multiply(left, right, level, run)
         finally:
             self.multiplier.bytes_left += held
         self.nodes += result.size

@@ -1,4 +1,5 @@
 cimport cython
+from cpython cimport array
 from libc.stdint cimport uint64_t
 
 from fastmc._engines.exact.arithmetic cimport Arithmetic
@@ -30,6 +31,8 @@ cdef class Multiplier:
     cdef Diagram left
     cdef Diagram right
     cdef Diagram result
+    cdef Diagram sums  # Its terms hold the partial sums over a run of variables; the first is 0.
+    cdef array.array order
     cdef Table products  # by the two nodes
     cdef Table nodes  # by a digest of the result's node
     # Most nodes have one entry at most. That stays out of the tables, whose lookups miss the cache.
@@ -38,11 +41,12 @@ cdef class Multiplier:
     cdef int* stamps  # by place: the latest result that tests it
     cdef int stamp
     cdef int variable  # to sum over, or 0
-    cdef int summed_level
+    cdef int summed_level  # the highest
+    cdef int run  # how many levels are eliminated
     cdef int quantified_level
     cdef int cost  # of a lookup, in steps
 
-    cdef Diagram multiply(self, Diagram left, Diagram right, int level, int variable)
+    cdef Diagram multiply(self, Diagram left, Diagram right, int level, int run)
     cdef int look_at_limits(self) except -1
     cdef int recall(self, int left, int right) noexcept
     cdef int remember(self, int left, int right, int node) except -1
@@ -50,6 +54,10 @@ cdef class Multiplier:
     cdef int conjunction(self, int left, int right) except -1
     cdef int node(self, int level, int low, int high) except -1
     cdef int bottom(self, int left, int right, int level) except -1
+    cdef int leaf_of_sum(self, int left, int right, int level) except -1
+    cdef int sum(self, int left, int right) except -1
+    cdef int new_sum(self, int left, int right) except -1
+    cdef int add_sum(self, Diagram target, int source, int literal, int below, int above) except -1
     cdef int add_products(self, Node left, Node right, int literal, int start) except -1
     cdef int leaf(self, int start) except -1
     cdef bint has_terms(self, int node, int start) except -1

@@ -1,10 +1,11 @@
-"""The product of two diagrams, with the variable at their bottom eliminated on the way.
+"""The product of two diagrams, with the variables at their bottom eliminated on the way.
 
 Each product is a new diagram with its own nodes, so there is no garbage to collect. Nothing is
 remembered from one to the next, so a model's term passes through each operation once at most.
 """
 
 cimport cython
+from cpython cimport array
 from libc.stdint cimport uint64_t
 from libc.stdlib cimport free
 from libc.string cimport memset
@@ -25,9 +26,9 @@ class OutOfSteps(Exception):
 @cython.final
 @cython.no_gc
 cdef class Multiplier:
-    def __cinit__(self, int num_vars, Arithmetic arithmetic, checkpoint):
-        self.arithmetic, self.checkpoint = arithmetic, checkpoint
-        self.stamps = <int*>zeroed(num_vars + 1, sizeof(int))
+    def __cinit__(self, array.array order, Arithmetic arithmetic, checkpoint):
+        self.order, self.arithmetic, self.checkpoint = order, arithmetic, checkpoint
+        self.stamps = <int*>zeroed(len(order) + 1, sizeof(int))
 
     def __dealloc__(self):
         free(self.products.slots)
@@ -36,9 +37,10 @@ cdef class Multiplier:
         release(&self.first_products)
         release(&self.first_parents)
 
-    cdef Diagram multiply(self, Diagram left, Diagram right, int level, int variable):
-        """Neither may test a level below `level` of the same kind. That is the `variable`'s, which
-        is summed over if it is counted, and else quantified. With 0, none is.
+    cdef Diagram multiply(self, Diagram left, Diagram right, int level, int run):
+        """Neither may test a level below `level` of the same kind. Its variable is summed over if
+        it is counted, and else quantified. With 0, none is. A `run` above 1 sums over so many
+        levels from there up, and needs diagrams that test no hidden variable.
 
         Past the `deadline` it raises OutOfSteps, and past `bytes_left` MemoryError.
         """
@@ -47,8 +49,9 @@ cdef class Multiplier:
             left, right = right, left
         cdef size_t size = min(left.size // 2, 1 << 12)
         self.left, self.right, self.result = left, right, result
-        self.summed_level, self.quantified_level = max(level, LEAF), level
-        self.variable = variable if level > LEAF else 0
+        self.summed_level, self.quantified_level = max(level + run - 1, LEAF), level
+        self.variable = self.order.data.as_ints[level - LEAF - 1] if level > LEAF else 0
+        self.run = run
         self.stamp += 1
         self.steps += 60 + left.size // 8
         self.cost = 3
@@ -57,10 +60,13 @@ cdef class Multiplier:
             clear(&self.nodes, size)
             self.first_products.size = self.first_parents.size = 0
             pad(&self.first_products, 2 * left.size)
+            if run > 1:
+                self.sums = Diagram.__new__(Diagram, self.arithmetic)
+                self.sums.add_term(TRUE)
             result.root = self.product(left.root, right.root)
             return result
         finally:
-            self.left = self.right = self.result = None
+            self.left = self.right = self.result = self.sums = None
             shrink(&self.products)
             shrink(&self.nodes)
             if self.first_products.size + self.first_parents.size > 1 << 20:
@@ -76,6 +82,7 @@ cdef class Multiplier:
             raise OutOfSteps
         # A table that doubles is there twice for a while.
         if (<long long>(2 * slots * sizeof(Slot)) + self.result.size_in_bytes()
+                + (self.sums.size_in_bytes() if self.run > 1 else 0)
                 + 4LL * self.first_products.size + 4LL * self.first_parents.size > self.bytes_left):
             raise MemoryError()
         return 0
@@ -107,7 +114,9 @@ cdef class Multiplier:
             return node - 1
         if self.steps > self.next_look:
             self.look_at_limits()
-        if level <= self.summed_level:
+        if level <= self.summed_level and self.run > 1:
+            node = self.leaf_of_sum(left, right, level)
+        elif level <= self.summed_level:
             node = self.bottom(left, right, level)
         else:
             low = self.product(one.low if one.level == level else left,
@@ -187,6 +196,89 @@ cdef class Multiplier:
                           others[other.high] if other.level == level else other,
                           2 * self.variable, start)
         return self.leaf(start)
+
+    cdef int leaf_of_sum(self, int left, int right, int level) except -1:
+        """The leaf for two nodes that test nothing but the run."""
+        cdef int start = self.result.num_terms
+        cdef bint is_top = level == self.summed_level  # Then no other sum takes theirs in.
+        cdef int total = self.new_sum(left, right) if is_top else self.sum(left, right)
+        if total:
+            self.result.add_term(TRUE)
+            self.add_sum(self.result, total, 0, level, self.summed_level + 1)
+        return self.leaf(start)
+
+    cdef inline int sum(self, int left, int right) except -1:
+        """The term of `sums` that has their product, summed over the run up to their top level."""
+        if left == ZERO or right == ZERO:
+            return 0
+        cdef int total
+        if self.left.nodes[left].parents <= 1 and self.right.nodes[right].parents <= 1:
+            return self.new_sum(left, right)
+        if total := self.recall(left, ~right):  # Negated, since the pair may have a leaf too.
+            return total - 1
+        total = self.new_sum(left, right)
+        self.remember(left, ~right, total)
+        return total
+
+    cdef int new_sum(self, int left, int right) except -1:
+        cdef Node* ones = self.left.nodes
+        cdef Node* others = self.right.nodes
+        cdef Node one = ones[left], other = others[right]
+        cdef int level = max(one.level, other.level), low, high, literal
+        cdef Number* number
+        cdef long long size
+        self.steps += 6
+        if self.steps > self.next_look:
+            self.look_at_limits()
+        if level == LEAF:
+            assert one.high == other.high == 1  # The one condition is true.
+            number = &self.sums.add_term(TRUE).number
+            number[0] = self.left.terms[one.low].number
+            size = self.arithmetic.retain(number[0])
+            self.sums.number_bytes += size
+            self.arithmetic.multiply(number, self.right.terms[other.low].number)
+            self.sums.number_bytes += self.arithmetic.size_of(number[0]) - size
+            return self.sums.num_terms - 1
+        if one.level < level:
+            one.low = one.high = left
+        if other.level < level:
+            other.low = other.high = right
+        low, high = self.sum(one.low, other.low), self.sum(one.high, other.high)
+        if not (low or high):
+            return 0
+        self.sums.add_term(TRUE)
+        literal = 2 * self.order.data.as_ints[level - LEAF - 1]
+        if low:
+            self.add_sum(self.sums, low, literal + 1,
+                         max(ones[one.low].level, others[other.low].level), level)
+        if high:
+            self.add_sum(self.sums, high, literal,
+                         max(ones[one.high].level, others[other.high].level), level)
+        return self.sums.num_terms - 1
+
+    cdef inline int add_sum(self, Diagram target, int source, int literal, int below,
+                            int above) except -1:
+        """Add a sum, times a literal's weight, to the target's last term. The run's variables
+        between the two levels are free, since neither diagram tests them on this path."""
+        cdef Arithmetic arithmetic = self.arithmetic
+        cdef Number number = self.sums.terms[source].number
+        cdef Number* total = &target.terms[target.num_terms - 1].number
+        cdef long long size = arithmetic.size_of(total[0])
+        below = max(below, self.summed_level - self.run)
+        self.steps += 3 + above - below
+        try:
+            if arithmetic.retain(number):
+                self.steps += 10 + arithmetic.size_of(number) // 24
+            if literal and arithmetic.reads_literals:
+                arithmetic.take_literals(&number, &literal, 1)
+            if below + 1 < above:
+                arithmetic.take_free(&number, self.order.data.as_ints + below - LEAF,
+                                     above - below - 1)
+            arithmetic.add(total, number)
+            target.number_bytes += arithmetic.size_of(total[0]) - size
+        finally:
+            arithmetic.release(&number)
+        return 0
 
     cdef int add_products(self, Node left, Node right, int literal, int start) except -1:
         """Add two leaves' product, times a literal's weight, to the terms from `start` on."""
