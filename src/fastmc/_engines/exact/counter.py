@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import math
 from collections import Counter
 from collections.abc import Callable
-from functools import partial
 from itertools import islice
 
 from fastmc import _tuning as tuned
@@ -13,11 +11,12 @@ from fastmc._engines.contract import GAINING, NEAR, STALLED
 from fastmc._engines.exact.arithmetic import Arithmetic
 from fastmc._engines.exact.bottom_up import BottomUp
 from fastmc._engines.exact.branching import Branching
-from fastmc._engines.exact.form import is_ternary, without_long_clauses
+from fastmc._engines.exact.form import without_long_clauses
+from fastmc._engines.exact.rival import Rival
 from fastmc._engines.exact.slices import run_share
 from fastmc._engines.exact.top_down import TopDown
 from fastmc._model.hints import Any, Checkpoint
-from fastmc._model.problem import HIDDEN, SUPPORT, Problem
+from fastmc._model.problem import HIDDEN, Problem
 from fastmc._simplify.database import Database
 from fastmc._simplify.gates import circuit_order
 from fastmc._simplify.parity import without_xors
@@ -49,15 +48,15 @@ class PartCounter:
         )
         self.may_list = HIDDEN in self._form.roles[1:]
         self._listing: Listing | None = None
-        self._rival: Branching | None = None  # of the search: a lookahead, or a list of models
-        self._rival_is_sure = False  # A list's prediction is only a lower bound.
-        self._rival_lists = False
+        self._rival = Rival(
+            self._form, self._top_down, arithmetic_of, self._spare_bytes // 3, checkpoint
+        )
         self._steps = 0
         self.narrow_at = max(tuned.NARROWING_FIRST_STEPS, tuned.NARROWING_START * part.size) * 1.0
 
     @property
     def steps(self) -> int:
-        return self._steps + self._top_down.steps + self._bottom_up.steps
+        return self._steps + self._top_down.steps + self._bottom_up.steps + self._rival.steps
 
     @property
     def search(self) -> Branching | None:
@@ -66,7 +65,10 @@ class PartCounter:
     @property
     def shared(self) -> Branching | None:
         """The method that is running on other cores too."""
-        return next((each for each in (self.search, self._rival) if each and each.team), None)
+        return next((each for each in self._branchings() if each.team), None)
+
+    def _branchings(self) -> list[Branching]:
+        return [each for each in (self.search, self._rival.branching) if each]
 
     def advance(self, steps: int, work: Counter[str]) -> Any:
         """The count, or None if it takes more than about `steps`. Its counters go to `work`."""
@@ -78,9 +80,9 @@ class PartCounter:
                 return count
             if bottom_up.steps_ahead() < tuned.PROMISING_PROGRESS * steps:
                 return None
-        if (count := self._run_rival(steps)) is not None:
+        if (count := self._rival.advance(steps)) is not None:
             return count
-        if self._rival_leads(steps) and self._rival_beats_diagrams():
+        if self._rival.leads(steps, bottom_up.steps_ahead()):
             steps = int(tuned.SHARE_BEHIND_A_RIVAL * steps)
         is_first = top_down.tree is None
         bottom_up.take_tree(top_down.improve_tree(int(tuned.DECOMPOSING_SHARE * steps)))
@@ -93,14 +95,14 @@ class PartCounter:
         if (count := self._list(steps)) is not None:
             return count
         bottom_up.find_frontier(tuned.DECOMPOSING_SHARE * steps / 2)
-        ahead = min(each.steps_ahead_lately() for each in (self.search, self._rival) if each)
+        ahead = min(each.steps_ahead_lately() for each in self._branchings())
         if (count := bottom_up.advance(steps, work, (top_down.steps_in_all(), ahead))) is not None:
             return count
         return top_down.advance(max(end - self.steps, int(tuned.SEARCH_SHARE * steps)), work)
 
     @property
     def outlook(self) -> int:
-        rival = self._rival.steps_ahead() if self._rival and self._rival_is_sure else math.inf
+        rival = self._rival.sure_steps_ahead()
         turns = min(self._bottom_up.steps_ahead(), rival) / (self.steps + 1)
         if self._top_down.is_wide and self._top_down.is_slow and turns > tuned.PROMISING_PROGRESS:
             return STALLED
@@ -121,16 +123,15 @@ class PartCounter:
         memory, so a search beside them would only slow them."""
         horizon = min(tuned.DIAGRAM_HORIZON * steps, self._top_down.steps_in_all())
         diagrams_lead = tuned.OVERTIME * self._bottom_up.steps_ahead() < horizon
-        if self._rival and self._rival_leads(steps) and self._rival_beats_diagrams():
-            self._rival.share_out(jobs)
+        if self._rival.branching and self._rival.leads(steps, self._bottom_up.steps_ahead()):
+            self._rival.branching.share_out(jobs)
         elif self.search and not (self._top_down.is_trying_trees or diagrams_lead):
             self.search.share_out(jobs)
 
     def close(self) -> None:
         """Free its caches and its helpers. It is of no more use."""
         self._top_down.close()
-        if self._rival:
-            self._rival.close()
+        self._rival.close()
 
     def _list(self, steps: int) -> Any:
         """Its cost is known almost at once, so it waits for a turn in which it can end."""
@@ -154,67 +155,6 @@ class PartCounter:
             self._listing = None
         finally:
             self._steps += listing.steps - before
-
-    def _run_rival(self, steps: int) -> Any:
-        if self._rival is None and (kind := self._kind_of_rival()):
-            details = self._arithmetic_of, self._spare_bytes // 3, self._checkpoint
-            self._rival = Branching(partial(kind, self._form), self._form, *details)
-        if not (rival := self._rival):
-            return None
-
-        def share() -> float:
-            if not self._rival_leads(steps):
-                return tuned.DIAGRAM_SHARE_STALLED
-            is_near = self._rival_is_sure and rival.steps_ahead() < tuned.OVERTIME * steps
-            return 2 * tuned.OVERTIME if is_near else 1
-
-        before = rival.steps
-        count = run_share(rival, share, steps)
-        self._steps += rival.steps - before
-        return count
-
-    def _kind_of_rival(self) -> Any:
-        form, tree, spent = self._form, self._top_down.tree, self._steps + self._top_down.steps
-        if not tree or spent < tuned.LOOKAHEAD_START * form.size:
-            return None
-        most = min(tuned.LOOKAHEAD_VARIABLES, tuned.UNSTRUCTURED * tree.width)
-        if form.num_vars <= most and is_ternary(form):
-            from fastmc._engines.exact.lookahead import Lookahead
-
-            self._rival_is_sure = True
-            return Lookahead
-        if (
-            spent > tuned.FEW_MODELS_START
-            and HIDDEN in form.roles[1:]
-            and 0 < form.roles.count(SUPPORT) <= tuned.FEW_MODELS_SUPPORT
-        ):
-            from fastmc._engines.exact.few_models import FewModels
-
-            return FewModels
-        if spent > tuned.FEW_MODELS_START and 0 < self._search_rate() < 1 / tuned.PLAIN_MODEL_STEPS:
-            from fastmc._engines.exact.plain_tree import PlainTree
-
-            self._rival_lists = True
-            return PlainTree
-        return None
-
-    def _rival_leads(self, steps: int) -> bool:
-        if not ((rival := self._rival) and self.search):
-            return False
-        if self._rival_lists and not rival.team:  # Both must reach the same count.
-            return bool(rival.method.models > self._search_rate() * rival.steps)
-        searching = max(self._top_down.steps_in_all(), self.search.steps_ahead_lately())
-        return rival.steps_ahead() <= min(searching, tuned.DIAGRAM_HORIZON * steps)
-
-    def _rival_beats_diagrams(self) -> bool:
-        """Their predictions are as a rule several times too low."""
-        ahead = tuned.OVERTIME * self._bottom_up.steps_ahead()
-        return bool(self._rival and (self._rival_lists or self._rival.steps_ahead() < ahead))
-
-    def _search_rate(self) -> float:
-        """Its models a step, up to 1. It is 0 unless it computes plain integers."""
-        search = self.search
-        return min(search.method.lower_bound(), search.steps) / search.steps if search else 0
 
 
 def arithmetic_for(form: Problem, checkpoint: Checkpoint, rounds: bool = False) -> Arithmetic:
