@@ -164,6 +164,14 @@ SMALL_PART = 5000
 RESTART_SIZE = 0.8
 # steps: of a part's work, after which other cores join in. They share no cache, and start cold.
 SHARE_FROM_STEPS = 80_000_000
+# cubes: of the diagrams' work for each job, so that they end at about the same time.
+CUBES_A_JOB = 4
+# share of the diagrams' cost: in buckets that have a variable, for cutting on it to pay.
+CUTTING_COVERAGE = 0.8
+# bits of a bucket's cost: for each of its variables, as is usual for diagrams that end.
+BUCKET_GROWTH = 0.7
+# variables: a bucket that is so much narrower than the widest costs next to nothing.
+DEAR_BUCKET_MARGIN = 20
 # steps: that a branch must have taken for its sibling to be worth a message.
 LEAST_GIVEN_STEPS = 100_000
 # share of a part's steps: that the search keeps however much the other methods took.
@@ -178,6 +186,8 @@ BINARY_BONUS = 9
 STRUCTURED = 10
 # share of a slow search's steps: for trying other trees.
 TRYING_SHARE = 0.5
+# factor: on a search's steps. If its latest pace foretells more, early easy branches flattered it.
+STUCK_PACE = 1000
 # steps a literal: after which a tree's pace says something.
 TRYING_STEPS = 1000
 # tries: of which one goes on with the runner-up, since a search gathers pace as its cache fills.
@@ -218,6 +228,8 @@ DIAGRAM_SHARE_GAINING = 0.6
 DIAGRAM_SHARE_BEHIND = 0.4
 # share of a part's steps: for others, since their growth may yet slow down.
 DIAGRAM_SHARE_STALLED = 0.08
+# factor: by which they must look quicker to take most of the search's share too.
+FAR_AHEAD = 100_000
 # turns: within which their end is in sight.
 DIAGRAM_HORIZON = 100
 # factor: an exact count that is this near is worth more than an estimate.

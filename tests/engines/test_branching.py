@@ -117,8 +117,8 @@ def test_a_checkpoint_while_a_cube_is_taken_loses_no_cube():
 def test_a_killed_helper_changes_nothing(teams, monkeypatch):
     def exchange(self, original=team.Team.exchange):
         original(self)
-        if len(teams) == 1 and self._helpers[0].is_busy and not self.has_lost_a_cube:
-            os.kill(self._helpers[0].pid, signal.SIGKILL)
+        if len(teams) == 1 and self.helpers[0].is_busy and not self.has_lost_a_cube:
+            os.kill(self.helpers[0].pid, signal.SIGKILL)
 
     monkeypatch.setattr(team.Team, "exchange", exchange)
     count = partial(fastmc.count, formulas.random_cnf(66, 190), engine="exact")

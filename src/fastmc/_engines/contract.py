@@ -53,7 +53,8 @@ class Budget(Record):
 
 
 class Facts(Record):
-    """What is proved, but for the `guess` of the count. `model` is part of one, by origin.
+    """What is proved, but for the `guess` of the count and the steps that an exact search which
+    runs alone seems to have ahead. `model` is part of one, by origin.
 
     `compressed` is a problem and what `compress` has made of it. `terms` are the problem as a DNF
     over its support, for an engine that runs alone.
@@ -63,6 +64,7 @@ class Facts(Record):
     satisfiable: bool = False
     model: Mapping[int, bool] | None = None
     guess: Count = 0
+    search_ahead: float = 0
     compressed: tuple[Problem, Problem] | None = None
     terms: array[int] | None = None
 

@@ -25,7 +25,9 @@ class SimplifyingEngine(Engine):
         given, refiner, before_turn = problem, self._refiner, self._refiner.work.copy()
         self._gained |= refiner.adopt_model(known.model or {})
         refiner.compressed = known.compressed
-        is_gaining = self._gained or refiner.is_in_first_search
+        # A search that is near its end would not start again for a smaller problem.
+        is_late = 0 < known.search_ahead < tuned.PROMISING_PROGRESS * budget.steps
+        is_gaining = (self._gained or refiner.is_in_first_search) and not is_late
         steps = budget.share(budget.steps, GAINING if is_gaining else STALLED)
         if not is_gaining and self._plan.cores > 2:
             steps /= 2  # More cores should then save time, not add work.

@@ -20,6 +20,7 @@ from fastmc._model.problem import HIDDEN, Problem
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from fastmc._engines.exact.diagram_team import DiagramTeam
     from fastmc._engines.exact.orders import Order
 
 _FRONTIER, _NUMBERS, _TREE = range(3)
@@ -46,13 +47,67 @@ class BottomUp:
         self._diagrams: dict[int, Any] = {}
         self._sweeps: dict[int, Any] = {}
         self._offered: dict[int, Order] = {}
+        self._started: dict[int, Order] = {}
+        self.team: DiagramTeam | None = None
+        self._shared: dict[int, Order] = {}  # the team's
+        self._has_lost_a_team = False
         self._log2_costs = {_FRONTIER: math.inf, _TREE: math.inf}
         self._variant, self._horizon, self._rival_ahead = 0, math.inf, math.inf
         self._credit = 0.0
+        self._pauses: Callable[[], bool] = lambda: False
         self.steps = self._refused_steps = 0
 
     def steps_ahead(self) -> float:
-        return min((each.steps_ahead() for each in self._diagrams.values()), default=math.inf)
+        running = filter(None, [*self._diagrams.values(), self.team])
+        return min((each.steps_ahead() for each in running), default=math.inf)
+
+    @property
+    def is_far_ahead(self) -> bool:
+        """Of every method that branches, with its end in sight."""
+        return self.steps_ahead() < min(self._horizon, self._rival_ahead / tuned.FAR_AHEAD)
+
+    @property
+    def can_be_shared(self) -> bool:
+        """A team starts afresh, so the diagrams must have more work ahead than behind."""
+        if self._has_lost_a_team or not self._diagrams:
+            return False
+        best = self._diagrams[self._quickest()]
+        ahead = tuned.OVERTIME * best.steps_ahead()
+        # Early predictions are the lowest, so a new order must look far better than the team's.
+        is_better = not self.team or tuned.OVERTIME * ahead < self.team.steps_ahead()
+        return is_better and bool(tuned.SHARE_FROM_STEPS / 8 < best.steps < ahead)
+
+    def share_out(self, jobs: int) -> None:
+        from fastmc._engines.exact.diagram_team import DiagramTeam
+
+        kind = self._quickest()
+        self.stop_sharing()
+        del self._diagrams[kind]
+        self._shared = {kind: self._started[kind]}
+        details = self._arithmetic_of, self._most_bytes // 2, jobs, self._checkpoint
+        self.team = DiagramTeam(self._form, *self._started[kind][:2], *details)
+
+    def stop_sharing(self) -> None:
+        """The order is on offer to this process again, unless there is a better one."""
+        if self.team:
+            self.team.close()
+            self._has_lost_a_team |= self.team.has_failed  # Whatever ended it may do so again.
+        for kind in set(self._shared).difference(self._diagrams):
+            self._offered.setdefault(kind, self._shared[kind])
+        self.team, self._shared = None, {}
+
+    def advance_team(self, steps: int) -> Any:
+        if not (team := self.team):
+            return None
+        before, is_near = team.steps, team.steps_ahead() < tuned.SURE_OVERTIME * steps
+        count = team.advance(steps * (2 * tuned.SURE_OVERTIME if is_near else 1))
+        self.steps += team.steps - before
+        if team.has_failed:
+            self.stop_sharing()
+        return count
+
+    def _quickest(self) -> int:
+        return min(self._diagrams, key=lambda kind: self._diagrams[kind].steps_ahead())
 
     def take_tree(self, tree: Decomposition) -> None:
         if self._is_better(_TREE, tree.log2_cost) and tree.width < tuned.MOST_DIAGRAM_WIDTH:
@@ -84,8 +139,15 @@ class BottomUp:
                     self._start_sweep(_FRONTIER, self._form, order[0])
             self._variant += not self._refused_steps
 
-    def advance(self, steps: int, work: Counter[str], rivals: Rivals = (math.inf,) * 2) -> Any:
+    def advance(
+        self,
+        steps: int,
+        work: Counter[str],
+        rivals: Rivals = (math.inf,) * 2,
+        pauses: Callable[[], bool] = lambda: False,
+    ) -> Any:
         """The count, or None. It takes a share of `steps`, or a few times them near its end."""
+        self._pauses = pauses
         self._horizon, self._rival_ahead = min(tuned.DIAGRAM_HORIZON * steps, rivals[0]), rivals[1]
         for kind in sorted(self._sweeps):
             if (count := self._run(self._sweeps, kind, steps, work)) is not None:
@@ -110,7 +172,7 @@ class BottomUp:
         from fastmc._engines.exact.buckets import Buckets
 
         self._diagrams.pop(kind, None)  # Frees them first.
-        order, widths, _ = self._offered.pop(kind)
+        order, widths, _ = self._started[kind] = self._offered.pop(kind)
         most_bytes = self._most_bytes // (2 if self._hidden_share else 1.5)
         details = self._arithmetic_of(self._form, self._checkpoint), int(most_bytes)
         self._diagrams[kind] = Buckets(self._form, order, widths, *details, self._checkpoint)
@@ -130,6 +192,8 @@ class BottomUp:
 
     def _share_of_diagrams(self, buckets: Any, kind: int, steps: int) -> float:
         ahead = buckets.steps_ahead()
+        if self._pauses():
+            return 0
         if kind == _TREE and self._log2_costs[kind] > 2 * tuned.HOPEFUL_DIAGRAM_BITS:
             return tuned.DIAGRAM_SHARE_STALLED / 4
         is_sure = buckets.has_seen_widest and not (kind == _TREE and self._hidden_share)
@@ -139,7 +203,7 @@ class BottomUp:
         if ahead < turns * steps and ahead <= 2 * self.steps_ahead():
             return 2 * turns if 2 * ahead < self._rival_ahead else tuned.DIAGRAM_SHARE_BEHIND
         if ahead < self._horizon and ahead <= 2 * self.steps_ahead():
-            return tuned.DIAGRAM_SHARE_GAINING
+            return 1 if self.is_far_ahead else tuned.DIAGRAM_SHARE_GAINING
         is_narrow = self._log2_costs[kind] < tuned.HOPEFUL_DIAGRAM_BITS
         return tuned.DIAGRAM_SHARE_STALLED / (1 if is_narrow else 4)
 

@@ -15,7 +15,10 @@ if TYPE_CHECKING:
 
 
 class Branching:
-    """`kind` takes an arithmetic, the bytes that it may use and a checkpoint. It must pickle."""
+    """`kind` takes an arithmetic, the bytes that it may use and a checkpoint. It must pickle.
+
+    `steps` are this process's. The predictions count every core's, so that methods compare fairly.
+    """
 
     def __init__(
         self,
@@ -35,7 +38,7 @@ class Branching:
         arithmetic = self._arithmetic_of(self._form, self._checkpoint)
         self.method = self._kind(arithmetic, self._most_bytes, self._checkpoint)
         self.steps += self.method.steps
-        self._history = [(self.steps, 0.0)]  # of the share that was done
+        self._history: list[tuple[int, float]] = [(self.method.steps, 0.0)]  # steps, share done
 
     def advance(self, steps: int) -> Any:
         """The count, or None if it takes more steps."""
@@ -43,29 +46,31 @@ class Branching:
         before = runner.steps
         count = runner.advance(steps)
         self.steps += runner.steps - before
-        self._history.append((self.steps, self.fraction_done()))
+        elsewhere = self.team.steps_elsewhere if self.team else 0
+        self._history.append((self.method.steps + elsewhere, self.fraction_done()))
         if self.team and self.team.has_lost_a_cube:
-            self.close()
-            self._start()
+            self.stop_sharing()
             self._has_lost_a_helper = True
         return count
 
     def fraction_done(self) -> float:
         return float(1 - (self.team or self.method).fraction_left())
 
+    def steps_in_all(self) -> float:
+        steps, done = self._history[-1]
+        return steps / (done + 1e-9)
+
     def steps_ahead(self) -> float:
         """At its mean pace."""
-        done = self._history[-1][1]
-        return self.steps * (1 - done) / done if done > 0 else math.inf
+        steps, done = self._history[-1]
+        return steps * (1 - done) / done if done > 0 else math.inf
 
     def steps_ahead_lately(self) -> float:
         """At the pace of its latter half, which one early branch that was easy does not flatter."""
-        steps, before = next(each for each in reversed(self._history) if self._is_early(each))
-        done = self._history[-1][1]
-        return (self.steps - steps) * (1 - done) / (done - before) if done > before else math.inf
-
-    def _is_early(self, record: tuple[int, float]) -> bool:
-        return record is self._history[0] or record[0] < 0.6 * self.steps
+        steps, done = self._history[-1]
+        early = (each for each in reversed(self._history) if each[0] < 0.6 * steps)
+        then, before = next(early, self._history[0])
+        return (steps - then) * (1 - done) / (done - before) if done > before else math.inf
 
     def share_out(self, jobs: int) -> None:
         from fastmc._engines.exact.team import Team
@@ -75,6 +80,11 @@ class Branching:
         self.method.limit_memory(each := self._most_bytes // jobs)
         recipe = self._kind, self._form, self._arithmetic_of, each
         self.team = Team(self.method, recipe, jobs - 1, self._checkpoint)
+
+    def stop_sharing(self) -> None:
+        """It starts again, since the helpers had some of its cubes."""
+        self.close()
+        self._start()
 
     def close(self) -> None:
         """After this it has no count to give."""

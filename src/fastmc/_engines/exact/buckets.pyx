@@ -53,6 +53,7 @@ cdef class Buckets:
     cdef Diagram one
     cdef Number total
     cdef long long credit
+    cdef long long steps_before  # the bucket in hand
     cdef long long refused_steps  # that were too few for the next bucket
     cdef long long most_steps  # of any bucket so far
     cdef int widest  # of the finished buckets
@@ -69,6 +70,7 @@ cdef class Buckets:
         self.places, self.filtered_nodes = places, tuned.FILTERED_NODES
         self.multiplier = Multiplier(order, arithmetic, checkpoint)
         self.multiplier.bytes_left, self.multiplier.steps = most_bytes, 4 * len(flat)
+        self.steps_before = self.multiplier.steps
         self.levels = <int*>zeroed(self.num_vars + 1, sizeof(int))
         self.first_clauses = <int*>zeroed(self.num_vars + 1, sizeof(int))
         self.marks = <int*>zeroed(self.num_vars + 1, sizeof(int))
@@ -136,7 +138,7 @@ cdef class Buckets:
 
     def steps_ahead(self):
         """If the cost of a bucket goes on growing with its width as it has so far."""
-        cdef double total = self.refused_steps
+        cdef double total = max(self.refused_steps, self.steps - self.steps_before)
         cdef int width
         for width in range(len(self.widths_left)):
             total += self.widths_left.data.as_ints[width] * (
@@ -153,24 +155,25 @@ cdef class Buckets:
         """The count, or None. A bucket that runs out of steps is done again once it has more.
         After a MemoryError it is of no more use."""
         cdef Multiplier multiplier = self.multiplier
-        cdef long long before = multiplier.steps
         cdef int width = 0, run
         self.credit += min(steps, 1LL << 58)
         if self.credit < 3 * self.refused_steps:
             return None
-        multiplier.deadline = before + self.credit
+        multiplier.deadline = multiplier.steps + self.credit
         try:
             while self.place <= self.num_vars and self.total.word:
-                width, before = self.widths.data.as_ints[self.place - 1], multiplier.steps
+                width = self.widths.data.as_ints[self.place - 1]
                 run = self.eliminate()
-                self.note_cost(multiplier.steps - before, width)
+                self.note_cost(multiplier.steps - self.steps_before, width)
+                self.steps_before = multiplier.steps
                 self.widest = max(self.widest, width)
                 for width in self.widths.data.as_ints[self.place - 1:self.place - 1 + run]:
                     self.widths_left.data.as_ints[width] -= 1
                 self.place, self.refused_steps = self.place + run, 0
             return self.arithmetic.value(self.total)
         except OutOfSteps:
-            self.refused_steps = multiplier.steps - before
+            self.refused_steps = multiplier.steps - self.steps_before
+            self.steps_before = multiplier.steps
             self.note_cost(2 * self.refused_steps, width)
         self.credit = 0
         return None

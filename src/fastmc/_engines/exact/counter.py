@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Callable
 from itertools import islice
@@ -23,7 +24,9 @@ from fastmc._simplify.parity import without_xors
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from fastmc._engines.exact.diagram_team import DiagramTeam
     from fastmc._engines.exact.listing import Listing
+    from fastmc._engines.exact.team import Team
 
 
 class PartCounter:
@@ -51,8 +54,9 @@ class PartCounter:
         self._rival = Rival(
             self._form, self._top_down, arithmetic_of, self._spare_bytes // 3, checkpoint
         )
-        self._steps = 0
-        self.narrow_at = max(tuned.NARROWING_FIRST_STEPS, tuned.NARROWING_START * part.size) * 1.0
+        self._steps, self._jobs = 0, 1
+        self._first_narrowing = max(tuned.NARROWING_FIRST_STEPS, tuned.NARROWING_START * part.size)
+        self.narrow_at: float = self._first_narrowing
 
     @property
     def steps(self) -> int:
@@ -63,9 +67,19 @@ class PartCounter:
         return self._top_down.search
 
     @property
-    def shared(self) -> Branching | None:
-        """The method that is running on other cores too."""
-        return next((each for each in self._branchings() if each.team), None)
+    def team(self) -> Team | DiagramTeam | None:
+        """Of the method that is running on other cores too."""
+        return next((each.team for each in self._branchings() if each.team), self._bottom_up.team)
+
+    def count_of_the_team(self) -> Any:
+        """Diagrams can end with no step of this process's."""
+        return self._bottom_up.team.count if self._bottom_up.team else None
+
+    def use_jobs(self, jobs: int) -> None:
+        self._jobs = jobs
+
+    def branching_ahead(self) -> float:
+        return min((each.steps_ahead_lately() for each in self._branchings()), default=math.inf)
 
     def _branchings(self) -> list[Branching]:
         return [each for each in (self.search, self._rival.branching) if each]
@@ -73,6 +87,9 @@ class PartCounter:
     def advance(self, steps: int, work: Counter[str]) -> Any:
         """The count, or None if it takes more than about `steps`. Its counters go to `work`."""
         end, top_down, bottom_up = self.steps + steps, self._top_down, self._bottom_up
+        self._share_out(steps)
+        if (count := bottom_up.advance_team(steps)) is not None:
+            return count
         if self._form.num_vars > tuned.SEARCH_FIRST_VARIABLES and not top_down.tree:
             # A very long formula is done before a tree would be found.
             bottom_up.find_frontier(tuned.DECOMPOSING_SHARE * steps)
@@ -95,10 +112,14 @@ class PartCounter:
         if (count := self._list(steps)) is not None:
             return count
         bottom_up.find_frontier(tuned.DECOMPOSING_SHARE * steps / 2)
-        ahead = min(each.steps_ahead_lately() for each in self._branchings())
-        if (count := bottom_up.advance(steps, work, (top_down.steps_in_all(), ahead))) is not None:
+        rivals = top_down.steps_in_all(), self.branching_ahead()
+        if (count := bottom_up.advance(steps, work, rivals, self._diagrams_want_cores)) is not None:
             return count
-        return top_down.advance(max(end - self.steps, int(tuned.SEARCH_SHARE * steps)), work)
+        self._share_out(steps)
+        if (count := bottom_up.advance_team(steps)) is not None:
+            return count
+        share = tuned.SHARE_BEHIND_A_RIVAL if bottom_up.is_far_ahead else tuned.SEARCH_SHARE
+        return top_down.advance(max(end - self.steps, int(share * steps)), work)
 
     @property
     def outlook(self) -> int:
@@ -111,27 +132,54 @@ class PartCounter:
     def is_due_for_narrowing(self) -> bool:
         """A wide formula stays wide, and one that is near its end has no need."""
         tree, ahead = self._top_down.tree, self._bottom_up.steps_ahead()
+        is_again = self.narrow_at > self._first_narrowing  # That costs more, and seldom gains.
+        near = (tuned.PROMISING_PROGRESS if is_again else tuned.OVERTIME) * self.steps
         return (
             self.steps >= self.narrow_at
             and not self.part.xors
             and bool(tree and tree.width < tuned.NARROWING_WIDTH)
-            and min(ahead, self._top_down.steps_in_all()) > tuned.OVERTIME * self.steps
+            and min(ahead, self._top_down.steps_in_all()) > near
         )
 
-    def share_out(self, jobs: int, steps: int) -> None:
-        """Give the other cores to the branching method that looks the quickest. Diagrams wait on
-        memory, so a search beside them would only slow them."""
-        horizon = min(tuned.DIAGRAM_HORIZON * steps, self._top_down.steps_in_all())
-        diagrams_lead = tuned.OVERTIME * self._bottom_up.steps_ahead() < horizon
-        if self._rival.branching and self._rival.leads(steps, self._bottom_up.steps_ahead()):
-            self._rival.branching.share_out(jobs)
-        elif self.search and not (self._top_down.is_trying_trees or diagrams_lead):
-            self.search.share_out(jobs)
+    def _share_out(self, steps: int) -> None:
+        """Give the other cores to the method that looks the quickest."""
+        bottom_up, jobs = self._bottom_up, self._jobs
+        if jobs == 1 or self.steps < tuned.SHARE_FROM_STEPS:
+            return
+        if self._diagrams_want_cores():
+            self._stop_branchings_sharing()
+            bottom_up.share_out(jobs)
+        elif bottom_up.team and not self._diagrams_lead(margin=1 / tuned.OVERTIME):
+            bottom_up.stop_sharing()
+        leads = self._rival.leads(steps, bottom_up.steps_ahead())
+        leader = self._rival.branching if leads else self.search
+        if not leader or leader.team or bottom_up.team:
+            return
+        holders = [each.steps_ahead() for each in self._branchings() if each.team]
+        if tuned.OVERTIME * leader.steps_ahead() <= min(holders, default=math.inf):
+            self._stop_branchings_sharing()
+            leader.share_out(jobs)
+
+    def _stop_branchings_sharing(self) -> None:
+        for each in self._branchings():
+            if each.team:
+                each.stop_sharing()
+
+    def _diagrams_want_cores(self) -> bool:
+        is_due = self._jobs > 1 and self.steps >= tuned.SHARE_FROM_STEPS
+        margin = tuned.OVERTIME if self.team and not self._bottom_up.team else 1
+        return is_due and self._bottom_up.can_be_shared and self._diagrams_lead(margin)
+
+    def _diagrams_lead(self, margin: float) -> bool:
+        """Their predictions are as a rule several times too low."""
+        branching = min((each.steps_ahead() for each in self._branchings()), default=math.inf)
+        return margin * tuned.OVERTIME * self._bottom_up.steps_ahead() < branching
 
     def close(self) -> None:
         """Free its caches and its helpers. It is of no more use."""
         self._top_down.close()
         self._rival.close()
+        self._bottom_up.stop_sharing()
 
     def _list(self, steps: int) -> Any:
         """Its cost is known almost at once, so it waits for a turn in which it can end."""

@@ -64,18 +64,23 @@ class ExactEngine(Engine):
             rest = join([counter.part for counter in unfinished], factor)
             self._counted = replace(rest, trail=self._counted.trail)
             self._given = self._given if self._is_narrowed else self._counted
-        return Turn(left=self._given, work=work)
+        ahead = sum(each.branching_ahead() for each in unfinished) + 1
+        facts = Facts(search_ahead=ahead) if self._plan.engine == "exact" else Facts()
+        return Turn(left=self._given, facts=facts, work=work)
 
-    def poll(self) -> None:
-        """Tell the monitor how many models the finished branches hold."""
+    def poll(self) -> Answer | None:
+        """Tell the monitor how many models the finished branches hold, and hear the helpers."""
         searches = [counter.search for counter in self._counters]
         bounds = [search.method.lower_bound() if search else 0 for search in searches]
         self._monitor.proved_at_least(self._counted.factor * product(bounds))
         self._monitor.searched = min((s.fraction_done() for s in searches if s), default=0)
-        teams = [c.shared.team for c in self._counters if c.shared and c.shared.team]
+        teams = [team for counter in self._counters if (team := counter.team)]
         for team in teams:
             team.exchange()
-        self.busy_cores = len(teams) * (self._monitor.jobs - 1)
+        self.busy_cores = sum(len(team.helpers) for team in teams)
+        if len(self._counters) == 1 and (count := self._counters[0].count_of_the_team()) is not None:
+            return Answer(count=self._counted.factor * count, trail=self._counted.trail)
+        return None
 
     def _take(self, problem: Problem) -> None:
         self._given = problem
@@ -134,9 +139,9 @@ class ExactEngine(Engine):
     def _count(self, counter: PartCounter, steps: int, work: Counter[str]) -> Any:
         # How a shared search goes depends on the clock, so no other engine may wait on its steps.
         may_share = self._plan.engine == "exact" and self._monitor.jobs > 1
-        is_long = counter.steps >= tuned.SHARE_FROM_STEPS
-        if may_share and is_long and not any(each.shared for each in self._counters):
-            counter.share_out(self._monitor.jobs, steps)
+        if may_share and counter.steps + steps >= tuned.SHARE_FROM_STEPS:
+            are_taken = any(each.team for each in self._counters if each is not counter)
+            counter.use_jobs(1 if are_taken else self._monitor.jobs)
         if (count := counter.advance(steps, work)) is not None:
             counter.close()
         return count

@@ -60,8 +60,14 @@ class LinearCounter(PartCounter):
         return self._encoded.search if self._encoded else None
 
     @property
-    def shared(self) -> Branching | None:
-        return self._encoded.shared if self._encoded else None
+    def team(self) -> Any:
+        return self._encoded.team if self._encoded else None
+
+    def branching_ahead(self) -> float:
+        return self._encoded.branching_ahead() if self._encoded else math.inf
+
+    def count_of_the_team(self) -> Any:
+        return self._encoded.count_of_the_team() if self._encoded else None
 
     @property
     def outlook(self) -> int:
@@ -70,9 +76,9 @@ class LinearCounter(PartCounter):
     def is_due_for_narrowing(self) -> bool:
         return False
 
-    def share_out(self, jobs: int, steps: int) -> None:
+    def use_jobs(self, jobs: int) -> None:
         if self._encoded:
-            self._encoded.share_out(jobs, steps)
+            self._encoded.use_jobs(jobs)
 
     def close(self) -> None:
         if self._encoded:

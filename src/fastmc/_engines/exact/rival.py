@@ -49,7 +49,9 @@ class Rival:
 
         def share() -> float:
             if not self.leads(steps):
-                return tuned.DIAGRAM_SHARE_STALLED
+                far = tuned.SURE_OVERTIME * self._top_down.steps_in_all()
+                is_far_behind = far < self.sure_steps_ahead() < math.inf
+                return tuned.DIAGRAM_SHARE_STALLED / (4 if is_far_behind else 1)
             return 2 * tuned.OVERTIME if self.sure_steps_ahead() < tuned.OVERTIME * steps else 1
 
         return run_share(self.branching, share, steps) if self.branching else None

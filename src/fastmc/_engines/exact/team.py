@@ -20,6 +20,7 @@ from fastmc._parallel.workers import Worker, WorkerProcess
 class _Report(Record):
     """`count` is that of all the member's cubes so far, once it has none left."""
 
+    steps: int = 0
     fraction_left: float = 0
     gift: Any = None
     count: Any = None
@@ -32,8 +33,8 @@ class Team:
     def __init__(self, method: Any, recipe: Any, helpers: int, checkpoint: Checkpoint) -> None:
         self._method, self._checkpoint = method, checkpoint
         self._count: Any = None  # this process's, while it has no cube
-        self._helpers = [WorkerProcess(partial(_Helper, *recipe)) for _ in range(helpers)]
-        self._reports = {helper: _Report(count=0) for helper in self._helpers}
+        self.helpers = [WorkerProcess(partial(_Helper, *recipe)) for _ in range(helpers)]
+        self._reports = {helper: _Report(count=0) for helper in self.helpers}
         self._asked: set[WorkerProcess] = set()
         self._cubes: list[Any] = []
         self._is_occupied = self.has_lost_a_cube = False
@@ -42,6 +43,10 @@ class Team:
     @property
     def steps(self) -> int:
         return int(self._method.steps + self._waited)
+
+    @property
+    def steps_elsewhere(self) -> int:
+        return sum(report.steps for report in self._reports.values())
 
     def fraction_left(self) -> float:
         own = self._method.fraction_left() if self._count is None else 0
@@ -55,7 +60,7 @@ class Team:
                 self._is_occupied = True  # Its checkpoints come here, and must not disturb it.
                 self._count = self._method.advance(tuned.SHARING_STEPS)
                 self._is_occupied = False
-            elif not any(helper.is_busy for helper in self._helpers):
+            elif not any(helper.is_busy for helper in self.helpers):
                 counts = [report.count for report in self._reports.values()]
                 return None if self.has_lost_a_cube else sum(counts, self._count)
             else:
@@ -78,18 +83,18 @@ class Team:
             self._method.add_cube(self._cubes.pop())
             self._count, self._is_occupied = None, False
         wanted = int(self._count is not None)
-        for helper in self._helpers:
+        for helper in self.helpers:
             if not helper.is_busy and (cube := self._spare_cube()) is not None:
                 helper.submit((cube, False))
             wanted += not helper.is_busy
-        unasked = [each for each in self._helpers if each.is_busy and each not in self._asked]
+        unasked = [each for each in self.helpers if each.is_busy and each not in self._asked]
         unasked.sort(key=lambda helper: -self._reports[helper].fraction_left)
         for helper in unasked[: max(0, wanted - len(self._asked))]:
             helper.submit((None, True))
             self._asked.add(helper)
 
     def _read_reports(self) -> None:
-        for helper in self._helpers:
+        for helper in self.helpers:
             for report in helper.replies():
                 self._reports[helper] = report
                 if report.gift is not None:
@@ -103,7 +108,7 @@ class Team:
         return self._method.give_away() if self._count is None else None
 
     def close(self) -> None:
-        for helper in self._helpers:
+        for helper in self.helpers:
             helper.stop()
 
 
@@ -124,7 +129,7 @@ class _Helper(Worker):
             self._method.add_cube(cube)
         while (count := self._method.advance(tuned.SHARING_STEPS // 4)) is None:
             self.checkpoint()
-        return _Report(count=count)
+        return _Report(steps=self._method.steps, count=count)
 
     def news(self) -> _Report | None:
         gift = self._method.give_away() if self._owes_a_gift else None
@@ -132,4 +137,5 @@ class _Helper(Worker):
             return None
         self._owes_a_gift &= gift is None
         self._next_news = time.monotonic() + 5 * POLL_SECONDS
-        return _Report(fraction_left=self._method.fraction_left(), gift=gift)
+        method = self._method
+        return _Report(steps=method.steps, fraction_left=method.fraction_left(), gift=gift)

@@ -39,7 +39,7 @@ class TopDown:
         self._done = [0.0]  # the share of the search, after each of the latest turns
 
     def steps_in_all(self) -> float:
-        return self.search.steps / (self._done[-1] + 1e-9) if self.search else math.inf
+        return self.search.steps_in_all() if self.search else math.inf
 
     @property
     def is_wide(self) -> bool:
@@ -56,7 +56,10 @@ class TopDown:
 
     @property
     def is_trying_trees(self) -> bool:
-        if not (self.tree and self.search and self.is_wide and self.is_slow) or self.search.team:
+        if not (self.tree and self.search and self.is_wide):
+            return False
+        is_stuck = self.search.steps_ahead_lately() > tuned.STUCK_PACE * self.search.steps
+        if not (self.is_slow or is_stuck):
             return False
         return self.tree.width < min(tuned.USEFUL_WIDTH, self._form.num_vars / tuned.STRUCTURED)
 
@@ -114,6 +117,8 @@ class TopDown:
             self._second = min(self._second or tried, tried, key=Branching.steps_ahead_lately)
             if self._second.steps_ahead_lately() < self.search.steps_ahead_lately():
                 self.search, self._second = self._second, self.search
+                if self._second.team:
+                    self._second.stop_sharing()
             for each in (self.search, self._second):
                 each.method.limit_memory(self._cache_bytes // 2)
         return None
