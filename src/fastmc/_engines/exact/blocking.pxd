@@ -8,8 +8,7 @@ from fastmc._engines.exact.splitter cimport Splitter
 cdef class Blocker:
     cdef Splitter splitter
     cdef array.array values  # by literal, as the splitter sees them
-    cdef bytes may_drop  # by variable
-    cdef bytearray is_waiting  # by variable
+    cdef bytearray may_wake  # by variable: it may be dropped, and is not waiting
     cdef array.array waiting
     cdef int num_waiting
     cdef long long dropped
