@@ -16,10 +16,12 @@ from test_exact import circuit_case, clausal, harder_case, idle
 import fastmc
 from fastmc import _tuning as tuned
 from fastmc._engines.exact import team
+from fastmc._engines.exact.cores import Cores
 from fastmc._engines.exact.counter import arithmetic_for
 from fastmc._engines.exact.few_models import FewModels
 from fastmc._engines.exact.lookahead import Lookahead
 from fastmc._engines.exact.plain_tree import PlainTree
+from fastmc._engines.exact.rival import Rival
 from fastmc._engines.exact.search import Search
 from fastmc._engines.exact.top_down import TopDown
 from fastmc._model.real import Real
@@ -68,7 +70,7 @@ def test_cubes_given_away_add_up_to_the_count(name, new_case, monkeypatch):
 
 @pytest.fixture
 def teams(monkeypatch):
-    """The teams that were formed, which is done at once."""
+    """The teams that were formed, which is done as soon as the search has settled on its tree."""
     formed, original = [], team.Team.__init__
 
     def noted(self, *arguments):
@@ -76,7 +78,9 @@ def teams(monkeypatch):
         original(self, *arguments)
 
     monkeypatch.setattr(team.Team, "__init__", noted)
-    monkeypatch.setattr(tuned, "SHARE_FROM_STEPS", 1)
+    monkeypatch.setattr(tuned, "SHARE_FROM_STEPS", 5_000_000)
+    monkeypatch.setattr(Cores, "are_due_to_diagrams", lambda _: False)
+    monkeypatch.setattr(Rival, "leads", lambda *_: False)
     return formed
 
 

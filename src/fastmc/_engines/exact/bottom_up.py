@@ -85,7 +85,8 @@ class BottomUp:
         del self._diagrams[kind]
         self._shared = {kind: self._started[kind]}
         details = self._arithmetic_of, self._most_bytes // 2, jobs, self._checkpoint
-        self.team = DiagramTeam(self._form, *self._started[kind][:2], *details)
+        order, widths, _ = self._started[kind]
+        self.team = DiagramTeam(self._form, order, widths, *details)
 
     def stop_sharing(self) -> None:
         """The order is on offer to this process again, unless there is a better one."""

@@ -12,6 +12,7 @@ from fastmc._engines.contract import GAINING, NEAR, STALLED
 from fastmc._engines.exact.arithmetic import Arithmetic
 from fastmc._engines.exact.bottom_up import BottomUp
 from fastmc._engines.exact.branching import Branching
+from fastmc._engines.exact.cores import Cores
 from fastmc._engines.exact.form import without_long_clauses
 from fastmc._engines.exact.rival import Rival
 from fastmc._engines.exact.slices import run_share
@@ -54,6 +55,7 @@ class PartCounter:
         self._rival = Rival(
             self._form, self._top_down, arithmetic_of, self._spare_bytes // 3, checkpoint
         )
+        self._cores = Cores(self._rival, self._bottom_up)
         self._steps, self._jobs = 0, 1
         self._first_narrowing = max(tuned.NARROWING_FIRST_STEPS, tuned.NARROWING_START * part.size)
         self.narrow_at: float = self._first_narrowing
@@ -69,7 +71,7 @@ class PartCounter:
     @property
     def team(self) -> Team | DiagramTeam | None:
         """Of the method that is running on other cores too."""
-        return next((each.team for each in self._branchings() if each.team), self._bottom_up.team)
+        return self._cores.team
 
     def count_of_the_team(self) -> Any:
         """Diagrams can end with no step of this process's."""
@@ -79,16 +81,13 @@ class PartCounter:
         self._jobs = jobs
 
     def branching_ahead(self) -> float:
-        return min((each.steps_ahead_lately() for each in self._branchings()), default=math.inf)
-
-    def _branchings(self) -> list[Branching]:
-        return [each for each in (self.search, self._rival.branching) if each]
+        ahead = (each.steps_ahead_lately() for each in self._rival.with_search())
+        return min(ahead, default=math.inf)
 
     def advance(self, steps: int, work: Counter[str]) -> Any:
         """The count, or None if it takes more than about `steps`. Its counters go to `work`."""
         end, top_down, bottom_up = self.steps + steps, self._top_down, self._bottom_up
-        self._share_out(steps)
-        if (count := bottom_up.advance_team(steps)) is not None:
+        if (count := self._share_out(turn := steps)) is not None:
             return count
         if self._form.num_vars > tuned.SEARCH_FIRST_VARIABLES and not top_down.tree:
             # A very long formula is done before a tree would be found.
@@ -113,10 +112,10 @@ class PartCounter:
             return count
         bottom_up.find_frontier(tuned.DECOMPOSING_SHARE * steps / 2)
         rivals = top_down.steps_in_all(), self.branching_ahead()
-        if (count := bottom_up.advance(steps, work, rivals, self._diagrams_want_cores)) is not None:
+        pauses = self._cores.are_due_to_diagrams
+        if (count := bottom_up.advance(steps, work, rivals, pauses)) is not None:
             return count
-        self._share_out(steps)
-        if (count := bottom_up.advance_team(steps)) is not None:
+        if (count := self._share_out(turn)) is not None:
             return count
         share = tuned.SHARE_BEHIND_A_RIVAL if bottom_up.is_far_ahead else tuned.SEARCH_SHARE
         return top_down.advance(max(end - self.steps, int(share * steps)), work)
@@ -141,45 +140,17 @@ class PartCounter:
             and min(ahead, self._top_down.steps_in_all()) > near
         )
 
-    def _share_out(self, steps: int) -> None:
-        """Give the other cores to the method that looks the quickest."""
-        bottom_up, jobs = self._bottom_up, self._jobs
-        if jobs == 1 or self.steps < tuned.SHARE_FROM_STEPS:
-            return
-        if self._diagrams_want_cores():
-            self._stop_branchings_sharing()
-            bottom_up.share_out(jobs)
-        elif bottom_up.team and not self._diagrams_lead(margin=1 / tuned.OVERTIME):
-            bottom_up.stop_sharing()
-        leads = self._rival.leads(steps, bottom_up.steps_ahead())
-        leader = self._rival.branching if leads else self.search
-        if not leader or leader.team or bottom_up.team:
-            return
-        holders = [each.steps_ahead() for each in self._branchings() if each.team]
-        if tuned.OVERTIME * leader.steps_ahead() <= min(holders, default=math.inf):
-            self._stop_branchings_sharing()
-            leader.share_out(jobs)
-
-    def _stop_branchings_sharing(self) -> None:
-        for each in self._branchings():
-            if each.team:
-                each.stop_sharing()
-
-    def _diagrams_want_cores(self) -> bool:
-        is_due = self._jobs > 1 and self.steps >= tuned.SHARE_FROM_STEPS
-        margin = tuned.OVERTIME if self.team and not self._bottom_up.team else 1
-        return is_due and self._bottom_up.can_be_shared and self._diagrams_lead(margin)
-
-    def _diagrams_lead(self, margin: float) -> bool:
-        """Their predictions are as a rule several times too low."""
-        branching = min((each.steps_ahead() for each in self._branchings()), default=math.inf)
-        return margin * tuned.OVERTIME * self._bottom_up.steps_ahead() < branching
-
     def close(self) -> None:
         """Free its caches and its helpers. It is of no more use."""
         self._top_down.close()
         self._rival.close()
         self._bottom_up.stop_sharing()
+
+    def _share_out(self, steps: int) -> Any:
+        """The count, if diagrams have the cores and come to their end."""
+        self._cores.jobs = self._jobs if self.steps >= tuned.SHARE_FROM_STEPS else 1
+        self._cores.share_out(steps)
+        return self._bottom_up.advance_team(steps)
 
     def _list(self, steps: int) -> Any:
         """Its cost is known almost at once, so it waits for a turn in which it can end."""

@@ -78,7 +78,10 @@ class ExactEngine(Engine):
         for team in teams:
             team.exchange()
         self.busy_cores = sum(len(team.helpers) for team in teams)
-        if len(self._counters) == 1 and (count := self._counters[0].count_of_the_team()) is not None:
+        if (
+            len(self._counters) == 1
+            and (count := self._counters[0].count_of_the_team()) is not None
+        ):
             return Answer(count=self._counted.factor * count, trail=self._counted.trail)
         return None
 

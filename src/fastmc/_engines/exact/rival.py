@@ -38,6 +38,10 @@ class Rival:
     def steps(self) -> int:
         return self.branching.steps if self.branching else 0
 
+    def with_search(self) -> list[Branching]:
+        """The search and then its rival, as far as they have begun."""
+        return [each for each in (self._top_down.search, self.branching) if each]
+
     def sure_steps_ahead(self) -> float:
         """A list's prediction is only a lower bound."""
         rival = self.branching

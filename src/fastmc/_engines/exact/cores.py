@@ -1,0 +1,63 @@
+"""Gives the spare cores to whichever of a part's methods looks the quickest."""
+
+from __future__ import annotations
+
+import math
+
+from fastmc import _tuning as tuned
+from fastmc._engines.exact.bottom_up import BottomUp
+from fastmc._engines.exact.rival import Rival
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from fastmc._engines.exact.diagram_team import DiagramTeam
+    from fastmc._engines.exact.team import Team
+
+
+class Cores:
+    """With one of `jobs`, it does nothing."""
+
+    def __init__(self, rival: Rival, bottom_up: BottomUp) -> None:
+        self._rival, self._bottom_up = rival, bottom_up
+        self.jobs = 1
+        self._margin = tuned.OVERTIME  # by which a method must lead, to take another's helpers
+
+    @property
+    def team(self) -> Team | DiagramTeam | None:
+        teams = (each.team for each in self._rival.with_search() if each.team)
+        return next(teams, self._bottom_up.team)
+
+    def share_out(self, steps: int) -> None:
+        bottom_up = self._bottom_up
+        if self.jobs == 1:
+            return
+        if self.are_due_to_diagrams():
+            self._take_from_branching()
+            bottom_up.share_out(self.jobs)
+        elif bottom_up.team and not self._diagrams_lead(1 / tuned.OVERTIME):
+            bottom_up.stop_sharing()
+        branchings = self._rival.with_search()
+        if bottom_up.team or not branchings:
+            return
+        leader = branchings[-1 if self._rival.leads(steps, bottom_up.steps_ahead()) else 0]
+        held = min((each.steps_ahead() for each in branchings if each.team), default=math.inf)
+        needs = max(leader.steps_ahead(), leader.steps)  # Its first predictions can be 0.
+        if not leader.team and self._margin * needs <= held:
+            self._take_from_branching()
+            leader.share_out(self.jobs)
+
+    def are_due_to_diagrams(self) -> bool:
+        if self.jobs == 1 or not self._bottom_up.can_be_shared:
+            return False
+        return self._diagrams_lead(self._margin if self.team and not self._bottom_up.team else 1)
+
+    def _diagrams_lead(self, margin: float) -> bool:
+        """Their predictions are as a rule several times too low."""
+        ahead = min((each.steps_ahead() for each in self._rival.with_search()), default=math.inf)
+        return margin * tuned.OVERTIME * self._bottom_up.steps_ahead() < ahead
+
+    def _take_from_branching(self) -> None:
+        for each in self._rival.with_search():
+            if each.team:
+                each.stop_sharing()
+                self._margin *= tuned.OVERTIME  # That throws work away, so it gets ever rarer.
