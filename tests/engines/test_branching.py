@@ -142,3 +142,17 @@ def test_trying_other_trees_keeps_the_count(monkeypatch):
         searches.add(top_down.search)
     assert count * form.factor == truth
     assert len(searches) > 1
+
+
+@pytest.mark.kernels
+def test_a_search_that_pauses_within_sat_calls_takes_the_same_course():
+    def outcome(steps):
+        search, pauses = Search(form, None, arithmetic_for(form, idle), 1 << 20, idle), 0
+        while (count := search.advance(steps)) is None:
+            pauses += 1
+        return count, search.take_work()["conflicts"], pauses
+
+    form = clausal({"clauses": formulas.random_cnf(150, 625)})
+    whole, paused = outcome(10**12), outcome(2000)
+    assert paused[0] == whole[0] and paused[2] > 100
+    assert paused[1] < 1.5 * whole[1]

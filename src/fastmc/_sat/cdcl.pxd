@@ -52,6 +52,8 @@ cdef class Cdcl:
     cdef int* trail
     cdef int trail_size
     cdef int propagated
+    cdef int base  # the level at which the call in hand began
+    cdef int entry  # the trail's size then
     cdef Vector level_starts
     cdef Vector* partners  # by literal: the other literals of its binary clauses
     cdef Vector* watches  # by literal: pairs of another literal and a clause
@@ -96,6 +98,9 @@ cdef class Cdcl:
     cpdef void backtrack(self, int level) noexcept
     cpdef int learn_from_conflict(self) except -1
     cdef int solve(self, const int* variables, int count, long long deadline) except -1
+    cdef void begin_solving(self) noexcept
+    cdef int go_on_solving(self, const int* variables, int count, long long deadline) except -1
+    cdef int end_solving(self, const int* variables, int count, int verdict) except -1
     cpdef int add_unit(self, int literal) except -1
     cdef int blame(self, int variable) except -1
     cpdef int tidy(self) except -1

@@ -435,21 +435,32 @@ cdef class Cdcl:
         No open given clause may join them to other variables. The trail is left as it was, except
         that level 0 keeps what is learnt about it.
         """
-        cdef int base = self.level_starts.size, entry = self.trail_size, variable
-        cdef int verdict = UNSATISFIABLE
+        self.begin_solving()
+        return self.end_solving(variables, count, self.go_on_solving(variables, count, deadline))
+
+    cdef void begin_solving(self) noexcept:
+        """`solve` in three parts, for a caller that pauses. It must leave the solver alone until
+        the end. Many short calls of `solve` would never get deep enough for a hard model."""
+        self.base, self.entry = self.level_starts.size, self.trail_size
         empty(&self.heap)
         self.has_heap = False
-        if not self.refuted:
-            verdict = self.search(variables, count, base, deadline, True)
+
+    cdef int go_on_solving(self, const int* variables, int count, long long deadline) except -1:
+        if self.refuted:
+            return UNSATISFIABLE
+        return self.search(variables, count, self.base, deadline, True)
+
+    cdef int end_solving(self, const int* variables, int count, int verdict) except -1:
+        cdef int variable
         assert verdict != SATISFIABLE or self.arena.size > 10_000 or self.satisfies_clauses()
         if verdict == SATISFIABLE:
             for variable in variables[:count]:
                 self.model[variable] = self.values[2 * variable] < 0
         empty(&self.heap)
         self.has_heap = False
-        self.backtrack(base)
-        if base:
-            self.undo(entry)
+        self.backtrack(self.base)
+        if self.base:
+            self.undo(self.entry)
         self.steps += count
         return verdict
 

@@ -20,7 +20,7 @@ class Cores:
     def __init__(self, rival: Rival, bottom_up: BottomUp) -> None:
         self._rival, self._bottom_up = rival, bottom_up
         self.jobs = 1
-        self._margin = tuned.OVERTIME  # by which a method must lead, to take another's helpers
+        self._margin = 2  # by which a method must lead, to take another's helpers
 
     @property
     def team(self) -> Team | DiagramTeam | None:
@@ -54,10 +54,10 @@ class Cores:
     def _diagrams_lead(self, margin: float) -> bool:
         """Their predictions are as a rule several times too low."""
         ahead = min((each.steps_ahead() for each in self._rival.with_search()), default=math.inf)
-        return margin * tuned.OVERTIME * self._bottom_up.steps_ahead() < ahead
+        return margin * tuned.SURE_OVERTIME * self._bottom_up.steps_ahead() < ahead
 
     def _take_from_branching(self) -> None:
         for each in self._rival.with_search():
             if each.team:
                 each.stop_sharing()
-                self._margin *= tuned.OVERTIME  # That throws work away, so it gets ever rarer.
+                self._margin *= 2  # That throws work away, so it gets ever rarer.

@@ -131,8 +131,10 @@ class PartCounter:
     def is_due_for_narrowing(self) -> bool:
         """A wide formula stays wide, and one that is near its end has no need."""
         tree, ahead = self._top_down.tree, self._bottom_up.steps_ahead()
-        is_again = self.narrow_at > self._first_narrowing  # That costs more, and seldom gains.
-        near = (tuned.PROMISING_PROGRESS if is_again else tuned.OVERTIME) * self.steps
+        near = tuned.OVERTIME * self.steps
+        if self.narrow_at > self._first_narrowing:  # Doing it again costs more, and seldom gains.
+            ahead = min([ahead, *(each.steps_ahead() for each in self._rival.with_search())])
+            near = tuned.PROMISING_PROGRESS * self.steps
         return (
             self.steps >= self.narrow_at
             and not self.part.xors

@@ -10,7 +10,7 @@ from cpython cimport array
 
 from fastmc._engines.exact.arithmetic cimport Arithmetic, Sum
 from fastmc._model.vector cimport new_ints
-from fastmc._sat.cdcl cimport SATISFIABLE, UNSATISFIABLE
+from fastmc._sat.cdcl cimport SATISFIABLE, UNSATISFIABLE, Cdcl
 from fastmc._sat.lister cimport Lister
 
 from fastmc import _tuning as tuned
@@ -44,7 +44,7 @@ cdef class FewModels:
 
     def give_away(self):
         if not self.waiting and self.cube is not None and len(self.found) > 1:
-            self.halve()
+            self.halve(tuned.GIFT_HEAT_POWER)
         return self.waiting.pop(0) if self.waiting else None
 
     def add_cube(self, cube):
@@ -96,14 +96,19 @@ cdef class FewModels:
             signs[i] = values[2 * support.data.as_ints[i]] < 0
         self.found.append(bytes(signs))
         self.lister.solver.steps += 40 + len(self.counted)
-        return self.halve() if len(self.found) > tuned.MOST_BLOCKED_MODELS else 0
+        return self.halve(0) if len(self.found) > tuned.MOST_BLOCKED_MODELS else 0
 
-    cdef int halve(self) except -1:
-        """On the variable that parts the cube's models most evenly. There must be two at least."""
+    cdef int halve(self, int heat_power) except -1:
+        """On a variable that parts the cube's models evenly, of which there must be two at least.
+        With a power of its heat too, it parts the work of refuting the rest."""
         cdef array.array support = self.lister.support
+        cdef Cdcl solver = self.lister.solver
         every = b"".join(self.found)
-        column = min([(abs(2 * every[i::len(support)].count(1) - len(self.found)), i)
-                      for i in range(len(support))])[1]
+        scores = []
+        for i in range(len(support)):
+            ones, heat = every[i::len(support)].count(1), solver.heat[support[i]] / solver.heat_unit
+            scores.append(min(ones, len(self.found) - ones) * (heat + 0.01) ** heat_power)
+        column = scores.index(max(scores))
         kept = self.found[len(self.found) - 1][column]
         literal = -support[column] if kept else support[column]
         self.waiting.append(([*self.cube, -literal], [s for s in self.found if s[column] != kept]))

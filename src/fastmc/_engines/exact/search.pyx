@@ -78,6 +78,7 @@ cdef class Search:
     cdef int depth
     cdef Vector keys
     cdef list cube
+    cdef bint is_solving  # The steps ran out within a SAT call, which is to go on.
 
     def __cinit__(self, form, array.array ranks, Arithmetic arithmetic, long long cache_bytes,
                   checkpoint):
@@ -133,6 +134,7 @@ cdef class Search:
         cdef Cdcl solver = self.solver
         cdef int literal
         cdef bint consistent = not solver.refuted
+        assert not self.is_solving
         self.drop_frames()
         solver.backtrack(0)
         self.cube = list(cube)
@@ -178,12 +180,17 @@ cdef class Search:
             frame = self.frames + self.depth - 1
             if frame.unverified < self.num_parts:
                 part = self.parts + frame.unverified
-                verdict = solver.solve(self.order + part.start, part.size, deadline)
-                if verdict != UNDECIDED:
-                    solver.local_until = solver.conflicts + LOCAL_CONFLICTS
+                if not self.is_solving:
+                    solver.begin_solving()
+                verdict = solver.go_on_solving(self.order + part.start, part.size, deadline)
+                self.is_solving = verdict == UNDECIDED
+                if self.is_solving:
+                    continue
+                solver.end_solving(self.order + part.start, part.size, verdict)
+                solver.local_until = solver.conflicts + LOCAL_CONFLICTS
                 if verdict == SATISFIABLE:
                     frame.unverified += 1
-                elif verdict != UNDECIDED:
+                else:
                     self.arithmetic.release(&frame.product)
                     self.num_parts = frame.first_part
             elif self.num_parts > frame.first_part:
