@@ -186,8 +186,6 @@ BINARY_BONUS = 9
 STRUCTURED = 10
 # share of a slow search's steps: for trying other trees.
 TRYING_SHARE = 0.5
-# factor: on a search's steps. If its latest pace foretells more, early easy branches flattered it.
-STUCK_PACE = 1000
 # steps a literal: after which a tree's pace says something.
 TRYING_STEPS = 1000
 # tries: of which one goes on with the runner-up, since a search gathers pace as its cache fills.

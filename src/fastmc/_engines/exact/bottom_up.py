@@ -68,14 +68,14 @@ class BottomUp:
 
     @property
     def can_be_shared(self) -> bool:
-        """A team starts afresh, so the diagrams must have more work ahead than behind."""
+        """A team starts afresh, so the diagrams must have far more work ahead than behind."""
         if self._has_lost_a_team or not self._diagrams:
             return False
         best = self._diagrams[self._quickest()]
-        ahead = tuned.OVERTIME * best.steps_ahead()
+        ahead = best.steps_ahead()
         # Early predictions are the lowest, so a new order must look far better than the team's.
-        is_better = not self.team or tuned.OVERTIME * ahead < self.team.steps_ahead()
-        return is_better and bool(tuned.SHARE_FROM_STEPS / 8 < best.steps < ahead)
+        is_better = not self.team or tuned.SURE_OVERTIME * ahead < self.team.steps_ahead()
+        return is_better and bool(tuned.SHARE_FROM_STEPS / 8 < best.steps < ahead / 2)
 
     def share_out(self, jobs: int) -> None:
         from fastmc._engines.exact.diagram_team import DiagramTeam
@@ -197,13 +197,14 @@ class BottomUp:
             return 0
         if kind == _TREE and self._log2_costs[kind] > 2 * tuned.HOPEFUL_DIAGRAM_BITS:
             return tuned.DIAGRAM_SHARE_STALLED / 4
+        is_near_the_best = ahead <= 2 * self._diagrams[self._quickest()].steps_ahead()
         is_sure = buckets.has_seen_widest and not (kind == _TREE and self._hidden_share)
         turns: float = tuned.SURE_OVERTIME if is_sure else tuned.OVERTIME
         if kind == _TREE and self._log2_costs[kind] > tuned.PROMISING_BITS:
             turns = 1 / 2  # One wide bucket that happened to be cheap says little about the rest.
-        if ahead < turns * steps and ahead <= 2 * self.steps_ahead():
+        if ahead < turns * steps and is_near_the_best:
             return 2 * turns if 2 * ahead < self._rival_ahead else tuned.DIAGRAM_SHARE_BEHIND
-        if ahead < self._horizon and ahead <= 2 * self.steps_ahead():
+        if ahead < self._horizon and is_near_the_best:
             return 1 if self.is_far_ahead else tuned.DIAGRAM_SHARE_GAINING
         is_narrow = self._log2_costs[kind] < tuned.HOPEFUL_DIAGRAM_BITS
         return tuned.DIAGRAM_SHARE_STALLED / (1 if is_narrow else 4)

@@ -7,6 +7,7 @@ import math
 from fastmc import _tuning as tuned
 from fastmc._engines.exact.bottom_up import BottomUp
 from fastmc._engines.exact.rival import Rival
+from fastmc._engines.exact.top_down import TopDown
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -17,8 +18,8 @@ if TYPE_CHECKING:
 class Cores:
     """With one of `jobs`, it does nothing."""
 
-    def __init__(self, rival: Rival, bottom_up: BottomUp) -> None:
-        self._rival, self._bottom_up = rival, bottom_up
+    def __init__(self, top_down: TopDown, rival: Rival, bottom_up: BottomUp) -> None:
+        self._top_down, self._rival, self._bottom_up = top_down, rival, bottom_up
         self.jobs = 1
         self._margin = 2  # by which a method must lead, to take another's helpers
 
@@ -34,12 +35,14 @@ class Cores:
         if self.are_due_to_diagrams():
             self._take_from_branching()
             bottom_up.share_out(self.jobs)
-        elif bottom_up.team and not self._diagrams_lead(1 / tuned.OVERTIME):
+        elif bottom_up.team and not self._diagrams_lead(1 / tuned.SURE_OVERTIME):
             bottom_up.stop_sharing()
         branchings = self._rival.with_search()
         if bottom_up.team or not branchings:
             return
         leader = branchings[-1 if self._rival.leads(steps, bottom_up.steps_ahead()) else 0]
+        if leader is self._top_down.search and self._top_down.is_trying_trees:
+            return  # A tree that is soon dropped would waste their work.
         held = min((each.steps_ahead() for each in branchings if each.team), default=math.inf)
         needs = max(leader.steps_ahead(), leader.steps)  # Its first predictions can be 0.
         if not leader.team and self._margin * needs <= held:
@@ -50,6 +53,11 @@ class Cores:
         if self.jobs == 1 or not self._bottom_up.can_be_shared:
             return False
         return self._diagrams_lead(self._margin if self.team and not self._bottom_up.team else 1)
+
+    def share_of_diagrams(self) -> float:
+        """Of this process's steps, which a method that branches on every core uses better."""
+        is_behind = self.team and not self._bottom_up.team and not self._diagrams_lead(1 / 4)
+        return tuned.SHARE_BEHIND_A_RIVAL if is_behind else 1
 
     def _diagrams_lead(self, margin: float) -> bool:
         """Their predictions are as a rule several times too low."""

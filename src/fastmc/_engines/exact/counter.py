@@ -55,7 +55,7 @@ class PartCounter:
         self._rival = Rival(
             self._form, self._top_down, arithmetic_of, self._spare_bytes // 3, checkpoint
         )
-        self._cores = Cores(self._rival, self._bottom_up)
+        self._cores = Cores(self._top_down, self._rival, self._bottom_up)
         self._steps, self._jobs = 0, 1
         self._first_narrowing = max(tuned.NARROWING_FIRST_STEPS, tuned.NARROWING_START * part.size)
         self.narrow_at: float = self._first_narrowing
@@ -112,8 +112,8 @@ class PartCounter:
             return count
         bottom_up.find_frontier(tuned.DECOMPOSING_SHARE * steps / 2)
         rivals = top_down.steps_in_all(), self.branching_ahead()
-        pauses = self._cores.are_due_to_diagrams
-        if (count := bottom_up.advance(steps, work, rivals, pauses)) is not None:
+        own, pauses = int(self._cores.share_of_diagrams() * steps), self._cores.are_due_to_diagrams
+        if (count := bottom_up.advance(own, work, rivals, pauses)) is not None:
             return count
         if (count := self._share_out(turn)) is not None:
             return count

@@ -56,10 +56,7 @@ class TopDown:
 
     @property
     def is_trying_trees(self) -> bool:
-        if not (self.tree and self.search and self.is_wide):
-            return False
-        is_stuck = self.search.steps_ahead_lately() > tuned.STUCK_PACE * self.search.steps
-        if not (self.is_slow or is_stuck):
+        if not (self.tree and self.search and self.is_wide and self.is_slow) or self.search.team:
             return False
         return self.tree.width < min(tuned.USEFUL_WIDTH, self._form.num_vars / tuned.STRUCTURED)
 
@@ -117,8 +114,6 @@ class TopDown:
             self._second = min(self._second or tried, tried, key=Branching.steps_ahead_lately)
             if self._second.steps_ahead_lately() < self.search.steps_ahead_lately():
                 self.search, self._second = self._second, self.search
-                if self._second.team:
-                    self._second.stop_sharing()
             for each in (self.search, self._second):
                 each.method.limit_memory(self._cache_bytes // 2)
         return None
