@@ -9,6 +9,7 @@ import pytest
 import fastmc
 from fastmc import _tuning as tuned
 from fastmc._core import random_words
+from fastmc._engines.exact.buckets import Buckets
 from fastmc._engines.exact.counter import arithmetic_for
 from fastmc._engines.exact.decomposition import Decomposition
 from fastmc._engines.exact.form import arranged
@@ -78,6 +79,17 @@ def test_lookahead(benchmark):
         return Lookahead(form, arithmetic_for(form, idle), 1 << 30, idle).advance(AMPLE)
 
     assert benchmark.pedantic(cube_and_conquer, rounds=3) is not None
+
+
+@pytest.mark.parametrize("shown", [None, range(1, 61, 2)], ids=["all", "projected"])
+def test_diagrams(benchmark, shown):
+    form = problem_of(formulas.random_cnf(60, 100), projection=shown)
+    order = Decomposition(form.num_vars, form.clauses, 0, AMPLE, idle).elimination()
+
+    def eliminate():
+        return Buckets(form, *order, arithmetic_for(form, idle), 1 << 30, idle).advance(AMPLE)
+
+    assert benchmark.pedantic(eliminate, rounds=3)
 
 
 def test_sweep(benchmark):

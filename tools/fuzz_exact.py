@@ -108,6 +108,7 @@ def by_diagrams(form, rng):
     """None if they get too large."""
     frontier = frontier_order(form, rng.randrange(9), form.num_vars, 1e12, idle)[0]
     order = rng.choice((tree_of(form, rng).elimination(), frontier[:2]))
+    tuned.FILTERED_NODES = rng.choice((0, 100))
     buckets = Buckets(form, *order, arithmetic_for(form, idle), 1 << 30, idle)
     tries = (buckets.advance(rng.randint(0, 500_000)) for _ in range(10))
     return next((count for count in tries if count is not None), None)
