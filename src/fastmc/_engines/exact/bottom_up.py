@@ -54,7 +54,6 @@ class BottomUp:
         self._log2_costs = {_FRONTIER: math.inf, _TREE: math.inf}
         self._variant, self._horizon, self._rival_ahead = 0, math.inf, math.inf
         self._credit = 0.0
-        self._pauses: Callable[[], bool] = lambda: False
         self.steps = self._refused_steps = 0
 
     def steps_ahead(self) -> float:
@@ -148,7 +147,6 @@ class BottomUp:
         pauses: Callable[[], bool] = lambda: False,
     ) -> Any:
         """The count, or None. It takes a share of `steps`, or a few times them near its end."""
-        self._pauses = pauses
         self._horizon, self._rival_ahead = min(tuned.DIAGRAM_HORIZON * steps, rivals[0]), rivals[1]
         for kind in sorted(self._sweeps):
             if (count := self._run(self._sweeps, kind, steps, work)) is not None:
@@ -157,7 +155,7 @@ class BottomUp:
             if kind in self._offered and self._is_wanted(kind, steps):
                 self._start_diagrams(kind)
             if kind in self._diagrams and (
-                (count := self._run(self._diagrams, kind, steps, work)) is not None
+                (count := self._run(self._diagrams, kind, steps, work, pauses)) is not None
             ):
                 return count
         return None
@@ -179,12 +177,19 @@ class BottomUp:
         self._diagrams[kind] = Buckets(self._form, order, widths, *details, self._checkpoint)
         self.steps += self._diagrams[kind].steps
 
-    def _run(self, running: dict[int, Any], kind: int, steps: int, work: Counter[str]) -> Any:
+    def _run(
+        self,
+        running: dict[int, Any],
+        kind: int,
+        steps: int,
+        work: Counter[str],
+        pauses: Callable[[], bool] = lambda: False,
+    ) -> Any:
         method, count = running[kind], None
         before, nodes = method.steps, method.nodes
         share = self._share_of_diagrams if running is self._diagrams else _share_of_a_sweep
         try:
-            count = run_share(method, lambda: share(method, kind, steps), steps)
+            count = run_share(method, lambda: 0 if pauses() else share(method, kind, steps), steps)
         except MemoryError:  # Another way to count may need less.
             del running[kind]
         self.steps += method.steps - before
@@ -193,8 +198,6 @@ class BottomUp:
 
     def _share_of_diagrams(self, buckets: Any, kind: int, steps: int) -> float:
         ahead = buckets.steps_ahead()
-        if self._pauses():
-            return 0
         if kind == _TREE and self._log2_costs[kind] > 2 * tuned.HOPEFUL_DIAGRAM_BITS:
             return tuned.DIAGRAM_SHARE_STALLED / 4
         is_near_the_best = ahead <= 2 * self._diagrams[self._quickest()].steps_ahead()
