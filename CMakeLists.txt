@@ -18,19 +18,33 @@ else()
   string(APPEND directives ",boundscheck=False,initializedcheck=False")
 endif()
 
+# One run of Cython translates a whole package, since starting it takes longer than most files.
+set(packages ${kernels})
+list(TRANSFORM packages REPLACE "/[^/]*$" "")
+list(REMOVE_DUPLICATES packages)
+file(GLOB_RECURSE declarations CONFIGURE_DEPENDS "${source_root}/*.pxd")
+foreach(package IN LISTS packages)
+  file(GLOB sources "${source_root}/${package}/*.pyx")
+  set(folder "${CMAKE_CURRENT_BINARY_DIR}/${package}")
+  file(MAKE_DIRECTORY "${folder}")
+  list(TRANSFORM sources REPLACE ".*/(.*)[.]pyx$" "${folder}/\\1.c" OUTPUT_VARIABLE c_files)
+  add_custom_command(
+    OUTPUT ${c_files}
+    COMMAND Python::Interpreter -m cython -X "${directives}" -I "${source_root}" -o "${folder}"
+            ${sources}
+    DEPENDS ${sources} ${declarations}
+    VERBATIM)
+  string(REPLACE "/" "_" name "translate/${package}")
+  add_custom_target(${name} DEPENDS ${c_files})
+endforeach()
+
 foreach(kernel IN LISTS kernels)
   get_filename_component(package "${kernel}" DIRECTORY)
   get_filename_component(module "${kernel}" NAME_WE)
   string(REPLACE "/" "_" target "${package}/${module}")
-  set(c_file "${CMAKE_CURRENT_BINARY_DIR}/${target}.c")
-  add_custom_command(
-    OUTPUT "${c_file}"
-    COMMAND Python::Interpreter -m cython --depfile -X "${directives}" -I "${source_root}"
-            "${source_root}/${kernel}" -o "${c_file}"
-    DEPENDS "${source_root}/${kernel}"
-    DEPFILE "${c_file}.dep"
-    VERBATIM)
-  python_add_library(${target} MODULE WITH_SOABI "${c_file}")
+  string(REPLACE "/" "_" translation "translate/${package}")
+  python_add_library(${target} MODULE WITH_SOABI "${CMAKE_CURRENT_BINARY_DIR}/${package}/${module}.c")
+  add_dependencies(${target} ${translation})
   set_target_properties(${target} PROPERTIES OUTPUT_NAME "${module}")
   # No -march=native, since cluster nodes differ. No fused multiply-add either, so that every
   # machine computes the same parameters.
