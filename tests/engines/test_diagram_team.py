@@ -2,6 +2,7 @@
 
 import os
 import signal
+import time
 from fractions import Fraction
 
 import brute_force
@@ -57,6 +58,8 @@ def teams(monkeypatch):
     def noted(self, *arguments):
         formed.append(self)
         original(self, *arguments)
+        while not self.has_failed and self.advance(10**6) is None:  # No other order may overtake.
+            time.sleep(0.001)
 
     monkeypatch.setattr(DiagramTeam, "__init__", noted)
     monkeypatch.setattr(Branching, "advance", lambda *_: None)
