@@ -23,12 +23,12 @@ cdef class Graph:
 @cython.final
 cdef class Builder:
     cdef int num_vars
-    cdef Vector starts
+    cdef Vector starts  # by node: twice where its children begin, and 1 more for an OR
     cdef Vector children
-    cdef Vector is_or
     cdef long long most_bytes
     cdef object checkpoint
 
+    cdef inline int make_room(self, long long gates, long long children) except -1
     cdef int gate(self, bint is_or, const int* nodes, int count) except -1
 
 

@@ -6,8 +6,9 @@ has every variable, unless it is false, and no other node is false.
 
 cimport cython
 from cpython cimport array
+from libc.string cimport memset
 
-from fastmc._model.vector cimport Vector, new_ints, pop, push, release, to_array
+from fastmc._model.vector cimport Vector, new_ints, pop, prefer_huge_pages, push, release, reserve
 
 from fastmc._engines.exact.recorder import CircuitTooLarge
 
@@ -28,38 +29,47 @@ cdef class Graph:
 
 @cython.final
 cdef class Builder:
-    def __cinit__(self, int num_vars, checkpoint, long long most_bytes=1LL << 33):
+    def __cinit__(self, int num_vars, checkpoint, long long most_bytes=1LL << 32):
         cdef int node
         self.num_vars, self.checkpoint = num_vars, checkpoint
-        self.most_bytes = min(most_bytes + 16LL * num_vars, 1LL << 33)  # Offsets have 31 bits.
-        push(&self.starts, 0)
-        for node in range(2 * num_vars + 2):
-            push(&self.starts, 0)
-            push(&self.is_or, node == FALSE)
+        self.most_bytes = min(most_bytes + 16LL * num_vars, 1LL << 32)  # Offsets have 30 bits.
+        for node in range(2 * num_vars + 3):
+            push(&self.starts, node == FALSE)
 
     def __dealloc__(self):
         release(&self.starts)
         release(&self.children)
-        release(&self.is_or)
+
+    cdef inline int make_room(self, long long gates, long long children) except -1:
+        gates, children = gates + self.starts.size, children + self.children.size
+        if 4 * (gates + children) > self.most_bytes:
+            raise CircuitTooLarge
+        if gates <= self.starts.capacity and children <= self.children.capacity:
+            return 0
+        reserve(&self.starts, gates)
+        reserve(&self.children, children)
+        prefer_huge_pages(self.starts.data, sizeof(int) * self.starts.capacity)
+        prefer_huge_pages(self.children.data, sizeof(int) * self.children.capacity)
+        return 0
 
     cdef int gate(self, bint is_or, const int* nodes, int count) except -1:
         """A new node, unless constants or a lone child make an old one do."""
-        cdef int start = self.children.size, node
+        cdef int size = 0, new = self.starts.size - 1, node
+        self.make_room(1, count)
+        cdef int* children = self.children.data + self.children.size
         for node in nodes[:count]:
-            assert 0 <= node < self.is_or.size
+            assert 0 <= node < new
             if node == FALSE and not is_or:
-                self.children.size = start
                 return FALSE
-            if node != is_or:
-                push(&self.children, node)
-        if self.children.size - start < 2:
-            return pop(&self.children) if self.children.size > start else is_or
-        if 4LL * self.children.size + 8LL * self.is_or.size > self.most_bytes:
-            self.children.size = start
-            raise CircuitTooLarge
-        push(&self.starts, self.children.size)
-        push(&self.is_or, is_or)
-        return self.is_or.size - 1
+            children[size] = node
+            size += node != is_or
+        if size < 2:
+            return children[0] if size else is_or
+        self.children.size += size
+        self.starts.data[new] |= is_or
+        self.starts.data[new + 1] = 2 * self.children.size
+        self.starts.size += 1
+        return new
 
     def conjoin(self, nodes):
         cdef array.array items = array.array("i", nodes)
@@ -71,13 +81,17 @@ cdef class Builder:
 
     def copy_of(self, Graph graph, array.array leaves):
         """Copy a graph's gates, with these nodes for its constants and literals. Gives its root."""
-        cdef array.array names = leaves + new_ints(graph.size - graph.first_gate)
-        cdef array.array nodes = new_ints(len(graph.children))
+        cdef array.array names = long_ints(graph.size), nodes = new_ints(0)
+        cdef const char* is_or = graph.is_or
         cdef int node, i
+        names[:graph.first_gate] = leaves
+        self.make_room(graph.size - graph.first_gate, len(graph.children))
         for node in range(graph.first_gate, graph.size):
+            if degree_of(graph, node) > len(nodes):
+                nodes = new_ints(2LL * degree_of(graph, node))
             for i in range(degree_of(graph, node)):
                 nodes.data.as_ints[i] = names.data.as_ints[children_of(graph, node)[i]]
-            names.data.as_ints[node] = self.gate(graph.is_or[node], nodes.data.as_ints,
+            names.data.as_ints[node] = self.gate(is_or[node], nodes.data.as_ints,
                                                  degree_of(graph, node))
             if not node & 0xffff:
                 self.checkpoint()
@@ -85,17 +99,22 @@ cdef class Builder:
 
     def finish(self, int root):
         """The nodes that `root` needs. One whose only parent is of its kind is merged into it."""
-        cdef Builder kept = Builder(self.num_vars, self.checkpoint)
-        cdef int first = 2 * self.num_vars + 2, node, child
+        cdef int first = 2 * self.num_vars + 2, size = first, edges = 0, node, child
         cdef const int* starts = self.starts.data
-        cdef array.array work = new_ints(max(root + 1, first))
+        cdef array.array work = long_ints(max(root + 1, first))
         cdef int* marks = work.data.as_ints  # 0 unused, 1 merged, 2 kept; and then its new number
-        cdef Vector stack = Vector(NULL, 0, 0)
         marks[root] = 2
         for node in range(root, first - 1, -1):
-            for child in self.children.data[starts[node]:starts[node + 1] if marks[node] else 0]:
-                is_alike = self.is_or.data[child] == self.is_or.data[node]
-                marks[child] = 1 if is_alike and not marks[child] else 2
+            if not marks[node]:
+                continue
+            size, edges = size + marks[node] - 1, edges + marks[node] - 2
+            for child in self.children.data[starts[node] >> 1:starts[node + 1] >> 1]:
+                marks[child] = 2 if marks[child] or (starts[child] ^ starts[node]) & 1 else 1
+                edges += 1
+        cdef array.array kept_starts = long_ints(size + 1), kept_children = long_ints(edges)
+        cdef bytearray is_or = bytearray(size)
+        cdef Vector stack = Vector(NULL, 0, 0)
+        is_or[FALSE], size, edges = True, first, 0
         try:
             for node in range(max(root + 1, first)):
                 if not node & 0xffff:
@@ -108,17 +127,22 @@ cdef class Builder:
                 while stack.size:
                     child = pop(&stack)
                     if marks[child] >= 0:
-                        push(&kept.children, marks[child])
+                        assert edges < len(kept_children)
+                        kept_children.data.as_ints[edges], edges = marks[child], edges + 1
                         continue
-                    for child in self.children.data[starts[child]:starts[child + 1]]:
+                    for child in self.children.data[starts[child] >> 1:starts[child + 1] >> 1]:
                         push(&stack, child)
-                marks[node] = kept.is_or.size
-                push(&kept.starts, kept.children.size)
-                push(&kept.is_or, self.is_or.data[node])
+                (<char*>is_or)[size], marks[node], size = starts[node] & 1, size, size + 1
+                kept_starts.data.as_ints[size] = edges
         finally:
             release(&stack)
-        is_or = bytearray(kept.is_or.size)
-        for node in range(kept.is_or.size):
-            (<char*>is_or)[node] = kept.is_or.data[node]
-        return Graph(self.num_vars, marks[root], to_array(&kept.starts), to_array(&kept.children),
-                     bytes(is_or))
+        return Graph(self.num_vars, marks[root], kept_starts, kept_children, bytes(is_or))
+
+
+cdef array.array long_ints(Py_ssize_t size):
+    """Of zeros, which are written only once the pages have been asked for."""
+    cdef array.array items = array.clone(new_ints(0), size, False)
+    prefer_huge_pages(items.data.as_ints, sizeof(int) * size)
+    if size:
+        memset(items.data.as_ints, 0, sizeof(int) * size)
+    return items

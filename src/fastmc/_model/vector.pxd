@@ -15,7 +15,7 @@ cdef extern from *:
     #endif
     }
     """
-    # For a large table that is read at random, where small pages miss the address cache.
+    # For a large table: small pages miss the address cache, and each costs a fault.
     void prefer_huge_pages(void* start, size_t size) nogil
 
 
