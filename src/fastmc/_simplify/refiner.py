@@ -14,7 +14,7 @@ from collections.abc import Iterable, Mapping
 
 from fastmc import _tuning as tuned
 from fastmc._model.literals import occurrence_counts
-from fastmc._model.problem import DEFINED, NO_MODELS, SUPPORT, Problem
+from fastmc._model.problem import DEFINED, NO_MODELS, OPEN_WEIGHT, SUPPORT, Problem
 from fastmc._model.record import replace
 from fastmc._parallel.calls import call_each
 from fastmc._parallel.limits import Limits
@@ -58,7 +58,8 @@ class Refiner:
             if problem.roles.count(SUPPORT) > smaller.roles.count(SUPPORT):
                 problem = tidy(smaller, checkpoint)
             self._needed.clear()
-        if self.is_in_first_search:
+        # A circuit keeps every counted variable, defined or not.
+        if self.is_in_first_search or _is_traced_whole(problem):
             return problem
         smaller = self.shrink_support(problem, steps)
         return problem if smaller is problem else tidy(smaller, checkpoint)
@@ -160,6 +161,10 @@ class Refiner:
         edges = [len(items) * i // number for i in range(number + 1)]
         share = steps * min(cores, number) // number
         return [(items[start:end], share) for start, end in itertools.pairwise(edges)]
+
+
+def _is_traced_whole(problem: Problem) -> bool:
+    return len(problem.weights) == problem.num_vars and problem.weights.get(1) == OPEN_WEIGHT
 
 
 def _literals(values: dict[int, bool], origin: array[int]) -> list[int]:
