@@ -3,13 +3,18 @@
 cimport cython
 from cpython cimport array
 from libc.stdint cimport uint64_t
+from libc.stdlib cimport free
 
 from fastmc._circuits.graph cimport Builder
 from fastmc._engines.exact.arithmetic cimport Arithmetic, Number
-from fastmc._model.vector cimport new_ints
+from fastmc._model.vector cimport new_ints, zeroed
 
-cdef enum:
-    RECENT_BITS = 12
+from fastmc import _tuning as tuned
+
+
+cdef packed struct Recent:
+    uint64_t key
+    int node
 
 
 @cython.final
@@ -22,7 +27,8 @@ cdef class Tracer(Arithmetic):
     cdef bytearray is_noted
     cdef array.array frees  # by variable: the OR of its literals, once there is one
     cdef array.array scratch
-    cdef array.array recent  # gates of two children, so that diagrams find equal leaves
+    cdef int shift
+    cdef Recent* recent  # gates of two children, so that diagrams find equal leaves
 
     def __cinit__(self, long long most_bytes, form, checkpoint):
         self.reads_literals, self.origin = True, form.origin
@@ -31,21 +37,22 @@ cdef class Tracer(Arithmetic):
         for variable in form.weights:
             self.is_noted[variable] = True
         self.frees, self.scratch = new_ints(len(form.roles)), new_ints(len(form.roles) + 1)
-        self.recent = new_ints(1 << RECENT_BITS)
+        self.shift = 64 - min(tuned.RECENT_GATE_BITS, len(form.clauses).bit_length() + 7)
+        self.recent = <Recent*>zeroed(1 << (64 - self.shift), sizeof(Recent))
+
+    def __dealloc__(self):
+        free(self.recent)
 
     cdef int pair(self, bint is_or, int one, int other) except -1:
-        cdef Builder builder = self.builder
         cdef int nodes[2]
         nodes[:] = [min(one, other), max(one, other)]
         if nodes[0] == is_or:
             return nodes[1]
-        cdef uint64_t key = (<uint64_t>nodes[0] << 32 | nodes[1]) * 0x9E3779B97F4A7C15ULL
-        cdef int* slot = self.recent.data.as_ints + (key >> (64 - RECENT_BITS))
-        cdef const int* children = builder.children.data + builder.starts.data[slot[0]]
-        if not (slot[0] and children[0] == nodes[0] and children[1] == nodes[1]
-                and builder.is_or.data[slot[0]] == is_or):
-            slot[0] = builder.gate(is_or, nodes, 2)
-        return slot[0]
+        cdef uint64_t key = <uint64_t>nodes[0] << 33 | <uint64_t>nodes[1] << 1 | is_or
+        cdef Recent* slot = self.recent + (key * 0x9E3779B97F4A7C15ULL >> self.shift)
+        if slot.key != key:
+            slot[0] = Recent(key, self.builder.gate(is_or, nodes, 2))
+        return slot.node
 
     cdef int add(self, Number* total, Number term) except -1:
         if term.word:
@@ -80,6 +87,9 @@ cdef class Tracer(Arithmetic):
             product.node = (self.pair(False, nodes[0], nodes[1]) if size == 2
                             else self.builder.gate(False, nodes, size))
         return 0
+
+    cdef int newest_gate(self) noexcept:
+        return self.builder.starts.size - 2
 
     cdef uint64_t digest(self, Number number) except? 0:
         return number.node

@@ -19,6 +19,7 @@ cdef class Arithmetic:
     cdef int take_literals(self, Number* product, const int* literals, int count) except -1
     cdef int take_free(self, Number* product, const int* variables, int count) except -1
     cdef uint64_t share(self, Number part, Number total) except? 0
+    cdef int newest_gate(self) noexcept
     cdef uint64_t digest(self, Number number) except? 0
     cdef bint are_equal(self, Number one, Number other) except -1
     cdef long long size_of(self, Number number) noexcept

@@ -60,6 +60,10 @@ cdef class Arithmetic:
             return (integer(part) << 64) // integer(total)
         return <uint64_t>((<uint128>part.word << 64) // total.word)
 
+    cdef int newest_gate(self) noexcept:
+        """The highest `node` so far, if equal numbers have the same. Else none is higher."""
+        return 0x7fffffff
+
     cdef uint64_t digest(self, Number number) except? 0:
         """A hash that is the same on every run."""
         if number.exponent > 100:  # Only its leading digits, since all would take long.

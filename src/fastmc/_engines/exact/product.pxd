@@ -38,6 +38,8 @@ cdef class Multiplier:
     # Most nodes have one entry at most. That stays out of the tables, whose lookups miss the cache.
     cdef Vector first_products  # by the left node: a right one, and 1 more than their product
     cdef Vector first_parents  # by the result's node: one whose later child it is
+    cdef Vector first_leaves  # by gate, past `old_gates`: the first leaf whose newest it is
+    cdef int old_gates
     cdef int* stamps  # by place: the latest result that tests it
     cdef int stamp
     cdef int variable  # to sum over, or 0
@@ -60,4 +62,5 @@ cdef class Multiplier:
     cdef int add_sum(self, Diagram target, int source, int literal, int below, int above) except -1
     cdef int add_products(self, Node left, Node right, int literal, int start) except -1
     cdef int leaf(self, int start) except -1
+    cdef int drop_terms(self, int start, int equal_leaf) noexcept
     cdef bint has_terms(self, int node, int start) except -1

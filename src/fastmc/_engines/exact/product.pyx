@@ -36,6 +36,7 @@ cdef class Multiplier:
         free(self.stamps)
         release(&self.first_products)
         release(&self.first_parents)
+        release(&self.first_leaves)
 
     cdef Diagram multiply(self, Diagram left, Diagram right, int level, int run):
         """Neither may test a level below `level` of the same kind. Its variable is summed over if
@@ -58,7 +59,8 @@ cdef class Multiplier:
         try:
             clear(&self.products, size)
             clear(&self.nodes, size)
-            self.first_products.size = self.first_parents.size = 0
+            self.first_products.size = self.first_parents.size = self.first_leaves.size = 0
+            self.old_gates = self.arithmetic.newest_gate()
             pad(&self.first_products, 2 * left.size)
             if run > 1:
                 self.sums = Diagram.__new__(Diagram, self.arithmetic)
@@ -72,6 +74,7 @@ cdef class Multiplier:
             if self.first_products.size + self.first_parents.size > 1 << 20:
                 release(&self.first_products)
                 release(&self.first_parents)
+                release(&self.first_leaves)
 
     cdef int look_at_limits(self) except -1:
         cdef size_t slots = self.products.mask + self.nodes.mask
@@ -83,7 +86,8 @@ cdef class Multiplier:
         # A table that doubles is there twice for a while.
         if (<long long>(2 * slots * sizeof(Slot)) + self.result.size_in_bytes()
                 + (self.sums.size_in_bytes() if self.run > 1 else 0)
-                + 4LL * self.first_products.size + 4LL * self.first_parents.size > self.bytes_left):
+                + 4LL * self.first_products.size + 4LL * self.first_parents.size
+                + 4LL * self.first_leaves.size > self.bytes_left):
             raise MemoryError()
         return 0
 
@@ -325,27 +329,41 @@ cdef class Multiplier:
         """The node of the terms from `start` on. They go again if an equal leaf is there."""
         cdef Diagram result = self.result
         cdef Term* terms = result.terms + start
-        cdef int count = result.num_terms - start, node, i, j
+        cdef int count = result.num_terms - start, newest = 0, node, i, j
         cdef uint64_t digest = 0
         if not count or count > MOST_SHARED_TERMS:
             return count and result.add_node(LEAF, start, count)
         for i in range(count):
             digest += (self.arithmetic.digest(terms[i].number) + 1) * (2 * terms[i].condition + 1)
-            j = i
+            newest, j = max(newest, terms[i].number.node), i
             while j and terms[j - 1].condition > terms[j].condition:
                 terms[j - 1], terms[j], j = terms[j], terms[j - 1], j - 1
+        self.steps += 4 * count + self.cost
+        # Most of a trace's leaves have a gate that no other has, and so need no place in the table.
+        if newest > self.old_gates:
+            newest -= self.old_gates
+            if newest >= self.first_leaves.size:
+                pad(&self.first_leaves, newest + 1024)
+            if not (node := self.first_leaves.data[newest]):
+                self.first_leaves.data[newest] = result.size
+                return result.add_node(LEAF, start, count)
+            if result.nodes[node].high == count and self.has_terms(node, start):
+                return self.drop_terms(start, node)
         node = <int>(digest * 0xD6E8FEB86659FD93ULL >> 32)
         cdef Slot* slot = find(&self.nodes, -count, node)
-        self.steps += 4 * count + self.cost
         while slot.node:
             if self.has_terms(slot.node - 1, start):
-                for i in range(count):
-                    result.number_bytes -= self.arithmetic.release(&terms[i].number)
-                result.num_terms = start
-                return slot.node - 1
+                return self.drop_terms(start, slot.node - 1)
             slot = find_next(&self.nodes, slot)
         fill(&self.nodes, slot, -count, node, result.add_node(LEAF, start, count))
         return result.size - 1
+
+    cdef inline int drop_terms(self, int start, int equal_leaf) noexcept:
+        cdef int i
+        for i in range(start, self.result.num_terms):
+            self.result.number_bytes -= self.arithmetic.release(&self.result.terms[i].number)
+        self.result.num_terms = start
+        return equal_leaf
 
     cdef inline bint has_terms(self, int node, int start) except -1:
         cdef Term* ones = self.result.terms + self.result.nodes[node].low
