@@ -14,6 +14,8 @@ from commands import records, run, run_json
 import fastmc
 from fastmc import _tuning as tuned
 from fastmc._batch.results import read_results
+from fastmc._engines.exact.bottom_up import BottomUp
+from fastmc._engines.exact.branching import Branching
 from fastmc._model.ball import Ball
 
 NEGATIVE = "p cnf 2 1\n1 2 0\nc p weight 1 -2 0\nc p weight -1 0.5 0\n"
@@ -92,6 +94,15 @@ def test_a_sum_that_cancels_comes_out_right(digits):
     clauses += [[21, 22, 23], [-21, -22, 23]]
     truth = Fraction(3 * fastmc.count(formulas.random_cnf(20, 30)).count, 10 ** (20 + digits))
     assert Fraction(fastmc.count(clauses, weights=weights, simplify=False).count) == truth
+
+
+@pytest.mark.parametrize("signed", [1, 2])
+def test_diagrams_keep_numbers_apart_that_share_a_ball(signed, monkeypatch):
+    monkeypatch.setattr(Branching, "advance", lambda *_: None)
+    monkeypatch.setattr(BottomUp, "find_frontier", lambda *_: None)
+    third, gap, other = Fraction(1, 3), Fraction(1, 10**100), 3 - signed
+    weights = {signed: 1, -signed: -1, other: third + gap, -other: third}
+    assert Fraction(fastmc.count([[1, -2], [-1, 2]], weights=weights, simplify=False).count) == gap
 
 
 def test_zero_is_told_from_what_is_only_near_it():

@@ -3,6 +3,7 @@
 cimport cython
 from cpython.object cimport PyObject
 from cpython.ref cimport Py_INCREF
+from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
 
 from fastmc._engines.exact.arithmetic cimport Arithmetic, Number
@@ -14,6 +15,7 @@ cdef class Balls(Arithmetic):
     cdef list weights  # by literal; None stands for 1
     cdef list sums  # by variable: of its two weights
     cdef int bits
+    cdef unsigned int made  # It tells the numbers apart in a hash table.
 
     def __cinit__(self, problem):
         self.reads_literals, self.bits = True, next(iter(problem.weights.values()))[0].bits
@@ -31,7 +33,8 @@ cdef class Balls(Arithmetic):
         """A number that is certainly 0 is kept too: elsewhere 0 means that there is no model."""
         Py_INCREF(ball)
         self.release(number)
-        number[0] = Number(<uint64_t><PyObject*>ball, 160 + self.bits // 4, 0)
+        self.made += 1
+        number[0] = Number(<uint64_t><PyObject*>ball, 160 + self.bits // 4, <int>self.made)
         return 0
 
     cdef int add(self, Number* total, Number term) except -1:
@@ -69,13 +72,15 @@ cdef class Balls(Arithmetic):
 
     cdef uint64_t digest(self, Number number) except? 0:
         cdef Ball ball = self.ball(number)
+        if ball.log2_radius > -INFINITY:
+            return <uint64_t>number.node
         return <uint64_t>hash(ball.real) * 31 + <uint64_t>hash(ball.imag) + ball.exponent
 
     cdef bint are_equal(self, Number one, Number other) except -1:
-        """Equal balls may stand for two numbers. Either holds both, which is all that is needed."""
+        """Two numbers in one ball may differ, and that may be all that does not cancel."""
         cdef Ball a = self.ball(one), b = self.ball(other)
-        return (a.exponent == b.exponent and a.log2_radius == b.log2_radius and a.real == b.real
-                and a.imag == b.imag)
+        return a is b or (a.log2_radius == b.log2_radius == -INFINITY and a.exponent == b.exponent
+                          and a.real == b.real and a.imag == b.imag)
 
     cdef object value(self, Number number):
         return self.ball(number)
