@@ -11,6 +11,7 @@ from statistics import median
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
+import families
 import formulas
 
 # Prints the seconds and the megabytes that a piece of work adds to an idle interpreter.
@@ -59,6 +60,12 @@ def main(folder: Path) -> None:
         path.write_text(formulas.dimacs(formulas.circuit(gates // 100, gates)))
         seconds, _, megabytes = probe("simplify(from_formula(fastmc.read(path)), int)", path)
         print(f"reading and simplifying {gates} gates: {seconds:.2f} s, {megabytes:.0f} MB")
+
+    for terms in (100_000, 1_000_000):
+        text = formulas.dimacs(families.random_cnf(10_000, 25, terms)[0]["clauses"])
+        path.write_text(text.replace("p cnf", "p dnf"))
+        seconds, _, megabytes = probe("fastmc.count(path)", path)
+        print(f"a DNF of {terms} terms: {seconds:.2f} s, {megabytes:.0f} MB")
 
     for files in (1000, 10_000):
         (batch := folder / str(files)).mkdir()
