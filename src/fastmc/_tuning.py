@@ -164,6 +164,10 @@ SMALL_PART = 5000
 RESTART_SIZE = 0.8
 # steps: of a part's work, after which other cores join in. They share no cache, and start cold.
 SHARE_FROM_STEPS = 80_000_000
+# factor: by which a method must lead to take another's helpers, whose work is then lost.
+FIRST_CORES_MARGIN = 2
+# factor: diagrams within it of the lead keep their whole share, since predictions are that rough.
+DIAGRAMS_NEAR = 4
 # cubes: of the diagrams' work for each job, so that they end at about the same time.
 CUBES_A_JOB = 4
 # share of the diagrams' cost: in buckets that have a variable, for cutting on it to pay.

@@ -21,7 +21,7 @@ class Cores:
     def __init__(self, top_down: TopDown, rival: Rival, bottom_up: BottomUp) -> None:
         self._top_down, self._rival, self._bottom_up = top_down, rival, bottom_up
         self.jobs = 1
-        self._margin = 2  # by which a method must lead, to take another's helpers
+        self._margin = tuned.FIRST_CORES_MARGIN
 
     @property
     def team(self) -> Team | DiagramTeam | None:
@@ -56,7 +56,8 @@ class Cores:
 
     def share_of_diagrams(self) -> float:
         """Of this process's steps, which a method that branches on every core uses better."""
-        is_behind = self.team and not self._bottom_up.team and not self._diagrams_lead(1 / 4)
+        is_near = self._diagrams_lead(1 / tuned.DIAGRAMS_NEAR)
+        is_behind = self.team and not self._bottom_up.team and not is_near
         return tuned.SHARE_BEHIND_A_RIVAL if is_behind else 1
 
     def _diagrams_lead(self, margin: float) -> bool:
