@@ -1,3 +1,5 @@
+import signal
+
 import formulas
 import pytest
 from hypothesis import settings
@@ -5,6 +7,8 @@ from hypothesis import settings
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 pytest.register_assert_rewrite("brute_force", "commands")
+# A shell's background job ignores Ctrl-C, and so would each process that the tests interrupt.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture
