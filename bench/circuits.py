@@ -1,7 +1,7 @@
 """Circuits: python bench/circuits.py [--ddnnife PYTHON] FILE...
 
-For each file, it times an exact count and `fastmc marginals` as whole processes, and compiling and
-counting inside one. With an interpreter that has ddnnife, it times the queries beside that.
+For each file, it times an exact count and a command as whole processes, and compiling and counting
+inside one. With an interpreter that has ddnnife, it times the queries beside that.
 """
 
 from __future__ import annotations
@@ -59,7 +59,7 @@ def main() -> None:
     parser.add_argument("files", nargs="+")
     parser.add_argument("--ddnnife", metavar="PYTHON")
     parser.add_argument("--timeout", type=float, default=10, help="for the count (default: 10)")
-    parser.add_argument("--compile-only", action="store_true", help="leave the processes out")
+    parser.add_argument("--command", choices=["marginals", "compile"], default="marginals")
     options = parser.parse_args()
     for file in options.files:
         report = [Path(file).name]
@@ -71,9 +71,11 @@ def main() -> None:
             print(*report, error, sep=", ", flush=True)
             continue
         report.append(f"compile {compiling:.2f} s")
-        if not options.compile_only:
-            seconds = command_seconds(file, "--engine=exact"), command_seconds("marginals", file)
-            report.append("processes: count {:.2f} s, marginals {:.2f} s".format(*seconds))
+        with tempfile.TemporaryDirectory() as folder:
+            out = ["-o", Path(folder, "circuit")] * (options.command == "compile")
+            seconds = command_seconds(options.command, file, *out)
+        counting = command_seconds(file, "--engine=exact")
+        report.append(f"processes: count {counting:.2f} s, {options.command} {seconds:.2f} s")
         if options.ddnnife:
             report.append(beside_ddnnife(circuit, options.ddnnife))
         print(*report, sep=", ", flush=True)
