@@ -184,6 +184,12 @@ SEARCH_SHARE = 0.5
 SHARE_BEHIND_A_RIVAL = 0.2
 # times the width: with fewer variables and three literals a clause, a tree only misleads.
 USELESS_TREE = 2
+# times the width: the same for a loose formula, which closing its clauses splits sooner.
+USELESS_TREE_IF_LOOSE = 4
+# clauses a variable: that a random assignment breaks. A formula with fewer has few conflicts.
+LOOSE_BROKEN_CLAUSES = 0.2
+# factor: on a hidden neighbour's clauses, since only closing them gets rid of it.
+HIDDEN_NEIGHBOUR = 3
 # clauses: that a binary one counts for on top of itself, where no tree guides the search.
 BINARY_BONUS = 9
 # times the width: with more variables, the choice among wide trees is worth a trial.

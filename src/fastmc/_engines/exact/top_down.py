@@ -15,7 +15,8 @@ from fastmc import _tuning as tuned
 from fastmc._engines.exact.arithmetic import Arithmetic
 from fastmc._engines.exact.branching import Branching
 from fastmc._engines.exact.decomposition import Decomposition
-from fastmc._engines.exact.form import arranged, is_ternary
+from fastmc._engines.exact.form import arranged
+from fastmc._engines.exact.ranks import best_ranks
 from fastmc._engines.exact.search import Search
 from fastmc._model.hints import Any, Checkpoint
 from fastmc._model.problem import Problem
@@ -126,8 +127,7 @@ class TopDown:
 
     def _search_along(self, tree: Decomposition) -> Branching:
         form, ranks = arranged(self._form, tree)
-        is_of_no_use = form.num_vars < tuned.USELESS_TREE * tree.width and is_ternary(form)
-        kind = partial(Search, form, None if is_of_no_use else ranks)
+        kind = partial(Search, form, best_ranks(form, tree.width, ranks, self._checkpoint))
         self.steps += 100 * form.num_vars
         return Branching(kind, form, self._arithmetic_of, self._cache_bytes, self._checkpoint)
 
