@@ -192,6 +192,8 @@ LOOSE_BROKEN_CLAUSES = 0.2
 HIDDEN_NEIGHBOUR = 3
 # clauses: that a binary one counts for on top of itself, where no tree guides the search.
 BINARY_BONUS = 9
+# choices of a variable: with more for each conflict, the variables' heat counts for less.
+CHOICES_A_CONFLICT = 10
 # times the width: with more variables, the choice among wide trees is worth a trial.
 STRUCTURED = 10
 # share of a slow search's steps: for trying other trees.

@@ -78,6 +78,8 @@ cdef class Search:
     cdef int depth
     cdef Vector keys
     cdef list cube
+    cdef long long choices  # of a variable to branch on
+    cdef double choices_a_conflict
     cdef bint is_solving  # The steps ran out within a SAT call, which is to go on.
 
     def __cinit__(self, form, array.array ranks, Arithmetic arithmetic, long long cache_bytes,
@@ -85,6 +87,7 @@ cdef class Search:
         cdef int num_vars = form.num_vars, i
         self.arithmetic = arithmetic
         self.roles = form.roles
+        self.choices_a_conflict = tuned.CHOICES_A_CONFLICT
         self.ranks = array.array("f", [0]) * (num_vars + 1) if ranks is None else ranks
         self.solver = Cdcl(num_vars, form.clauses, checkpoint)
         self.splitter = Splitter(num_vars, form.clauses)
@@ -387,8 +390,12 @@ cdef class Search:
         cdef const float* ranks = self.ranks.data.as_floats
         cdef const float* heat = self.solver.heat
         cdef const int* frequencies = self.splitter.frequencies
-        cdef float heat_weight = 1 / self.solver.heat_unit, score, top = -1
+        cdef float heat_weight, score, top = -1
         cdef int best = 0, all_roles = 0, variable
+        self.choices += 1
+        # Only conflicts cool it, so where they are rare a few old ones would steer all the search.
+        heat_weight = min(1, self.choices_a_conflict * self.solver.conflicts / self.choices)
+        heat_weight /= self.solver.heat_unit
         for variable in variables[:size]:
             all_roles |= roles[variable]
             score = ranks[variable] + frequencies[variable] + heat_weight * heat[variable]
