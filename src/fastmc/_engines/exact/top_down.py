@@ -42,6 +42,11 @@ class TopDown:
     def steps_in_all(self) -> float:
         return self.search.steps_in_all() if self.search else math.inf
 
+    def is_within(self, steps: float) -> bool:
+        """Of its end, at its mean pace and at its latest."""
+        search = self.search
+        return bool(search and max(search.steps_ahead(), search.steps_ahead_lately()) < steps)
+
     @property
     def is_wide(self) -> bool:
         return bool(self.tree and self.tree.log2_cost > tuned.PROMISING_BITS)
