@@ -62,25 +62,38 @@ def seconds_of(command: list[str], cores: int, trace: Path | None = None) -> flo
     return time.perf_counter() - started
 
 
+def figures_of(command: list[str], measure: list[int], predict: list[int]) -> dict[str, float]:
+    """The seconds on one core, and the speed-ups on more."""
+    alone = seconds_of(command, 1)
+    figures = {"seconds": alone}
+    for cores in measure:
+        figures[f"{cores} measured"] = alone / seconds_of(command, cores)
+    for cores in predict:
+        with tempfile.TemporaryDirectory() as folder:
+            seconds_of(command, cores, trace := Path(folder, "trace"))
+            figures[f"{cores} predicted"] = alone / replay(trace.read_text(), cores)
+    return figures
+
+
+def print_means(title: str, runs: list[dict[str, float]]) -> None:
+    means = (f"{name} {geometric_mean(run[name] for run in runs):.2f}" for name in runs[0])
+    print(title, *means, sep=", ", flush=True)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("files", nargs="+")
     parser.add_argument("--predict", type=int, nargs="*", default=[2, 32], metavar="CORES")
     parser.add_argument("--measure", type=int, nargs="*", default=[2], metavar="CORES")
     parser.add_argument("--flags", default="", help="for fastmc, as in --flags='-d 0.001'")
-    options, speedups = parser.parse_args(), defaultdict(list)
+    parser.add_argument("--seeds", type=int, default=5, help="one seed's luck is a factor 2")
+    options, runs = parser.parse_args(), []
     for file in options.files:
         command = [sys.executable, "-m", "fastmc", file, "-v0", *options.flags.split()]
-        alone = seconds_of(command, 1)
-        for cores in options.measure:
-            speedups[f"{cores} measured"].append(alone / seconds_of(command, cores))
-        for cores in options.predict:
-            with tempfile.TemporaryDirectory() as folder:
-                seconds_of(command, cores, trace := Path(folder, "trace"))
-                speedups[f"{cores} predicted"].append(alone / replay(trace.read_text(), cores))
-        latest = (f"{name} {values[-1]:.2f}" for name, values in speedups.items())
-        print(f"{Path(file).name}: {alone:.1f} s", *latest, sep=", ", flush=True)
-    print(*(f"{name} {geometric_mean(values):.2f}" for name, values in speedups.items()), sep=", ")
+        for seed in range(1, options.seeds + 1):
+            runs.append(figures_of([*command, f"--seed={seed}"], options.measure, options.predict))
+        print_means(Path(file).name, runs[-options.seeds :])
+    print_means("all", runs)
 
 
 if __name__ == "__main__":
