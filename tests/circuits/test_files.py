@@ -31,6 +31,13 @@ def test_our_format_holds_everything(tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["c"]
 
 
+def test_numbers_of_every_length_are_written_in_full(tmp_path):
+    units = [-v if v % 3 else v for v in range(1, 20_011)]
+    fastmc.compile([[unit] for unit in units]).save(tmp_path / "units.nnf")
+    lines = (tmp_path / "units.nnf").read_text().splitlines()
+    assert [line for line in lines if line[0] == "L"] == [f"L {unit}" for unit in units]
+
+
 def test_a_file_of_format_1_still_opens():
     circuit = fastmc.load(Path(__file__).with_name("format_1.circuit"))
     assert (circuit.variables, circuit.num_vars) == ((1, 2, 4), 5)

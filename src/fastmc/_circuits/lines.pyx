@@ -2,6 +2,7 @@
 
 cimport cython
 from cpython cimport array
+from libc.string cimport memcpy
 
 from fastmc._circuits.graph cimport FALSE, TRUE, Graph, children_of, degree_of
 from fastmc._model.vector cimport Vector, new_ints, release, reserve
@@ -12,6 +13,28 @@ from fastmc._circuits.models import literals_in_use
 cdef enum:
     RUN_BYTES = 1 << 18
 
+cdef char DIGITS[4 * 10_000]  # 0000 to 9999
+
+
+cdef void fill_digits() noexcept:
+    cdef int number, place, rest
+    for number in range(10_000):
+        rest = number
+        for place in range(3, -1, -1):
+            DIGITS[4 * number + place], rest = c"0" + rest % 10, rest // 10
+
+
+fill_digits()
+
+
+cdef inline char* put_digits(char* at, unsigned int number) noexcept:
+    """Four at a time, for speed. It may write up to three bytes past the end that it returns."""
+    cdef int zeros = (number < 10) + (number < 100) + (number < 1000)
+    if number >= 10_000:
+        at = put_digits(at, number // 10_000)
+    memcpy(at, DIGITS + 4 * (number % 10_000) + zeros, 4)
+    return at + 4 - zeros
+
 
 @cython.final
 cdef class Text:
@@ -21,18 +44,13 @@ cdef class Text:
     def __dealloc__(self):
         release(&self.room)
 
-    cdef int put(self, const char* before, long long number, char after) except -1:
-        cdef char digits[20]
-        cdef int count = 0
+    cdef inline int put(self, const char* before, int number, char after) except -1:
         reserve(&self.room, self.size // 4 + 16)
         cdef char* at = <char*>self.room.data + self.size
         while before[0]:
             at[0], at, before = before[0], at + 1, before + 1
-        at[0], at, number = c"-", at + (number < 0), abs(number)
-        while number or not count:
-            digits[count], number, count = c"0" + number % 10, number // 10, count + 1
-        while count:
-            at[0], at, count = digits[count - 1], at + 1, count - 1
+        at[0] = c"-"
+        at = put_digits(at + (number < 0), abs(number))
         at[0], self.size = after, at + 1 - <char*>self.room.data
         return 0
 
