@@ -14,6 +14,7 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from statistics import median
 
 import fastmc
 
@@ -35,8 +36,12 @@ def timed(function, *arguments, **options):
 
 
 def command_seconds(*arguments):
+    """Short runs are noisy, so those under 3 s give the median of three."""
     command = [sys.executable, "-m", "fastmc", *arguments, "-j1", "-v0"]
-    return timed(subprocess.run, command, stdout=subprocess.DEVNULL, check=True)[1]
+    times = []
+    while not times or (len(times) < 3 and times[0] < 3):
+        times.append(timed(subprocess.run, command, stdout=subprocess.DEVNULL, check=True)[1])
+    return median(times)
 
 
 def beside_ddnnife(circuit, python):
@@ -75,7 +80,7 @@ def main() -> None:
             out = ["-o", Path(folder, "circuit")] * (options.command == "compile")
             seconds = command_seconds(options.command, file, *out)
         counting = command_seconds(file, "--engine=exact")
-        report.append(f"processes: count {counting:.2f} s, {options.command} {seconds:.2f} s")
+        report.append(f"processes: count {counting:.3f} s, {options.command} {seconds:.3f} s")
         if options.ddnnife:
             report.append(beside_ddnnife(circuit, options.ddnnife))
         print(*report, sep=", ", flush=True)
