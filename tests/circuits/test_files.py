@@ -31,6 +31,7 @@ def test_our_format_holds_everything(tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["c"]
 
 
+@pytest.mark.kernels
 def test_numbers_of_every_length_are_written_in_full(tmp_path):
     units = [-v if v % 3 else v for v in range(1, 20_011)]
     fastmc.compile([[unit] for unit in units]).save(tmp_path / "units.nnf")
