@@ -19,6 +19,7 @@ from fastmc._model.trail import Fixed, Freed
 
 cdef inline int signature(const int* literals, int size) noexcept:
     cdef unsigned int bits = 0
+    cdef int literal
     for literal in literals[:size]:
         bits |= 1U << ((literal >> 1) & 31)
     return <int>bits
