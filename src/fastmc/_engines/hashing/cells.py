@@ -140,7 +140,7 @@ class CellCounter:
         start = solvers.clock(kind)
         end = start + min(allowed, most_steps)
         while not self.is_done(limit) and (left := end - solvers.clock(kind)) > 0:
-            self._find(kind, math.ceil(left))
+            self._find(kind, math.ceil(left), min(limit - self.size, 2**62))
         successes = self.size - size + self.is_exhausted
         solvers.record(kind, successes, max(solvers.clock(kind) - start, 1), time.monotonic() - now)
 
@@ -161,7 +161,7 @@ class CellCounter:
         given, self.cube = (*self.cube, -literal), (*self.cube, literal)
         return given
 
-    def _find(self, kind: int, steps: int) -> None:
+    def _find(self, kind: int, steps: int, wanted: int) -> None:
         assert self._cell
         solver, told = self._solvers[kind], self._told.pop(kind, None)  # An interrupt loses it.
         if told is None:
@@ -173,8 +173,10 @@ class CellCounter:
         self._shallow.discard(kind)
         for position in self._inside[told:]:
             solver.exclude(position)
-        if verdict := solver.find(steps):
-            self._inside.append(len(self._models) - 1)
+        first = len(self._models)
+        try:
+            self.is_exhausted = solver.find(steps, wanted) is False
+        finally:  # A stored model that the cell did not know of would be stored again.
+            self._inside += range(first, len(self._models))
         self._told[kind] = len(self._inside)
-        self.sat_calls += verdict is not None
-        self.is_exhausted = verdict is False
+        self.sat_calls += len(self._models) - first + self.is_exhausted

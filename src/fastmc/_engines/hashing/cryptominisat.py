@@ -42,8 +42,11 @@ class CryptoMiniSatCells:
                 self._store.blocking_clause(position, self._prefix.free_columns)
             )
 
-    def find(self, steps: int) -> bool | None:
-        """True once it has stored another model, False if there is none, or None after a while."""
+    def find(self, steps: int, wanted: int = 1) -> bool | None:
+        """True once it has stored another model, False if there is none, or None after a while.
+
+        It finds one at a time, however many are `wanted`.
+        """
         seconds = steps * tuned.SECONDS_PER_STEP
         model = self._prefix.consistent and self._solver.solve_for(self._assumptions, seconds)
         if model:

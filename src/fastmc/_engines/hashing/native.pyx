@@ -109,16 +109,22 @@ cdef class NativeCells:
         else:
             self.known.add(self.models.bits(position))
 
-    def find(self, long long steps):
-        """True once it has stored another model, False if there is none, or None after `steps`."""
+    def find(self, long long steps, long long wanted=1):
+        """True once it has stored the `wanted` new models, False if there are no more, or None
+        after `steps`."""
         cdef long long deadline = self.lister.solver.steps + steps
         cdef int verdict
-        while True:
+        while wanted:
+            if self.lister.solver.steps > deadline:
+                return None
             verdict = (self.lister.next_model(deadline) if self.tree is None
                        else self.tree.next_model(deadline))
             if verdict != SATISFIABLE:
                 return None if verdict == UNDECIDED else False
             position = self.models.add_signs(self.lister.solver.model)
-            if not self.known or self.models.bits(position) not in self.known:
-                return True
-            self.models.size -= 1
+            self.lister.solver.steps += len(self.columns) // 4
+            if self.known and self.models.bits(position) in self.known:
+                self.models.size -= 1
+            else:
+                wanted -= 1
+        return True
