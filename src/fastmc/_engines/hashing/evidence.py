@@ -36,10 +36,12 @@ class Cell(Record):
         """Returns the cell, its size up to the cap, and a guess of its whole size."""
         cap, deeper = math.ceil(self.b), 0
         size = last = yield self.level, False, cap
+        likely_size = float(size)
         while last >= cap:
             deeper = 2 * deeper + 2
             last = yield self.level + deeper, False, cap
-        return self, size, max(size, last * 2.0 ** min(deeper, _SPAN))
+            likely_size = max(likely_size, last * 2.0 ** min(deeper, _SPAN))
+        return self, size, likely_size
 
 
 class Evidence:
