@@ -15,6 +15,8 @@ from libc.string cimport memcpy, memset
 from fastmc._model.bits cimport lowest_bit, parity, uint128
 from fastmc._model.vector cimport new_ints, push, release, zeroed
 
+from fastmc import _tuning as tuned
+
 DENSITY_SCALE = 1 << 16
 
 
@@ -375,10 +377,9 @@ cdef class ModelStore:
 
 def small_cell(long long thresh, int level):
     """Gallops down from `level` to a cell with fewer than `thresh` models: its level and size."""
-    cdef int stride = 1
+    cdef int start = level
     while (size := (yield level, False, thresh)) >= thresh:
-        level += stride
-        stride *= 2
+        level += max(1, (level - start) // tuned.SINGLE_LEVELS)
     return level, size
 
 

@@ -376,10 +376,12 @@ LEAST_CELL_MEAN = 12
 CELL_MEAN_FACTOR = 0.6
 # share of the cells so far: that a plan may lag by, which lets so many run side by side.
 PLAN_LAG = 0.25
-# share of thresh: a first cell's aim. The trial's guess is about a bit too high, on average.
-FIRST_FILL = 1.2
+# share of thresh: a first cell's aim. The trial guesses a bit too high, and going down is cheap.
+FIRST_FILL = 1.8
 # share of thresh: the same, once finished rounds give a good guess.
 FILL = 0.95
+# levels: a round's stride is its descent so far over this, since overshooting costs whole cells.
+SINGLE_LEVELS = 2
 # variables: on a smaller formula the tree search is more often the quicker, so it leads at first.
 TREE_FIRST_VARIABLES = 512
 # leaves: analysing a conflict costs several leaves, and a sample is enough to order the variables.
