@@ -18,9 +18,9 @@ def score_shape(epsilon: float, mean: float) -> tuple[float, float, float]:
     return mean / ratio - 1 / log, mean * ratio + 1.5 / log, 0.5 / log**2
 
 
-def sequential(epsilon: float, delta: float) -> Parameters:
+def sequential(epsilon: float, delta: float, least_mean: int = tuned.LEAST_CELL_MEAN) -> Parameters:
     """`thresh` is a cell's mean size, and `rounds` about how many cells the test takes."""
-    mean = max(tuned.LEAST_CELL_MEAN, round(tuned.CELL_MEAN_FACTOR / math.log1p(epsilon) ** 2))
+    mean = max(least_mean, round(tuned.CELL_MEAN_FACTOR / math.log1p(epsilon) ** 2))
     a, b, w = score_shape(epsilon, mean)
     low, high = mean / (1 + epsilon), min(mean * (1 + epsilon), b - 0.5)
     sizes = mean - math.sqrt(mean), mean + math.sqrt(mean)

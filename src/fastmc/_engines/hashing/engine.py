@@ -9,7 +9,7 @@ from fastmc._engines.contract import Answer, Budget, Engine, Facts, Plan, Turn, 
 from fastmc._engines.hashing.bounding import Bounder, Reporter
 from fastmc._engines.hashing.counting import Counting
 from fastmc._engines.hashing.probes import Aims, Findings
-from fastmc._engines.hashing.solvers import Solvers
+from fastmc._engines.hashing.solvers import TREE, Solvers
 from fastmc._engines.hashing.trial import Trial, TrialBeside
 from fastmc._engines.monitor import Monitor
 from fastmc._model.errors import OptionError
@@ -108,6 +108,7 @@ class HashingEngine(Engine):
             calls = self._parameters.rounds * self._parameters.thresh
             if trial.found.listing_steps() < self._cost(trial.found) or guess <= math.log2(calls):
                 most_listed = max(3 * calls, int(2 ** (guess + 3)))
+            self._parameters = _suited(self._parameters, trial.found)
         found = self._run(solvers, guess, most_listed, seed)
         return replace(self._answered(found), work=solvers.take_work())
 
@@ -172,6 +173,15 @@ class HashingEngine(Engine):
             other = sequential(self._parameters.epsilon, self._parameters.delta)
             if 3 * _steps_of(other, trial) < needs:
                 self._monitor.advise("--method sequential should be several times as fast here")
+
+
+def _suited(parameters: Parameters, trial: Findings) -> Parameters:
+    """Sequential cells of any size are sound, and the trial depends on no seed, solver or clock."""
+    if parameters.method != "sequential":
+        return parameters
+    is_tree = trial.leader == TREE
+    least = tuned.LEAST_TREE_CELL_MEAN if is_tree else tuned.LEAST_LEARNING_CELL_MEAN
+    return sequential(parameters.epsilon, parameters.delta, least)
 
 
 def _steps_of(parameters: Parameters, trial: Findings) -> float:
