@@ -364,8 +364,8 @@ MOST_LISTED_BITS = 19
 BOUNDS_SHARE = 0.08
 # share of the time so far: the same while the answer looks many times as far off as a good bound.
 BOUNDS_SHARE_IF_FAR = 0.4
-# seconds: before which no time goes to bounds, as nobody stops a run so soon.
-BOUNDS_AFTER_SECONDS = 0.3
+# seconds: before which no time goes to bounds, unless the limit is near. Few stop a run so soon.
+BOUNDS_AFTER_SECONDS = 1.0
 # seconds: that a chosen engine must be expected to take, for bounds to be found before it starts.
 BOUNDS_IF_SECONDS_AHEAD = 3.0
 # seconds: of predicted rounds, from which a faster method is worth a note.

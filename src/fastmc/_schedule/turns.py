@@ -7,6 +7,7 @@ that it estimates, are independent of the seed, of the clock and of the jobs.
 
 from __future__ import annotations
 
+import math
 import time
 from functools import partial
 
@@ -148,15 +149,14 @@ class _Schedule:
         """Bounds get a share of the time so far, or before the last turn of the time to come."""
         elapsed = self._monitor.elapsed()
         ahead = needs * tuned.SECONDS_PER_STEP / self._monitor.jobs
-        is_far = 50 * elapsed < ahead < float("inf")
+        is_far = 50 * elapsed < ahead < math.inf
         seconds = elapsed * (tuned.BOUNDS_SHARE_IF_FAR if is_far else tuned.BOUNDS_SHARE)
         if is_last:  # At a wide tolerance, bounds on both sides cost as much as the answer.
             is_worth_it = self._plan.epsilon < 0.5 or self._plan.delta < 0.01
             seconds = tuned.BOUNDS_SHARE * ahead * is_worth_it
         seconds -= self._narrowing_seconds.get(name, 0)
-        is_due = ahead > tuned.BOUNDS_IF_SECONDS_AHEAD and (
-            is_last or elapsed > tuned.BOUNDS_AFTER_SECONDS
-        )
+        start = min(tuned.BOUNDS_AFTER_SECONDS, (self._monitor.timeout or math.inf) / 10)
+        is_due = ahead > tuned.BOUNDS_IF_SECONDS_AHEAD and (is_last or elapsed > start)
         if is_due and seconds > 0 and not self._plan.samples:
             self._engines[name].narrow(self._seed, time.monotonic() + seconds)
             spent = self._monitor.elapsed() - elapsed
@@ -181,7 +181,7 @@ class _Schedule:
         self._monitor.proved_at_least(facts.at_least)
         self._count_busy_cores()
         if spent := [f"{number:,} {kind}" for kind, number in (turn.work or {}).items() if number]:
-            needs = f"; expects to need {turn.needs:.2g} steps" * (turn.needs < float("inf"))
+            needs = f"; expects to need {turn.needs:.2g} steps" * (turn.needs < math.inf)
             self._monitor.publish(f"{name}: {', '.join(spent)}{needs}")
 
     def _poll(self) -> None:
