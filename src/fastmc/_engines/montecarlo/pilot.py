@@ -5,7 +5,6 @@ from __future__ import annotations
 from fastmc import _streams as streams
 from fastmc import _tuning as tuned
 from fastmc._core import random_words
-from fastmc._engines.exact.relaxation import relax, relax_to_a_constraint
 from fastmc._engines.montecarlo.drawer import SEED_BLOCKS, Drawer
 from fastmc._engines.montecarlo.program import Program
 from fastmc._model.hints import Any, Checkpoint
@@ -104,6 +103,8 @@ class Pilot:
         """Called once it is to take no more turns."""
 
     def _widen_window(self) -> None:
+        from fastmc._engines.exact.relaxation import relax
+
         problem, most = self.program.problem, self._credit // 2
         outcome, spent = relax(problem, self._window, most, self._checkpoint)
         self._credit -= spent
@@ -115,6 +116,8 @@ class Pilot:
         self.may_relax = self._relaxing_steps < tuned.MOST_RELAXING_STEPS and not is_whole
 
     def _draw_from_a_constraint(self) -> None:
+        from fastmc._engines.exact.relaxation import relax_to_a_constraint
+
         most = self._credit // 2
         outcome, spent = relax_to_a_constraint(self.program.problem, most, self._checkpoint)
         self._credit -= spent
