@@ -35,6 +35,7 @@ cdef class Database:
     cdef unsigned char* in_non_clause  # by variable: it is in an XOR or a linear constraint
     cdef unsigned char* weighted  # Such a variable goes only if it is fixed, replaced or free.
     cdef unsigned char* touched  # by variable: its clauses changed since it was last tried
+    cdef tuple tried_with  # the limits of that try at elimination
     cdef int* replacement  # by variable: the literal that stands for it, or 0
     cdef Vector trail
     cdef int settled  # how much of the trail has been applied to the clauses

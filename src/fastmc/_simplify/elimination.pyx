@@ -25,8 +25,9 @@ def eliminate(Database db, int growth, int longest, long long budget, bint may_w
     cdef long long deadline = db.steps + budget, key
     cdef int variable
     cdef list queue = [0]
-    for variable in range(db.num_vars + 1):
+    for variable in range(db.num_vars + 1 if db.tried_with != (growth, longest, may_widen) else 0):
         db.touched[variable] = True
+    db.tried_with = growth, longest, may_widen
     while queue and db.steps <= deadline and not db.unsatisfiable:
         queue = []
         for variable in range(1, db.num_vars + 1):
