@@ -59,8 +59,9 @@ cdef array.array find_leaders(Database db):
     cdef int* cursor = low + slots
     cdef int* path = cursor + slots
     cdef int* unfinished = path + slots
-    cdef int visited = 0, depth, waiting = 0, root, literal, clause, implied, least, start, i
-    cdef Vector* listed
+    cdef array.array starts = new_ints(slots + 2), edges = implications(db, starts)
+    cdef const int* ends = starts.data.as_ints + 1
+    cdef int visited = 0, depth, waiting = 0, root, literal, implied, least, start, i
     for root in range(2, slots):
         if order[root] or db.roles[root >> 1] == GONE:
             continue
@@ -72,23 +73,20 @@ cdef array.array find_leaders(Database db):
             if not order[literal]:
                 visited += 1
                 order[literal] = low[literal] = visited
-                unfinished[waiting] = literal
+                unfinished[waiting], cursor[literal] = literal, ends[literal - 1]
                 waiting += 1
-            listed = db.live(literal ^ 1)
-            while cursor[literal] < listed.size:
-                clause = listed.data[cursor[literal]]
-                if size_of(db, clause) == 2:
-                    implied = literals_of(db, clause)[0] ^ literals_of(db, clause)[1] ^ literal ^ 1
-                    if not order[implied]:
-                        path[depth] = implied
-                        depth += 1
-                        break
-                    if not leader[implied]:
-                        low[literal] = min(low[literal], low[implied])
+            while cursor[literal] < ends[literal]:
+                implied = edges.data.as_ints[cursor[literal]]
+                if not order[implied]:
+                    path[depth] = implied
+                    depth += 1
+                    break
+                if not leader[implied]:
+                    low[literal] = min(low[literal], low[implied])
                 cursor[literal] += 1
             else:
                 depth -= 1
-                db.steps += 1 + listed.size
+                db.steps += 1 + ends[literal] - ends[literal - 1]
                 if low[literal] == order[literal]:
                     start = waiting - 1
                     least = literal
@@ -99,3 +97,23 @@ cdef array.array find_leaders(Database db):
                         leader[unfinished[i]] = least
                     waiting = start
     return leaders
+
+
+cdef array.array implications(Database db, array.array starts):
+    """What each literal implies by a binary clause, from its entry in `starts` to the next."""
+    cdef int* at = starts.data.as_ints
+    cdef array.array edges
+    cdef int clause, literal, i
+    for clause in db.clauses.data[:db.clauses.size]:
+        for literal in literals_of(db, clause)[:2 * (size_of(db, clause) == 2)]:
+            at[(literal ^ 1) + 2] += 1
+    for i in range(2, len(starts)):
+        at[i] += at[i - 1]
+    edges = new_ints(at[len(starts) - 1])
+    for clause in db.clauses.data[:db.clauses.size]:
+        for i in range(2 * (size_of(db, clause) == 2)):
+            literal = literals_of(db, clause)[i] ^ 1
+            edges.data.as_ints[at[literal + 1]] = literals_of(db, clause)[1 - i]
+            at[literal + 1] += 1
+    db.steps += db.clauses.size
+    return edges
