@@ -113,12 +113,32 @@ def rename_variables(array.array literals, array.array names):
     return renamed
 
 
+def clause_count(array.array literals):
+    """An array's own `count` makes an object of each item."""
+    cdef Py_ssize_t count = 0
+    cdef int literal
+    for literal in literals.data.as_ints[:len(literals)]:
+        count += literal == 0
+    return count
+
+
 def longest_clause(array.array literals):
     cdef Py_ssize_t longest = 0, start = 0, i
     for i in range(len(literals)):
         if literals.data.as_ints[i] == 0:
             longest, start = max(longest, i - start), i + 1
     return longest
+
+
+def clauses_by_length(array.array literals):
+    """How many there are of each length, from 0 to the longest."""
+    cdef array.array counts = new_ints(longest_clause(literals) + 1)
+    cdef Py_ssize_t start = 0, i
+    for i in range(len(literals)):
+        if literals.data.as_ints[i] == 0:
+            counts.data.as_ints[i - start] += 1
+            start = i + 1
+    return counts
 
 
 def sort_clauses(array.array literals):

@@ -23,6 +23,7 @@ from fastmc._engines.contract import (
     answer_of,
 )
 from fastmc._engines.monitor import Monitor
+from fastmc._model.literals import clause_count
 from fastmc._model.problem import SUPPORT, Problem
 from fastmc._model.record import replace
 from fastmc._parallel import trace
@@ -43,7 +44,7 @@ def answer(problem: Problem, plan: Plan, seed: int, monitor: Monitor) -> Answer:
         if dnf := as_dnf(problem, monitor.checkpoint):
             from fastmc._schedule.dnf import answer_dnf
 
-            monitor.publish(f"a DNF of {dnf[1].count(0)} terms")
+            monitor.publish(f"a DNF of {clause_count(dnf[1])} terms")
             if found := answer_dnf(*dnf, plan, monitor, partial(_by_turns, seed)):
                 return found
     return _by_turns(seed, problem, plan, monitor, Facts())

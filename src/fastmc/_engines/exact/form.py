@@ -8,7 +8,7 @@ from array import array
 from fastmc import _tuning as tuned
 from fastmc._engines.exact.decomposition import Decomposition
 from fastmc._model.hints import Checkpoint
-from fastmc._model.literals import longest_clause, rename_variables, sort_clauses, split_clauses
+from fastmc._model.literals import clauses_by_length, longest_clause, rename_variables, sort_clauses, split_clauses
 from fastmc._model.loops import watched
 from fastmc._model.problem import DEFINED, HIDDEN, Problem, with_new_variables
 
@@ -42,10 +42,8 @@ def without_long_clauses(problem: Problem, checkpoint: Checkpoint) -> Problem:
 
 def is_ternary(form: Problem) -> bool:
     """Whether most of its clauses have three literals, and the others about as many."""
-    total = form.clauses.count(0)
-    return round(len(form.clauses) / total - 1) == 3 and (
-        2 * sum(len(clause) == 3 for clause in split_clauses(form.clauses)) > total
-    )
+    total = sum(counts := clauses_by_length(form.clauses))
+    return round(len(form.clauses) / total - 1) == 3 and 2 * counts[3] > total
 
 
 def arranged(problem: Problem, tree: Decomposition) -> tuple[Problem, array[float]]:

@@ -7,12 +7,11 @@ much out, and where they rule out little, for whatever cuts the formula apart so
 from __future__ import annotations
 
 from array import array
-from itertools import accumulate
 
 from fastmc import _tuning as tuned
 from fastmc._engines.exact.form import is_ternary
 from fastmc._model.hints import Checkpoint
-from fastmc._model.literals import occurrence_counts, split_clauses
+from fastmc._model.literals import clauses_by_length, occurrence_counts, split_clauses
 from fastmc._model.loops import watched
 from fastmc._model.problem import HIDDEN, Problem
 
@@ -21,16 +20,16 @@ def best_ranks(
     form: Problem, width: int, of_tree: array[float], checkpoint: Checkpoint
 ) -> array[float] | None:
     """The `ranks` of a `Search`, given those of a tree of that width."""
-    if form.num_vars < tuned.USELESS_TREE_IF_LOOSE * width and _is_loose(form, checkpoint):
+    if form.num_vars < tuned.USELESS_TREE_IF_LOOSE * width and _is_loose(form):
         return _by_neighbours(form, checkpoint)
     return None if form.num_vars < tuned.USELESS_TREE * width and is_ternary(form) else of_tree
 
 
-def _is_loose(form: Problem, checkpoint: Checkpoint) -> bool:
+def _is_loose(form: Problem) -> bool:
     """Whether a random assignment breaks few of its clauses."""
-    clauses = watched(split_clauses(form.clauses), checkpoint)
-    broken = accumulate(0.5 ** len(clause) for clause in clauses)
-    return all(so_far < tuned.LOOSE_BROKEN_CLAUSES * form.num_vars for so_far in broken)
+    counts = clauses_by_length(form.clauses)
+    broken = sum(count * 0.5**length for length, count in enumerate(counts))
+    return broken < tuned.LOOSE_BROKEN_CLAUSES * form.num_vars
 
 
 def _by_neighbours(form: Problem, checkpoint: Checkpoint) -> array[float]:

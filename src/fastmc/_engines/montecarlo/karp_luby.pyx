@@ -20,7 +20,7 @@ from fastmc._sat.cdcl cimport coded
 from fastmc import _streams as streams
 from fastmc._core import random_words
 from fastmc._engines.montecarlo.coins import coins_of
-from fastmc._model.literals import longest_clause
+from fastmc._model.literals import clause_count, longest_clause
 
 cdef enum:
     DIGITS = 53
@@ -74,7 +74,7 @@ cdef bytearray variables_of(array.array coins, int num_vars):
 
 
 cdef tuple shuffled(array.array terms):
-    cdef bytearray table = bytearray(terms.count(0) * sizeof(Term))
+    cdef bytearray table = bytearray(clause_count(terms) * sizeof(Term))
     cdef Term* places = <Term*><char*>table
     cdef array.array literals = new_ints(len(terms))
     cdef const int* flat = terms.data.as_ints

@@ -6,7 +6,7 @@ from fastmc._model.vector cimport new_ints
 from fastmc._sat.cdcl cimport coded
 
 from fastmc._engines.montecarlo.coins import coins_of
-from fastmc._model.literals import rename_variables, sort_clauses
+from fastmc._model.literals import clause_count, rename_variables, sort_clauses
 from fastmc._model.record import replace
 from fastmc._simplify.database import Database
 from fastmc._simplify.gates import gate_definitions
@@ -40,7 +40,7 @@ class Program:
 
 
 cdef tuple encode(array.array clauses, int drawn, int settled):
-    cdef array.array program = new_ints(len(clauses) + clauses.count(0))
+    cdef array.array program = new_ints(len(clauses) + clause_count(clauses))
     cdef int* flat = clauses.data.as_ints
     cdef int* clause = program.data.as_ints
     cdef int start = 0, last = 0, first_open = 0, back, literal, end
