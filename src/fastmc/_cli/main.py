@@ -75,6 +75,5 @@ def _dispatch(arguments: list[str]) -> int:
 
 def run() -> NoReturn:
     gc.set_threshold(200_000)  # Imports make many objects and no garbage.
-    sys.setdlopenflags(os.RTLD_LAZY)  # A kernel calls few of the functions that it names.
     # Output is flushed and workers are gone, so skip the interpreter's slow clean-up.
     os._exit(main(sys.argv[1:]))
