@@ -32,6 +32,10 @@ def find_definitions(problem, candidates, others, long long steps, checkpoint):
     return tester.needed, tester.fixed, tester.solver.take_work()
 
 
+cdef inline int append(array.array items, int item) except -1:
+    return array.extend_buffer(items, <char*>&item, 1)
+
+
 @cython.final
 cdef class Tester:
     cdef Cdcl solver
@@ -47,21 +51,26 @@ cdef class Tester:
     cdef dict fixed
 
     def __cinit__(self, problem, candidates, others, long long steps, checkpoint):
-        cdef int offset = problem.num_vars, variable
+        cdef int offset = problem.num_vars, variable, switch, other
+        cdef int agreement[8]
         cdef set switched = {*candidates, *others}
         cdef dict gates = gate_definitions(Database(problem, checkpoint))
         self.offset = offset
         self.candidates = array.array("i", candidates)
         self.variables = array.array("i", range(1, 2 * offset + 1))
         self.needed, self.fixed = {}, {}
-        clauses = problem.clauses + shift_variables(problem.clauses, offset)
+        cdef array.array clauses = problem.clauses + shift_variables(problem.clauses, offset)
         for variable in watched([*problem.support(), *gates], checkpoint):
             switch = variable + 2 * offset
-            clauses.extend((-switch, variable, -variable - offset, 0))
-            clauses.extend((-switch, -variable, variable + offset, 0))
+            agreement[:] = [
+                -switch, variable, -variable - offset, 0, -switch, -variable, variable + offset, 0
+            ]
+            array.extend_buffer(clauses, <char*>agreement, 8)
             if variable not in switched:
-                clauses.extend([-other - 2 * offset for other in gates.get(variable, ())])
-                clauses.extend((switch, 0))
+                for other in gates.get(variable, ()):
+                    append(clauses, -other - 2 * offset)
+                append(clauses, switch)
+                append(clauses, 0)
         self.solver, self.clauses = Cdcl(3 * offset, clauses, checkpoint), clauses
         self.solver.finds_culprits = True
         self.deadline = steps
