@@ -8,7 +8,13 @@ from array import array
 from fastmc import _tuning as tuned
 from fastmc._engines.exact.decomposition import Decomposition
 from fastmc._model.hints import Checkpoint
-from fastmc._model.literals import clauses_by_length, longest_clause, rename_variables, sort_clauses, split_clauses
+from fastmc._model.literals import (
+    clauses_by_length,
+    longest_clause,
+    rename_variables,
+    sort_clauses,
+    split_clauses,
+)
 from fastmc._model.loops import watched
 from fastmc._model.problem import DEFINED, HIDDEN, Problem, with_new_variables
 
