@@ -1,4 +1,5 @@
 cimport cython
+from cpython cimport array
 
 from fastmc._model.heap cimport Heap
 from fastmc._model.vector cimport Vector
@@ -57,6 +58,8 @@ cdef class Cdcl:
     cdef Vector level_starts
     cdef Vector* partners  # by literal: the other literals of its binary clauses
     cdef Vector* watches  # by literal: pairs of another literal and a clause
+    cdef int* partners_room
+    cdef int* watches_room
     cdef Vector arena
     cdef int conflict  # as a reason, with `conflict_literal` as the rest of a binary clause
     cdef int conflict_literal
@@ -91,6 +94,7 @@ cdef class Cdcl:
     cdef public bint finds_culprits
     cdef Vector culprits  # the decided variables behind the latest refutation
 
+    cdef int make_room(self, array.array clauses) except -1
     cpdef int open_level(self) except -1
     cpdef int decide(self, int literal) except -1
     cdef int propagate(self) except -1

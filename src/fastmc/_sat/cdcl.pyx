@@ -15,7 +15,9 @@ from libc.string cimport memmove, memset
 
 from fastmc._model.bits cimport prefetch
 from fastmc._model.heap cimport close_heap, empty, insert, open_heap, sift_up, take_best
-from fastmc._model.vector cimport Vector, push, release, release_all, reserve, to_array, zeroed
+from fastmc._model.vector cimport (
+    Vector, lend_room, push, release, release_all, reserve, to_array, zeroed,
+)
 from fastmc._sat.tableau cimport row_place
 from fastmc._sat.tally cimport Tally
 
@@ -67,6 +69,7 @@ cdef class Cdcl:
         self.bump = self.heat_unit = 1
         self.next_reduction = FIRST_REDUCTION
         push(&self.arena, 0)
+        self.make_room(clauses)
         for i in range(len(clauses)):
             if literal := clauses.data.as_ints[i]:
                 literal = coded(literal)
@@ -101,6 +104,8 @@ cdef class Cdcl:
         release(&self.marked)
         release(&self.culprits)
         release(&self.row)
+        free(self.partners_room)
+        free(self.watches_room)
         free(self.values)
         free(self.phases)
         free(self.targets)
@@ -111,6 +116,25 @@ cdef class Cdcl:
         free(self.heat)
         free(self.trail)
         free(self.level_stamps)
+
+    cdef int make_room(self, array.array clauses) except -1:
+        """With some to spare for the watches, which move."""
+        cdef const int* flat = clauses.data.as_ints
+        cdef long long words = 1
+        cdef Py_ssize_t start = 0, end
+        cdef int literal
+        for end in range(len(clauses)):
+            if flat[end]:
+                continue
+            for literal in flat[start:min(end, start + 2)]:
+                if end - start == 2:
+                    self.partners[coded(literal)].size += 1
+                else:
+                    self.watches[coded(literal)].size += 4
+            words, start = words + (HEADER + end - start) * (end - start > 2), end + 1
+        self.partners_room = lend_room(self.partners, 2 * self.num_vars + 2)
+        self.watches_room = lend_room(self.watches, 2 * self.num_vars + 2)
+        return reserve(&self.arena, words)
 
     def take_work(self):
         """The counters, since the last call."""

@@ -28,6 +28,7 @@ cdef class Database:
     cdef Vector arena
     cdef Vector clauses
     cdef Vector* occurrences  # by literal; may still list removed clauses
+    cdef int* occurrences_room
     cdef int* counts  # by literal: its live clauses
     cdef signed char* values  # by literal: 1 true, -1 false, 0 open
     cdef signed char* marks  # by literal; all 0 between calls

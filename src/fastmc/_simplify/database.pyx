@@ -9,7 +9,7 @@ from cpython cimport array
 from libc.stdlib cimport free
 
 from fastmc._model.vector cimport (
-    Vector, new_ints, push, release, release_all, reserve, to_array, zeroed,
+    Vector, lend_room, new_ints, push, release, release_all, reserve, to_array, zeroed,
 )
 
 from fastmc._model.loops import watched
@@ -82,6 +82,7 @@ cdef class Database:
         release(&self.trail)
         release(&self.buffer)
         release(&self.definitions)
+        free(self.occurrences_room)
         free(self.counts)
         free(self.values)
         free(self.marks)
@@ -92,17 +93,14 @@ cdef class Database:
         free(self.replacement)
 
     cdef int make_room(self, array.array flat) except -1:
-        """Growing each list as it fills would take longer than all the rest of the set-up."""
         cdef int literal
         for literal in flat.data.as_ints[:len(flat)]:
-            self.counts[2 * abs(literal) + (literal < 0)] += 1
-        reserve(&self.clauses, self.counts[0])
-        reserve(&self.arena, len(flat) + self.counts[0] + 2LL)
-        self.counts[0] = 0
-        for literal in range(2, 2 * self.num_vars + 2):
-            reserve(&self.occurrences[literal], self.counts[literal])
-            self.counts[literal] = 0
-        return 0
+            self.occurrences[2 * abs(literal) + (literal < 0)].size += 1
+        cdef int clauses = self.occurrences[0].size
+        self.occurrences[0].size = 0
+        self.occurrences_room = lend_room(self.occurrences, 2 * self.num_vars + 2)
+        reserve(&self.clauses, clauses)
+        return reserve(&self.arena, len(flat) + clauses + 2LL)
 
     cdef int add(self, const int* literals, int size) except -2:
         """Add a clause that lies outside the arena. Returns -1 if none needed storing."""
