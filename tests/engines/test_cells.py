@@ -152,3 +152,21 @@ def test_going_deeper_repeats_little_of_the_search(kind):
         counter.count(level + 1, False, 999)
         steps.append(solvers.steps - before)
     assert 1.3 * steps[0] < steps[1]
+
+
+@pytest.mark.parametrize("kind", [LEARNING, TREE])
+def test_an_interrupt_amid_many_models_loses_none_and_repeats_none(kind):
+    formula = fastmc.Formula(formulas.random_cnf(40, 124))
+    truth = fastmc.count(formula, engine="exact").count
+    counter = CellCounter(solvers := only(kind, from_formula(formula)), 1, 0)
+
+    def interrupt():
+        if counter.models_seen > counter.size:
+            raise KeyboardInterrupt
+
+    solvers.checkpoint.target = interrupt
+    with pytest.raises(KeyboardInterrupt):
+        counter.count(0, False, truth + 1)
+    assert 0 < counter.size == counter.models_seen < truth
+    solvers.checkpoint.target = lambda: None
+    assert counter.count(0, False, truth + 1) == counter.models_seen == truth
