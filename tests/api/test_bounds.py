@@ -49,6 +49,15 @@ def test_the_evidence_holds_for_any_law_with_that_mean_and_variance(law):
     assert failures <= 20 and narrow > 150
 
 
+def test_an_empty_cell_far_down_does_not_hide_a_full_one_above_it():
+    cell = Evidence(10).plan(0, 0, 0.8, 12)
+    search, cap = cell.search(), math.ceil(cell.b)
+    levels = [next(search)[0], search.send(cap)[0], search.send(cap)[0]]
+    with pytest.raises(StopIteration) as end:
+        search.send(0)
+    assert end.value.value == (cell, cap, cap << levels[1] - levels[0])
+
+
 def test_rounds_take_over_from_a_test_that_does_not_end(monkeypatch):
     monkeypatch.setattr(sequential, "_PATIENCE", 0)
     result = fastmc.count(**FIBONACCI[0], method="sequential", simplify=False)
