@@ -469,8 +469,6 @@ COMPILING_STEPS = 2_000_000_000
 CORE_PROVING_STEPS = 2_000_000_000
 # steps a model: of a listing's limit, for compiling. The solver lists a few models sooner.
 COMPILING_STEPS_A_MODEL = 1_000_000
-# steps: that a gate adds to the work of diagrams: 20 to make it, and 10 to copy and to evaluate.
-GATE_STEPS = 30
 # bits: of the table of recent gates. A larger one finds more equal leaves, but misses the cache.
 RECENT_GATE_BITS = 15
 

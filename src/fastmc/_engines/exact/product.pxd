@@ -40,7 +40,6 @@ cdef class Multiplier:
     cdef Vector first_parents  # by the result's node: one whose later child it is
     cdef Vector first_leaves  # by gate, past `old_gates`: the first leaf whose newest it is
     cdef int old_gates
-    cdef int priced_gates
     cdef int* stamps  # by place: the latest result that tests it
     cdef int stamp
     cdef int variable  # to sum over, or 0
@@ -50,7 +49,6 @@ cdef class Multiplier:
     cdef int cost  # of a lookup, in steps
 
     cdef Diagram multiply(self, Diagram left, Diagram right, int level, int run)
-    cdef void price_gates(self) noexcept
     cdef int look_at_limits(self) except -1
     cdef int recall(self, int left, int right) noexcept
     cdef int remember(self, int left, int right, int node) except -1

@@ -14,10 +14,6 @@ from fastmc._engines.exact.arithmetic cimport Arithmetic, Number
 from fastmc._engines.exact.diagram cimport LEAF, TRUE, ZERO, Diagram, Node, Term
 from fastmc._model.vector cimport Vector, prefer_huge_pages, push, release, reserve, zeroed
 
-from fastmc import _tuning as tuned
-
-cdef int GATE_STEPS = tuned.GATE_STEPS
-
 cdef enum:
     EITHER = 1  # for a literal: both values of the variable
     MOST_SHARED_TERMS = 12  # Longer leaves are seldom equal, and sorting them is quadratic.
@@ -64,13 +60,12 @@ cdef class Multiplier:
             clear(&self.products, size)
             clear(&self.nodes, size)
             self.first_products.size = self.first_parents.size = self.first_leaves.size = 0
-            self.old_gates = self.priced_gates = self.arithmetic.newest_gate()
+            self.old_gates = self.arithmetic.newest_gate()
             pad(&self.first_products, 2 * left.size)
             if run > 1:
                 self.sums = Diagram.__new__(Diagram, self.arithmetic)
                 self.sums.add_term(TRUE)
             result.root = self.product(left.root, right.root)
-            self.price_gates()
             return result
         finally:
             self.left = self.right = self.result = self.sums = None
@@ -81,15 +76,8 @@ cdef class Multiplier:
                 release(&self.first_parents)
                 release(&self.first_leaves)
 
-    cdef void price_gates(self) noexcept:
-        """A trace's gates take time and memory that a count's numbers do not."""
-        cdef int newest = self.arithmetic.newest_gate()
-        self.steps += <long long>GATE_STEPS * (newest - self.priced_gates)
-        self.priced_gates = newest
-
     cdef int look_at_limits(self) except -1:
         cdef size_t slots = self.products.mask + self.nodes.mask
-        self.price_gates()
         self.next_look = self.steps + 50_000
         self.cost = 3 if slots < 1 << 16 else 8 if slots < 1 << 20 else 24
         self.checkpoint()
