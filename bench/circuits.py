@@ -13,6 +13,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 from statistics import median
 
@@ -35,13 +36,13 @@ def timed(function, *arguments, **options):
     return function(*arguments, **options), time.perf_counter() - started
 
 
-def command_seconds(*arguments):
-    """Short runs are noisy, so those under 3 s give the median of three."""
-    command = [sys.executable, "-m", "fastmc", *arguments, "-j1", "-v0"]
-    times = []
-    while not times or (len(times) < 3 and times[0] < 3):
-        times.append(timed(subprocess.run, command, stdout=subprocess.DEVNULL, check=True)[1])
-    return median(times)
+def command_seconds(*commands):
+    """The medians of up to five runs of each, which take turns since a machine's pace drifts."""
+    run = partial(timed, subprocess.run, stdout=subprocess.DEVNULL, check=True)
+    rows = []
+    while len(rows) < 5 and (len(rows) % 2 == 0 or sum(map(sum, rows)) < 6):
+        rows.append([run([sys.executable, "-m", "fastmc", *c, "-j1", "-v0"])[1] for c in commands])
+    return map(median, zip(*rows, strict=True))
 
 
 def beside_ddnnife(circuit, python):
@@ -78,8 +79,8 @@ def main() -> None:
         report.append(f"compile {compiling:.2f} s")
         with tempfile.TemporaryDirectory() as folder:
             out = ["-o", Path(folder, "circuit")] * (options.command == "compile")
-            seconds = command_seconds(options.command, file, *out)
-        counting = command_seconds(file, "--engine=exact")
+            commands = [options.command, file, *out], [file, "--engine=exact"]
+            seconds, counting = command_seconds(*commands)
         report.append(f"processes: count {counting:.3f} s, {options.command} {seconds:.3f} s")
         if options.ddnnife:
             report.append(beside_ddnnife(circuit, options.ddnnife))
