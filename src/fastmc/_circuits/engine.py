@@ -6,6 +6,7 @@ from array import array
 from collections import Counter
 from functools import partial
 
+from fastmc import _tuning as tuned
 from fastmc._circuits.graph import Graph
 from fastmc._circuits.tracer import Tracer
 from fastmc._engines.contract import Plan
@@ -25,8 +26,18 @@ class Traced(Entry):
         self.graph, self.origin, self.covered = graph, origin, covered
 
 
+class _PartCompiler(PartCounter):
+    def _lead_of_the_search(self, steps: int) -> int:
+        """In a close race too, since traced diagrams take longer a step and leave more gates."""
+        ahead = self._bottom_up.steps_ahead()
+        is_close = max(steps, self.branching_ahead() / 2) < ahead < tuned.OVERTIME * steps
+        return super()._lead_of_the_search(steps) or int(tuned.SEARCH_SHARE * steps) * is_close
+
+
 class CompilingEngine(ExactEngine):
     """Settles each component on the trail. Its count says only whether there is a model."""
+
+    _counter_kind = _PartCompiler
 
     def __init__(self, plan: Plan, monitor: Monitor) -> None:
         super().__init__(plan, monitor)

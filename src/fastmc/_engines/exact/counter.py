@@ -110,15 +110,15 @@ class PartCounter:
             end, steps = end - cut, steps - cut
         if (count := self._list(steps)) is not None:
             return count
-        search_leads = top_down.is_within(min(steps, bottom_up.steps_ahead()))
-        if search_leads and (count := top_down.advance(steps, work)) is not None:
+        lead = self._lead_of_the_search(steps)
+        if lead and (count := top_down.advance(lead, work)) is not None:
             return count
         bottom_up.find_frontier(tuned.DECOMPOSING_SHARE * steps / 2)
         rivals = top_down.steps_in_all(), self.branching_ahead()
         own, pauses = int(self._cores.share_of_diagrams() * steps), self._cores.are_due_to_diagrams
         if (count := bottom_up.advance(own, work, rivals, pauses)) is not None:
             return count
-        if (count := self._share_out(turn)) is not None or search_leads:
+        if (count := self._share_out(turn)) is not None or lead:
             return count
         share = tuned.SHARE_BEHIND_A_RIVAL if bottom_up.is_far_ahead else tuned.SEARCH_SHARE
         return top_down.advance(max(end - self.steps, int(share * steps)), work)
@@ -150,6 +150,10 @@ class PartCounter:
         self._top_down.close()
         self._rival.close()
         self._bottom_up.stop_sharing()
+
+    def _lead_of_the_search(self, steps: int) -> int:
+        """Its steps of the turn if it is to go before the diagrams, and else 0."""
+        return steps * self._top_down.is_within(min(steps, self._bottom_up.steps_ahead()))
 
     def _share_out(self, steps: int) -> Any:
         """The count, if diagrams have the cores and come to their end."""

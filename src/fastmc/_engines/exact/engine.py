@@ -23,6 +23,7 @@ class ExactEngine(Engine):
     """If it runs alone, it uses every core in the end."""
 
     phase = "counting exactly"
+    _counter_kind = PartCounter
 
     def __init__(self, plan: Plan, monitor: Monitor) -> None:
         super().__init__(plan, monitor)
@@ -109,7 +110,7 @@ class ExactEngine(Engine):
     def _counter_for(self, part: Problem, cache_bytes: int) -> PartCounter:
         details = self._arithmetic, cache_bytes, self._monitor.checkpoint
         if not part.linear:
-            return PartCounter(part, *details)
+            return self._counter_kind(part, *details)
         from fastmc._engines.exact.linear_counter import LinearCounter
 
         return LinearCounter(part, *details)
