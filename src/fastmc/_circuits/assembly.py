@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from array import array
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from fastmc._circuits.engine import Traced
 from fastmc._circuits.graph import Builder, Graph
@@ -35,7 +35,9 @@ def assemble(variables: Sequence[int], trail: Sequence[Entry], checkpoint: Check
         literal = equal.get(variable, 2 * variable)
         classes[literal >> 1].append(2 * column + (literal & 1))
 
-    def both_sides(members: Iterable[int]) -> tuple[int, int]:
+    def both_sides(members: list[int]) -> tuple[int, int]:
+        if len(members) == 1:
+            return members[0], members[0] ^ 1
         return builder.conjoin(members), builder.conjoin([member ^ 1 for member in members])
 
     parts = classes.pop(0, [])
