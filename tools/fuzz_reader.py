@@ -7,7 +7,7 @@ import sys
 import atheris
 
 with atheris.instrument_imports(include=["fastmc"]):
-    import fastmc
+    import fastmc._dimacs.reader  # The package loads it only on first use.
 
 
 def read(data: bytes) -> None:
