@@ -8,7 +8,7 @@ SOURCE = Path(__file__).parents[1] / "src/fastmc"
 LAYERS = [
     "__init__", "__main__", "_cli", "_report", "_batch", "_api", "_schedule", "_circuits",
     "_sampling", "_engines", "_simplify", "parameters", "_dimacs", "_sat", "_parallel", "_core",
-    "_model", "_streams", "_tuning", "_version",
+    "_model", "_streams", "_tuning", "_version", "_kernels",
 ]  # fmt: skip
 IMPORT = re.compile(r"^\s*(?:from|c?import) fastmc\.?([\w.]*)(?: c?import (\([^)]*|.*))?", re.M)
 

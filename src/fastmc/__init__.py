@@ -1,5 +1,6 @@
 """A fast model counter and sampler. Everything public is named here or in `parameters`."""
 
+from fastmc import _kernels  # noqa: F401  Every compiled module is imported through it.
 from fastmc._model.errors import (
     Error,
     InputError,
