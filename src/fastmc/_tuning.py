@@ -79,6 +79,10 @@ BACKBONE_TESTS_IN_BUDGET = 3
 BACKBONE_EASY_CONFLICTS = 10
 # variables: a whole search that clears fewer is dearer than repairing a model for each.
 BACKBONE_FEWEST_CLEARED = 10
+# dear tests in a row: with no refutation, after which the first search ends. Backbones show early.
+BACKBONE_PATIENCE = 20
+# steps: of a test that counts as dear. Cheaper ones count in proportion.
+BACKBONE_DEAR_STEPS = 100_000
 # factor: a proof earns back so many times its cost, since more tend to follow.
 PADOA_REWARD = 3
 # tests: at least so many share a budget, so that one hard test cannot take it all.

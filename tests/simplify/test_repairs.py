@@ -7,8 +7,9 @@ import pytest
 from pysat.solvers import Minisat22
 
 import fastmc
+from fastmc import _tuning as tuned
 from fastmc._model.problem import from_formula
-from fastmc._simplify.backbone import find_backbone
+from fastmc._simplify.backbone import BackboneSearch, find_backbone
 from fastmc._simplify.padoa import find_definitions
 
 pytestmark = pytest.mark.kernels
@@ -41,6 +42,20 @@ def test_each_variable_is_in_the_backbone_or_varies():
         assert sorted([*map(abs, always), *varying]) == variables
         sizes.append(min(len(always), len(varying)))
     assert sum(size > 5 for size in sizes) > 30
+
+
+def test_a_search_that_refutes_nothing_ends_early_and_claims_no_more_than_it_knows(monkeypatch):
+    monkeypatch.setattr(tuned, "BACKBONE_DEAR_STEPS", 1)
+    monkeypatch.setattr(tuned, "BACKBONE_PATIENCE", 2)
+    ended_early = 0
+    for problem, models in filter(lambda case: case[1], map(case_of, range(100))):
+        search = BackboneSearch(problem, range(1, problem.num_vars + 1), idle)
+        (model, always, varying), _ = search.advance([], AMPLE)
+        backbone = set(model).intersection(*models)
+        assert backbone >= set(always) and not {*map(abs, backbone)} & set(varying)
+        assert search.is_done or search.is_in_vain
+        ended_early += not search.is_done
+    assert ended_early > 5
 
 
 def test_padoas_test_leaves_a_support_with_nothing_to_spare():

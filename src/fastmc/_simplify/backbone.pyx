@@ -32,6 +32,8 @@ cdef class BackboneSearch:
     cdef bytearray varies
     cdef long long conflicts
     cdef readonly long long model_steps  # that the first model took, or 0
+    cdef long long gained_at  # the steps up to that model, or to the latest refutation
+    cdef double vain_tests  # since then
 
     def __cinit__(self, problem, candidates, checkpoint):
         self.solver = Cdcl(problem.num_vars, problem.clauses, checkpoint)
@@ -47,6 +49,12 @@ cdef class BackboneSearch:
     @property
     def is_done(self):
         return self.solver.refuted or not len(self.waiting)
+
+    @property
+    def is_in_vain(self):
+        """Whether it has gone so long with no refutation that other work is more promising."""
+        return (self.vain_tests >= tuned.BACKBONE_PATIENCE
+                and self.solver.steps > 2 * self.gained_at)
 
     def advance(self, hint, long long steps):
         """`hint` lists the literals of some model, as far as they are known.
@@ -65,6 +73,7 @@ cdef class BackboneSearch:
             if verdict != SATISFIABLE:
                 return ([], [], []) if verdict == UNDECIDED else None
             self.first, self.model_steps = solver.model[:solver.num_vars + 1], solver.steps + 1
+            self.gained_at = solver.steps
         self.test_candidates(steps, deadline)
         return (
             [decoded(2 * i + self.first[i]) for i in range(1, solver.num_vars + 1)],
@@ -124,8 +133,9 @@ cdef class BackboneSearch:
         cdef int* waiting = self.waiting.data.as_ints
         cdef int left = len(self.waiting), variable, literal, verdict
         cdef long long rewards_left = tuned.BACKBONE_REWARD * steps, before, reward
+        cdef double dear_steps = tuned.BACKBONE_DEAR_STEPS
         cdef list undecided = []
-        while left and solver.steps < deadline and not solver.refuted:
+        while left and solver.steps < deadline and not (solver.refuted or self.is_in_vain):
             left -= 1
             variable = waiting[left]
             if varies[variable] or solver.values[2 * variable]:
@@ -141,8 +151,11 @@ cdef class BackboneSearch:
                 reward = min(tuned.BACKBONE_REWARD * (solver.steps - before), rewards_left)
                 rewards_left -= reward
                 deadline += reward
+                self.gained_at, self.vain_tests = solver.steps, 0
             elif verdict == UNDECIDED:
                 undecided.append(variable)
+            if verdict != UNSATISFIABLE:
+                self.vain_tests += min(1, (solver.steps - before) / dear_steps)
         self.waiting = array.array("i", undecided[::-1]) + self.waiting[:left]
         return 0
 

@@ -95,7 +95,7 @@ class Refiner:
         allowed = tuned.BACKBONE_FIRST_STEPS + tuned.BACKBONE_MODELS_WORTH * (
             search.model_steps or search.steps
         )
-        if search.is_done or search.steps > allowed:
+        if search.is_done or search.is_in_vain or search.steps > allowed:
             self._search, self.is_in_first_search = None, False
         return origin, [found]
 
