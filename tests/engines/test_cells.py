@@ -170,3 +170,13 @@ def test_an_interrupt_amid_many_models_loses_none_and_repeats_none(kind):
     assert 0 < counter.size == counter.models_seen < truth
     solvers.checkpoint.target = lambda: None
     assert counter.count(0, False, truth + 1) == counter.models_seen == truth
+
+
+def test_the_tree_search_reckons_how_far_it_is_and_errs_low():
+    problem, ratios = from_formula(fastmc.Formula(formulas.random_cnf(60, 150))), []
+    for number in range(8):
+        counter, shares = CellCounter(solvers := only(TREE, problem), 1, number), {}
+        while counter.count_within(200_000, 22, False, 10**6) is None:
+            shares[solvers.steps] = counter.searched
+        ratios += [share * solvers.steps / steps for steps, share in shares.items()][2:]
+    assert len(ratios) > 40 and min(ratios) > 0.2 and max(ratios) < 1.5

@@ -11,6 +11,8 @@ cdef class TreeSearch:
     cdef Cdcl solver
     cdef array.array order  # the counted variables, the most active first
     cdef array.array branches  # by depth: the literal decided, negated once it is the second
+    cdef array.array began  # by depth: the steps when its first branch began
+    cdef array.array turned  # and when its second did
     cdef int depth
     cdef bint is_closed  # whether the node in hand is done with
     cdef long long leaves
@@ -19,6 +21,7 @@ cdef class TreeSearch:
     cdef void start(self) noexcept
     cdef int resume(self) except -1
     cdef int next_model(self, long long deadline) except -1
+    cdef double searched(self) noexcept
     cdef list give_away(self)
     cdef int branch(self, int literal) except -1
     cdef void sort(self) noexcept

@@ -28,6 +28,7 @@ cdef class TreeSearch:
         self.lister, self.solver = lister, lister.solver
         self.order = array.array("i", sorted(counted, key=uses.__getitem__, reverse=True))
         self.branches = new_ints(len(counted))
+        self.began, self.turned = (array.array("q", bytes(8 * len(counted))) for _ in range(2))
 
     cdef void start(self) noexcept:
         """After the lister's `load` and `require`."""
@@ -67,6 +68,7 @@ cdef class TreeSearch:
                 solver.backtrack(self.depth)
                 solver.tidy()
                 branches[self.depth - 1] *= -1
+                self.turned.data.as_longlongs[self.depth - 1] = solver.steps
                 self.branch(-branches[self.depth - 1] ^ 1)
                 continue
             if solver.trail_size == solver.num_vars and solver.tableau is None:
@@ -80,6 +82,7 @@ cdef class TreeSearch:
             solver.steps += 4 + at // 4
             if at < count:
                 branches[self.depth] = 2 * order[at] + solver.phases[order[at]]
+                self.began.data.as_longlongs[self.depth] = solver.steps
                 self.depth += 1
                 self.branch(branches[self.depth - 1])
                 continue
@@ -89,6 +92,24 @@ cdef class TreeSearch:
             if verdict != UNSATISFIABLE:
                 return verdict
         return UNDECIDED
+
+    cdef double searched(self) noexcept:
+        """About what share of its work is done, if a node's second branch is like its first.
+
+        A first branch that was far quicker than the second counts for nothing.
+        """
+        cdef const long long* began = self.began.data.as_longlongs
+        cdef const long long* turned = self.turned.data.as_longlongs
+        cdef double done = 0, node = 1, first, second
+        cdef int depth
+        for depth in range(self.depth):
+            if self.branches.data.as_ints[depth] > 0:
+                node /= 2
+                continue
+            first, second = turned[depth] - began[depth], self.solver.steps - turned[depth]
+            first = node * first / (first + max(first, 2 * second) + 1)
+            done, node = done + first, node - first
+        return done
 
     cdef list give_away(self):
         """The literals that lead to the first branch not yet begun, which it will now skip."""

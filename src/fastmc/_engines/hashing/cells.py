@@ -79,6 +79,11 @@ class CellCounter:
         """The latest cell's models so far, times the number of such cells."""
         return self.size << self._cell[0] - self._cell[1] if self._cell else 0
 
+    @property
+    def searched(self) -> float:
+        """About what share of the latest cell is searched, or 0. Only the tree search can tell."""
+        return self._solvers[TREE].searched if TREE in self._told else 0
+
     def models_from(self, first: int) -> list[int]:
         """The models found after the first `first`, as integers whose bit i is column i."""
         return [self._models.bits(position) for position in range(first, len(self._models))]

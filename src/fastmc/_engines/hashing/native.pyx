@@ -52,6 +52,11 @@ cdef class NativeCells:
     def steps(self):
         return self.lister.solver.steps
 
+    @property
+    def searched(self):
+        """About what share of the cell the tree search has been through."""
+        return self.tree.searched()
+
     def take_work(self):
         return self.lister.solver.take_work()
 

@@ -2,7 +2,8 @@
 
 It climbs to the deepest level whose cell has a model. Levels far beyond that are the hardest to
 refute, so it gives up any probe that costs much more than the last did, and refutes only next to a
-model. From the other end it goes only as far as is cheap, which is far if models are common.
+model, or not at all if part of the search says enough. From the other end it goes only as far as is
+cheap, which is far if models are common. A wrong guess costs the rounds time, and nothing else.
 """
 
 from __future__ import annotations
@@ -22,7 +23,7 @@ from fastmc._parallel.workers import Worker
 
 
 class Findings(Record):
-    """`filled` is the deepest level known to have a model, and `empty` the first known not to.
+    """`filled` is the deepest level known to have a model, and `empty` the first likely not to.
 
     `log2_guess` is set once the probes are done, and is -1 if there is no model. `leader` is the
     best solver, `sample` holds some models, and `work` is that of the latest turn.
@@ -113,6 +114,7 @@ class _Probes:
         self.counter = CellCounter(solvers, streams.PROBE_SEED, streams.TRIAL)
         self.deadline = self.hardest = self.model_steps = self.unhashed_steps = 0.0
         self.log2_count = -1.0
+        self._model_share = 0.0  # of its cell's search, that the latest probe's model took
         self.all_models: list[int] | None = None
 
     def climb(self, cell_size: int, models: int, may_list: bool) -> Iterator[None]:
@@ -150,8 +152,8 @@ class _Probes:
             is_above = is_above and self.empty**3 < 1000 * budget
             step = min(up, (min(ceiling, self.empty) - self.filled) // 2)
             level = self.empty - down if is_above else self.filled + max(step, 2)
-            size = yield from self._probe(
-                level, 1, budget if is_above or step >= 2 else until_listing
+            size, share = yield from self._look_for_model(
+                level, budget if is_above or step >= 2 else until_listing
             )
             cost = self.solvers.steps - before
             if is_above:
@@ -160,7 +162,7 @@ class _Probes:
             elif size is None:
                 ceiling = level
             else:
-                self.hardest = max(self.hardest / 2, cost)
+                self.hardest = max(self.hardest / 2, cost / share)
                 up = 2 * max(step, 1) if 2 * cost < budget else max(step, 4)
             self.filled = max(self.filled, level) if size else self.filled
             self.empty = min(self.empty, level) if size == 0 else self.empty
@@ -180,6 +182,23 @@ class _Probes:
         known = self.counter.count_within(0, level, False, 2**62) or self.counter.size
         yield from self._probe(level, known + models, budget)
         return (self.solvers.steps - before) / max(self.counter.models_seen - seen, 1)
+
+    def _look_for_model(
+        self, level: int, budget: float
+    ) -> Generator[None, None, tuple[int | None, float]]:
+        """The size up to 1, and the share of the search that it rests on."""
+        may_stop = level <= self.filled + 4 and self._model_share >= tuned.PROBE_EVEN_SHARE
+        start = self.solvers.steps
+        while (spent := self.solvers.steps - start) < budget:
+            steps = max(tuned.PROBE_STEPS, spent / 8) if may_stop else budget
+            size = yield from self._probe(level, 1, min(steps, budget - spent))
+            if size:
+                self._model_share = self.counter.searched
+            if size is not None:
+                return size, 1
+            if may_stop and self.counter.searched > tuned.PROBE_ENOUGH_SHARE:
+                return 0, self.counter.searched
+        return None, 1
 
     def _probe(self, level: int, limit: int, budget: float) -> Generator[None, None, int | None]:
         self.level, end = level, self.solvers.steps + budget
