@@ -1,7 +1,7 @@
 """The one shared library that holds every compiled module, and the finder that imports from it.
 
 Start-up is most of a small count's time. Opening one library, and going straight to each source
-file, saves a fifth of it. The build lists the compiled modules in KERNELS.
+file, saves an eighth of it. The build lists the compiled modules in KERNELS.
 """
 
 import sys

@@ -10,7 +10,7 @@ from fastmc._dimacs.words import capped
 from fastmc._model.errors import InputError
 from fastmc._model.hints import Checkpoint
 from fastmc._model.linear import Linear, related
-from fastmc._model.literals import largest_variable, split_clauses
+from fastmc._model.literals import clause_count, largest_variable, split_clauses
 from fastmc._model.loops import watched
 
 _BOUND = re.compile(rb"([<>]=?)\s*([-+]?[0-9]+)(?:\s+0)?\s*")
@@ -48,7 +48,7 @@ def exactly_ones(
     clauses: array[int], number: int, line: int, checkpoint: Checkpoint
 ) -> list[Linear]:
     """For the last `number` clauses."""
-    if (total := clauses.count(0)) < number:
+    if (total := clause_count(clauses)) < number:
         raise InputError(f"eclauses states {number} clauses, but the file has {total}", None, line)
     every = watched(enumerate(split_clauses(clauses)), checkpoint)
     last = (set(clause) for place, clause in every if place >= total - number)

@@ -15,6 +15,7 @@ from fastmc._model.errors import InputError
 from fastmc._model.hints import Checkpoint
 from fastmc._model.limits import MAX_COEFFICIENT_DIGITS, MAX_LITERALS, MAX_VARIABLES
 from fastmc._model.linear import RELATIONS, Linear, Term, related
+from fastmc._model.literals import clause_count
 from fastmc._model.loops import watched
 
 _BLANKS = re.compile(rb"\xef\xbb\xbf|\xc2?\xa0|\x1a")
@@ -178,7 +179,7 @@ class Opb:
 
     def _reconcile(self) -> int:
         declared, stated = self._declared, self._header.get(b"constraint")
-        totals = len(self.linear), len(self.linear) + self.xors.count(0)
+        totals = len(self.linear), len(self.linear) + clause_count(self.xors)
         if (num_vars := self._header.get(b"variable")) is None:
             if not totals[1]:
                 raise InputError("the file has no header and no constraints", None, 1)

@@ -10,7 +10,7 @@ from itertools import chain, islice
 from fastmc._model.errors import InputError
 from fastmc._model.hints import Any, Checkpoint, TypeAlias
 from fastmc._model.limits import MAX_LITERALS, MAX_MULTIPLIER_BITS, MAX_VARIABLES
-from fastmc._model.literals import Numbering, largest_variable
+from fastmc._model.literals import Numbering, clause_count, largest_variable
 from fastmc._model.loops import no_limit, watched
 from fastmc._model.names import Names, checked
 
@@ -133,10 +133,10 @@ class Formula:
 
     def __repr__(self) -> str:
         more = f", {len(self._linear)} linear constraints" * bool(self._linear)
-        more += "" if self._terms is None else f", {self._terms.count(0)} terms"
+        more += "" if self._terms is None else f", {clause_count(self._terms)} terms"
         return (
-            f"<Formula: {self._num_vars} variables, {self._clauses.count(0)} clauses, "
-            f"{self._xors.count(0)} XOR clauses{more}>"
+            f"<Formula: {self._num_vars} variables, {clause_count(self._clauses)} clauses, "
+            f"{clause_count(self._xors)} XOR clauses{more}>"
         )
 
 
