@@ -280,6 +280,8 @@ FRONTIER_VARIANTS = 9
 MOST_FRONTIER = 120
 # bits a variable: of an order that is so cheap that no other is worth finding.
 NARROW_FRONTIER = 9
+# bits a variable: of an order whose states reach their most early, and stay there.
+STEADY_FRONTIER = 13
 # nodes: in a bucket's diagrams, from which clauses of later buckets are applied to thin them out.
 FILTERED_NODES = 100
 # variables: in a bucket. A product recurses once for each, and hardly any wider one is small.

@@ -20,6 +20,7 @@ from fastmc._engines.exact.decomposition import Decomposition
 from fastmc._engines.exact.listing import Listing
 from fastmc._engines.exact.orders import frontier_order
 from fastmc._engines.exact.sweep import Sweep
+from fastmc._engines.hashing.trial import Trial
 from fastmc._model.problem import HIDDEN
 from fastmc._simplify.database import Database
 from fastmc._simplify.gates import circuit_order
@@ -148,6 +149,12 @@ def test_a_long_strips_reliability_takes_linear_work():
         return buckets.steps
 
     assert steps_for(300) < 15 * steps_for(30)
+
+
+def test_a_long_grid_is_swept_before_hashing_starts(monkeypatch):
+    monkeypatch.setattr(Trial, "advance", lambda *_: pytest.fail("hashing had a turn"))
+    case, truth = families.grid(10, 500)
+    assert fastmc.count(fastmc.Formula(**case)).count == truth
 
 
 def test_a_tight_cardinality_constraint_is_counted_exactly():

@@ -5,6 +5,7 @@ import random
 from fractions import Fraction
 
 import brute_force
+import families
 import formulas
 import pytest
 from test_exact import circuit_case, clausal, harder_case, idle
@@ -105,6 +106,12 @@ def test_a_narrowed_count_agrees_with_brute_force(always_narrowing):
         result = fastmc.count(fastmc.Formula(**case), engine="exact", simplify=False)
         truth = brute_force.weighted_count(case)
         assert Fraction(result.lower) <= truth <= Fraction(result.upper), seed
+
+
+def test_a_strip_that_diagrams_go_through_steadily_is_not_narrowed(monkeypatch):
+    monkeypatch.setattr(narrowing, "narrower", lambda *_: pytest.fail("it was narrowed"))
+    strip = fastmc.Formula(**families.reliability(6, 400)[0])
+    assert fastmc.count(strip, engine="exact").exact
 
 
 def test_narrowed_samples_are_all_the_models(always_narrowing):

@@ -43,7 +43,6 @@ class BottomUp:
         self._arithmetic_of, self._checkpoint = arithmetic_of, checkpoint
         self._most_bytes = most_bytes
         self._hidden_share = form.roles[1:].count(HIDDEN) / (form.num_vars or 1)
-        self._narrow_bits = math.log2(form.num_vars + 1) + tuned.NARROW_FRONTIER
         self._diagrams: dict[int, Any] = {}
         self._sweeps: dict[int, Any] = {}
         self._offered: dict[int, Order] = {}
@@ -58,6 +57,13 @@ class BottomUp:
 
     def steps_ahead(self) -> float:
         running = filter(None, [*self._diagrams.values(), self.team])
+        return min((each.steps_ahead() for each in running), default=math.inf)
+
+    def sure_steps_ahead(self) -> float:
+        """Along a narrow frontier the pace is steady, so that an early prediction holds."""
+        if not self._is_steady:
+            return math.inf
+        running = filter(None, [self._diagrams.get(_FRONTIER), *self._sweeps.values()])
         return min((each.steps_ahead() for each in running), default=math.inf)
 
     @property
@@ -122,7 +128,7 @@ class BottomUp:
             self._start_sweep(_NUMBERS, self._clausal, numbers)
         self._credit += steps
         while self._variant < tuned.FRONTIER_VARIANTS and self._credit > 3 * self._refused_steps:
-            if self._log2_costs[_FRONTIER] < self._narrow_bits:
+            if self._is_frontier_within(tuned.NARROW_FRONTIER):
                 return
             most = int(min(self._log2_costs[_FRONTIER], tuned.MOST_FRONTIER))
             limits = most, self._credit if self._variant else math.inf
@@ -187,7 +193,7 @@ class BottomUp:
     ) -> Any:
         method, count = running[kind], None
         before, nodes = method.steps, method.nodes
-        share = self._share_of_diagrams if running is self._diagrams else _share_of_a_sweep
+        share = self._share_of_diagrams if running is self._diagrams else self._share_of_a_sweep
         try:
             count = run_share(method, lambda: 0 if pauses() else share(method, kind, steps), steps)
         except MemoryError:  # Another way to count may need less.
@@ -212,6 +218,18 @@ class BottomUp:
         is_narrow = self._log2_costs[kind] < tuned.HOPEFUL_DIAGRAM_BITS
         return tuned.DIAGRAM_SHARE_STALLED / (1 if is_narrow else 4)
 
+    def _share_of_a_sweep(self, sweep: Any, kind: int, steps: int) -> float:
+        """Its states seldom get fewer before its end, so it waits until it could get there."""
+        turns = tuned.SURE_OVERTIME if self._is_steady else tuned.OVERTIME
+        return 2 * turns * bool(sweep.steps_ahead() < turns * steps)
+
+    @property
+    def _is_steady(self) -> bool:
+        return self._is_frontier_within(tuned.STEADY_FRONTIER)
+
+    def _is_frontier_within(self, bits_a_variable: int) -> bool:
+        return self._log2_costs[_FRONTIER] < math.log2(self._form.num_vars + 1) + bits_a_variable
+
     def _rank(self, kind: int) -> float:
         """With hidden variables, a tree's products of long lists cost as much as some width."""
         penalty = min(1.5 * self._hidden_share, 0.5) * (kind == _TREE)
@@ -230,8 +248,3 @@ class BottomUp:
         is_better = log2_cost < self._log2_costs[kind] - margin
         self._log2_costs[kind] = log2_cost if is_better else self._log2_costs[kind]
         return is_better
-
-
-def _share_of_a_sweep(sweep: Any, kind: int, steps: int) -> float:
-    """Its states seldom get fewer before its end, so it waits until it could get there."""
-    return 2 * tuned.OVERTIME * bool(sweep.steps_ahead() < tuned.OVERTIME * steps)

@@ -125,8 +125,8 @@ class PartCounter:
 
     @property
     def outlook(self) -> int:
-        rival = self._rival.sure_steps_ahead()
-        turns = min(self._bottom_up.steps_ahead(), rival) / (self.steps + 1)
+        sure = min(self._rival.sure_steps_ahead(), self._bottom_up.sure_steps_ahead())
+        turns = min(self._bottom_up.steps_ahead(), sure) / (self.steps + 1)
         if self._top_down.is_wide and self._top_down.is_slow and turns > tuned.PROMISING_PROGRESS:
             return STALLED
         return NEAR if self._top_down.is_near else GAINING
@@ -143,6 +143,7 @@ class PartCounter:
             and not self.part.xors
             and bool(tree and tree.width < tuned.NARROWING_WIDTH)
             and min(ahead, self._top_down.steps_in_all()) > near
+            and self._bottom_up.sure_steps_ahead() > tuned.SURE_OVERTIME * self.steps
         )
 
     def close(self) -> None:
