@@ -18,9 +18,9 @@ from fastmc._simplify.pipeline import simplify
 pytestmark = pytest.mark.kernels
 
 
-def only(kind, problem):
+def only(kind, problem, turn=10**7):
     solvers = Solvers(problem, "auto", leader=kind)
-    solvers.choose = lambda *_: (kind, 10**7)
+    solvers.choose = lambda *_: (kind, turn)
     return solvers
 
 
@@ -37,7 +37,7 @@ def test_queries_that_are_paused_and_dropped_agree_with_brute_force(kind, slack,
         if problem.solved:
             continue
         width, points = len(problem.support()), brute_force.problem_models(problem)
-        solvers = only(kind, problem) if kind != "race" else Solvers(problem, "auto")
+        solvers = only(kind, problem, 300) if kind != "race" else Solvers(problem, "auto")
         if kind == "race":
             solvers.choose = lambda *_, rng=rng: (rng.randrange(3), rng.choice((1, 500)))
         for number in range(3):
@@ -68,7 +68,7 @@ def test_the_parts_that_a_search_gives_away_hold_the_rest_of_the_cell(kind):
         whole = CellCounter(only(CRYPTOMINISAT, problem), seed, 0).list_cell(4, 10**6)
         found, waiting = set(), [()]
         while waiting:
-            solvers = only(kind, problem) if kind != "race" else Solvers(problem, "auto")
+            solvers = only(kind, problem, 500) if kind != "race" else Solvers(problem, "auto")
             if kind == "race":
                 solvers.choose = lambda *_, rng=rng: (rng.randrange(3), 500)
             counter = CellCounter(solvers, seed, 0)
@@ -85,6 +85,15 @@ def test_the_parts_that_a_search_gives_away_hold_the_rest_of_the_cell(kind):
             gifts, missed = gifts + bool(cube), missed + (not cube and len(found) < len(whole))
         assert sorted(found) == whole, seed
     assert gifts > 50 and missed > 10
+
+
+@pytest.mark.parametrize(("kind", "finishes"), [(LEARNING, False), (CRYPTOMINISAT, True)])
+def test_only_a_native_solver_has_its_turn_cut_short(kind, finishes):
+    problem = from_formula(fastmc.Formula(formulas.random_cnf(56, 130)))
+    counter = CellCounter(only(kind, problem, 10**12), 1, 0)
+    counter.start(4, False)
+    counter.take_turn(50, 1)
+    assert counter.is_done(50) == finishes
 
 
 LARGER = {

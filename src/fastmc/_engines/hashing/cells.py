@@ -137,13 +137,14 @@ class CellCounter:
         return self.size >= limit or self.is_exhausted
 
     def take_turn(self, limit: int, most_steps: float) -> None:
-        """Let one solver search for a while."""
+        """Let one solver search for a while, and a native one for at most `most_steps`."""
         solvers, now, size = self._solvers, time.monotonic(), self.size
         kind, allowed = solvers.choose(now - self._began, size)
         if self._tree_has_given:  # Only it knows what is left.
             kind = TREE
         start = solvers.clock(kind)
-        end = start + min(allowed, most_steps)
+        # Each turn restarts CryptoMiniSat, so in short ones it would look slow where it is not.
+        end = start + (allowed if kind == CRYPTOMINISAT else min(allowed, most_steps))
         while not self.is_done(limit) and (left := end - solvers.clock(kind)) > 0:
             self._find(kind, math.ceil(left), min(limit - self.size, 2**62))
         successes = self.size - size + self.is_exhausted

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from fastmc import _tuning as tuned
 from fastmc._engines.hashing.cells import CellCounter
 from fastmc._engines.hashing.halving import Halver
-from fastmc._engines.hashing.solvers import CRYPTOMINISAT, Solvers
+from fastmc._engines.hashing.solvers import Solvers
 from fastmc._model.hints import Checkpoint
 from fastmc._model.record import Record, replace
 from fastmc._parallel.workers import Interrupted, Worker
@@ -91,7 +91,7 @@ class CellWorker(Worker):
         self._has_searched = False
 
     def run(self, task: Task) -> Reply:
-        checkpoint, solvers, limit = self._checkpoint, self._solvers, task.query[2]
+        checkpoint, limit = self._checkpoint, task.query[2]
         checkpoint.may_defer = checkpoint.is_due = False
         if self._task is None or task.serial != self._task.serial:
             self._start(task)
@@ -112,8 +112,7 @@ class CellWorker(Worker):
             checkpoint()
             if checkpoint.is_due:
                 raise Interrupted
-            is_timed = solvers.leader == CRYPTOMINISAT  # Each of its turns is a restart.
-            counter.take_turn(limit, tuned.RACE_SLICE_STEPS if is_timed else tuned.SHARING_STEPS)
+            counter.take_turn(limit, tuned.SHARING_STEPS)
             self._has_searched = True
         return self._reply(is_last=True)
 
