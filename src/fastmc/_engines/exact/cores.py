@@ -43,8 +43,9 @@ class Cores:
         leader = branchings[-1 if self._rival.leads(steps, bottom_up.steps_ahead()) else 0]
         if leader is self._top_down.search and self._top_down.is_trying_trees:
             return  # A tree that is soon dropped would waste their work.
-        held = min((each.steps_ahead() for each in branchings if each.team), default=math.inf)
-        needs = max(leader.steps_ahead(), leader.steps)  # Its first predictions can be 0.
+        ahead = self._rival.steps_ahead_of
+        held = min((ahead(each) for each in branchings if each.team), default=math.inf)
+        needs = max(ahead(leader), leader.steps)  # Its first predictions can be 0.
         if not leader.team and self._margin * needs <= held:
             self._take_from_branching()
             leader.share_out(self.jobs)

@@ -33,6 +33,7 @@ class Rival:
         self._details = arithmetic_of, most_bytes, checkpoint
         self.branching: Branching | None = None
         self._kind: int | None = None
+        self._tree_rate = 0.0  # a plain tree's models a step
 
     @property
     def steps(self) -> int:
@@ -41,6 +42,14 @@ class Rival:
     def with_search(self) -> list[Branching]:
         """The search and then its rival, as far as they have begun."""
         return [each for each in (self._top_down.search, self.branching) if each]
+
+    def steps_ahead_of(self, branching: Branching) -> float:
+        """A plain tree's branches are too uneven to foretell its end, so its rate does."""
+        search = self._top_down.search
+        if self._kind != _PLAIN_TREE or not search or branching is search:
+            return branching.steps_ahead()
+        rates = self._search_rate(), self._tree_rate
+        return search.steps_ahead() * rates[0] / rates[1] if all(rates) else math.inf
 
     def sure_steps_ahead(self) -> float:
         """A list's prediction is only a lower bound."""
@@ -65,11 +74,13 @@ class Rival:
         rival, search = self.branching, self._top_down.search
         if not (rival and search):
             return False
-        if self._kind == _PLAIN_TREE and not rival.team:  # Both must reach the same count.
-            return bool(rival.method.models > self._search_rate() * rival.steps)
+        if self._kind == _PLAIN_TREE:  # Both must reach the same count.
+            if not rival.team:  # In a team, this process may get the cubes with no models.
+                self._tree_rate = rival.method.models / (rival.method.steps + 1)
+            return self._tree_rate > self._search_rate()
         searching = max(self._top_down.steps_in_all(), search.steps_ahead_lately())
         # The diagrams' predictions are as a rule several times too low.
-        eliminating = math.inf if self._kind == _PLAIN_TREE else tuned.OVERTIME * diagrams_ahead
+        eliminating = tuned.OVERTIME * diagrams_ahead
         return rival.steps_ahead() <= min(searching, eliminating, tuned.DIAGRAM_HORIZON * steps)
 
     def close(self) -> None:
