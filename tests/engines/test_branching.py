@@ -130,6 +130,22 @@ def test_a_killed_helper_changes_nothing(teams, monkeypatch):
     assert teams[0].has_lost_a_cube
 
 
+def test_a_plain_tree_keeps_its_lead_in_a_team(monkeypatch):
+    starts = "LOOKAHEAD_START", "LOOKAHEAD_VARIABLES", "FEW_MODELS_START"
+    for name, value in (dict.fromkeys(starts, 0) | {"PLAIN_MODEL_STEPS": 1}).items():
+        monkeypatch.setattr(tuned, name, value)
+    monkeypatch.setattr(Rival, "_search_rate", lambda _: 1e-9)
+    details = arithmetic_for, 1 << 24, idle
+    top_down = TopDown(form := clausal({"clauses": formulas.random_cnf(90, 250)}), *details)
+    top_down.improve_tree(10**6)
+    top_down.advance(100_000, Counter())
+    rival = Rival(form, top_down, *details)
+    assert rival.advance(100_000) is None and rival.leads(100_000)
+    rival.branching.share_out(1)
+    assert rival.leads(100_000)
+    assert rival.steps_ahead_of(rival.branching) < rival.steps_ahead_of(top_down.search)
+
+
 def test_trying_other_trees_keeps_the_count(monkeypatch):
     case = {"clauses": formulas.circuit(24, 60, 3)}
     truth, searches = fastmc.count(case["clauses"], engine="exact").count, set()
