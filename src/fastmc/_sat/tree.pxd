@@ -15,6 +15,7 @@ cdef class TreeSearch:
     cdef array.array turned  # and when its second did
     cdef int depth
     cdef bint is_closed  # whether the node in hand is done with
+    cdef int failed  # the variable of the latest branch that failed at once, or 0
     cdef long long leaves
     cdef long long next_sorting
 

@@ -58,7 +58,7 @@ cdef class TreeSearch:
         cdef int* branches = self.branches.data.as_ints
         cdef const signed char* values = solver.values
         cdef unsigned char* model = solver.model
-        cdef int count = len(self.order), at, verdict
+        cdef int count = len(self.order), variable, at, verdict
         while solver.steps <= deadline:
             if self.is_closed:
                 while self.depth and branches[self.depth - 1] < 0:
@@ -76,12 +76,16 @@ cdef class TreeSearch:
                     model[at] = values[2 * at] < 0
                 self.is_closed = True
                 return SATISFIABLE
-            at = 0
-            while at < count and values[2 * order[at]]:
+            # What failed last may fail again, and so cut a futile subtree short (Lecoutre, 2009).
+            variable, at = self.failed, 0
+            if not values[2 * variable]:
+                self.failed = 0
+            while values[2 * variable] and at < count:
+                variable = order[at]
                 at += 1
             solver.steps += 4 + at // 4
-            if at < count:
-                branches[self.depth] = 2 * order[at] + solver.phases[order[at]]
+            if not values[2 * variable]:
+                branches[self.depth] = 2 * variable + solver.phases[variable]
                 self.began.data.as_longlongs[self.depth] = solver.steps
                 self.depth += 1
                 self.branch(branches[self.depth - 1])
@@ -130,6 +134,7 @@ cdef class TreeSearch:
             return solver.open_level()
         self.is_closed = not solver.decide(literal)
         self.leaves += self.is_closed
+        self.failed = literal >> 1 if self.is_closed else self.failed
         # A false row may belong to an earlier level, where the analysis would not find it.
         if self.is_closed and self.leaves % LEAVES_AN_ANALYSIS == 0 and solver.conflict != BY_XOR:
             solver.analyse(1)
