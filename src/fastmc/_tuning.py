@@ -498,6 +498,8 @@ FIRST_MODE_STEPS = 5_000_000
 FOCUSED_DECAY = 0.95
 # factor a conflict: the same in the stable mode, which wants to keep its order.
 STABLE_DECAY = 0.98
+# rows: with more, each XOR raises its variables' activities less, so that the clauses have a say.
+FULLY_RAISING_ROWS = 20.0
 # ratio of the recent glue to the usual: above it, the search has strayed and restarts.
 RESTART_MARGIN = 1.1
 # share of the search's steps: shorter learnt clauses pay for about so much.

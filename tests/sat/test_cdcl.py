@@ -1,5 +1,6 @@
 """The clause-learning solver alone: random sequences of calls, each checked by brute force."""
 
+import itertools
 import random
 from array import array
 from collections import Counter
@@ -8,7 +9,11 @@ import brute_force
 import formulas
 import pytest
 
+import fastmc
 from fastmc import _tuning as tuned
+from fastmc._engines.exact.arithmetic import Arithmetic
+from fastmc._engines.exact.few_models import FewModels
+from fastmc._model.problem import from_formula
 from fastmc._sat.cdcl import Cdcl
 
 pytestmark = pytest.mark.kernels
@@ -95,3 +100,13 @@ def test_both_of_the_tallys_kernels_make_the_same_search(monkeypatch):
         return solver.solve_all(10**10), solver.take_work()
 
     assert search(TALLY_WIDEST=1) == search(TALLY_WIDEST=0) != search(TALLY_VARIABLES=0)
+
+
+@pytest.mark.parametrize(("size", "known"), [(6, 4), (7, 40), (8, 92), (9, 352)])
+def test_clauses_shortened_by_binary_reasons_lose_no_queens(size, known):
+    squares = dict(enumerate(itertools.product(range(size), repeat=2), 1))
+    clauses = [[v for v in squares if squares[v][0] == row] for row in range(size)]
+    for (v, (a, b)), (w, (c, d)) in itertools.combinations(squares.items(), 2):
+        clauses += [[-v, -w]] * (a == c or b == d or abs(a - c) == abs(b - d))
+    form = from_formula(fastmc.Formula(clauses))
+    assert FewModels(form, Arithmetic(), 0, lambda: None).advance(10**10) == known

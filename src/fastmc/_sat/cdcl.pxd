@@ -128,8 +128,9 @@ cdef class Cdcl:
     cdef int resolve_conflict(self, int base) except -1
     cdef void jump_back(self, int level) noexcept
     cdef int analyse(self, int base) except -2
-    cdef void raise_activity(self, int variable) noexcept
-    cdef int is_redundant(self, int variable, int depth) except -1
+    cdef void raise_activity(self, int variable, double bump) noexcept
+    cdef int raise_reasons(self) except -1
+    cdef inline int raise_reason(self, int variable) except -1
     cdef int start_tally(self) except -1
     cdef int reduce(self) except -1
     cdef bint satisfies_clauses(self) noexcept

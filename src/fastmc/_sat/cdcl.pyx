@@ -18,6 +18,9 @@ from fastmc._model.heap cimport close_heap, empty, insert, open_heap, sift_up, t
 from fastmc._model.vector cimport (
     Vector, lend_room, push, release, release_all, reserve, to_array, zeroed,
 )
+from fastmc._sat.minimising cimport (
+    ANALYSED, RAISED, drop_by_binaries, drop_implied, merge_by_reasons,
+)
 from fastmc._sat.tableau cimport row_place
 from fastmc._sat.tally cimport Tally
 
@@ -26,9 +29,6 @@ from fastmc import _tuning as tuned
 cdef enum:
     FALSE = 1  # the literal
     MAX_GLUE = 63
-    IN_CLAUSE = 1
-    REDUNDANT = 2
-    NEEDED = 3
 
 COUNTERS = "steps", "conflicts", "decisions", "propagations"
 
@@ -38,6 +38,7 @@ cdef int STABLE_RESTART_CONFLICTS = tuned.STABLE_RESTART_CONFLICTS
 cdef int TALLY_GIVEN_SIZE = tuned.TALLY_GIVEN_SIZE
 cdef int TALLY_BATCH = tuned.TALLY_BATCH
 cdef long long FIRST_MODE_STEPS = tuned.FIRST_MODE_STEPS
+cdef double FULLY_RAISING_ROWS = tuned.FULLY_RAISING_ROWS
 cdef double FOCUSED_DECAY = tuned.FOCUSED_DECAY
 cdef double STABLE_DECAY = tuned.STABLE_DECAY
 cdef double RESTART_MARGIN = tuned.RESTART_MARGIN
@@ -672,15 +673,17 @@ cdef class Cdcl:
         `glue` is 0 if that is the conflict's own clause.
         """
         cdef int level = self.level_starts.size, reason = self.conflict, at = self.trail_size
-        cdef int pending = 0, resolved = -1, literal = 0, variable, size, kept, i
+        cdef int pending = 0, resolved = -1, literal = 0, variable, size, i
         cdef int pair[2]
         cdef int* literals
         cdef int* header
+        cdef double row_bump = self.bump
         self.conflicts += 1
         self.learnt.size = self.marked.size = 0
         push(&self.learnt, 0)
         if self.tableau is not None:
             memset(self.tableau.taken, 0, 8 * self.tableau.words)
+            row_bump *= min(1, FULLY_RAISING_ROWS / self.tableau.rows)
         while True:
             literals = self.reason_of(reason, literal >> 1, pair, &size)
             if 0 < reason < BY_XOR:
@@ -693,9 +696,9 @@ cdef class Cdcl:
                 variable = literals[i] >> 1
                 assert self.values[literals[i]] < 0 or literals[i] == literal
                 if not self.seen[variable] and self.levels[variable]:
-                    self.seen[variable] = IN_CLAUSE
+                    self.seen[variable] = ANALYSED
                     push(&self.marked, variable)
-                    self.raise_activity(variable)
+                    self.raise_activity(variable, row_bump if reason == BY_XOR else self.bump)
                     if self.levels[variable] == level:
                         pending += 1
                     else:
@@ -713,22 +716,21 @@ cdef class Cdcl:
         self.learnt.data[0] = literal ^ 1
         if self.tableau is not None:
             self.tableau.take_variables(self.marked.data, self.marked.size)
-        kept = 1
+        if resolved:
+            drop_implied(self)
+            drop_by_binaries(self)
+            self.raise_reasons()
+            merge_by_reasons(self)
         level = 0
         for i in range(1, self.learnt.size):
             literal = self.learnt.data[i]
-            if resolved and self.is_redundant(literal >> 1, 0):
-                continue
             variable = literal >> 1
             self.heat[variable] += self.heat_unit
-            self.learnt.data[kept] = literal
             if self.levels[variable] > level:
                 level = self.levels[variable]
-                self.learnt.data[1], self.learnt.data[kept] = literal, self.learnt.data[1]
-            kept += 1
+                self.learnt.data[1], self.learnt.data[i] = literal, self.learnt.data[1]
         assert level < self.level_starts.size
-        self.learnt.size = kept
-        self.glue = self.glue_of(self.learnt.data + 1, kept - 1, base)
+        self.glue = self.glue_of(self.learnt.data + 1, self.learnt.size - 1, base)
         self.recent_glue += (self.glue - self.recent_glue) / min(self.conflicts, 32)
         self.usual_glue += (self.glue - self.usual_glue) / min(self.conflicts, 8192)
         if not resolved and self.conflict != BY_XOR:
@@ -757,32 +759,33 @@ cdef class Cdcl:
                 quarters += 4 if level > base else 1
         return min(quarters // 4, MAX_GLUE)
 
-    cdef inline void raise_activity(self, int variable) noexcept:
-        self.heap.scores[variable] += self.bump
+    cdef inline void raise_activity(self, int variable, double bump) noexcept:
+        self.heap.scores[variable] += bump
         if self.heap.places[variable]:
             sift_up(&self.heap, variable)
 
-    cdef int is_redundant(self, int variable, int depth) except -1:
-        """Whether the other literals of the learnt clause imply this variable's."""
-        cdef int reason = self.reasons[variable], size = 1, other, i
-        cdef int partner = -reason
-        cdef int* literals = &partner
-        if reason == 0 or depth > 40:
-            return False
-        if reason == BY_XOR:
-            return self.seen[self.guard] == IN_CLAUSE and self.tableau.is_taken(variable)
-        if reason > 0:
-            literals, size = self.arena.data + reason + HEADER, self.arena.data[reason + SIZE]
-        for i in range(size):
-            other = literals[i] >> 1
-            if other == variable or not self.levels[other]:
-                continue
-            if not self.seen[other]:
-                self.seen[other] = REDUNDANT if self.is_redundant(other, depth + 1) else NEEDED
-                push(&self.marked, other)
-            if self.seen[other] == NEEDED:
-                return False
-        return True
+    cdef int raise_reasons(self) except -1:
+        """Of the learnt literals, and then theirs (Liang et al., 2016)."""
+        cdef int first = self.marked.size, literal, i
+        for literal in self.learnt.data[1:self.learnt.size]:
+            self.raise_reason(literal >> 1)
+        for i in range(first, self.marked.size):
+            self.raise_reason(self.marked.data[i])
+        self.steps += 3 * self.learnt.size
+        return 0
+
+    cdef inline int raise_reason(self, int variable) except -1:
+        cdef int reason = self.reasons[variable], size, literal
+        cdef int pair[2]
+        if reason == 0 or reason == BY_XOR:
+            return 0
+        cdef int* literals = self.reason_of(reason, variable, pair, &size)
+        for literal in literals[:size]:
+            if self.levels[literal >> 1] and not self.seen[literal >> 1] & (ANALYSED | RAISED):
+                self.seen[literal >> 1] |= RAISED
+                push(&self.marked, literal >> 1)
+                self.raise_activity(literal >> 1, self.bump)
+        return 0
 
     cdef int reduce(self) except -1:
         """Drop about half of the learnt clauses: the unused ones, and those of high glue."""
