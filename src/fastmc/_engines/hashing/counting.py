@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from contextlib import closing
 from functools import partial
@@ -58,6 +59,7 @@ class Counting:
                 return 0, True
             if most_listed and (number := self._count_below(most_listed)) is not None:
                 return number, True
+            log2_guess = max(log2_guess, math.log2(most_listed or 1))
             self._models, parameters = 0, self._parameters
             if parameters.method == "sequential":
                 found = count_sequentially(
