@@ -38,7 +38,9 @@ TRIAL_SHARE_STALLED = 0.8
 # turns: more than for the draws, since a formula that gets this far seldom has another way.
 ROUNDS_WORTH = 16
 # share of a chosen engine's steps: as a last turn for one that might yet prove cheaper.
-LAST_TURN = 0.15
+LAST_TURN = 0.4
+# factor: by which rounds outlast their prediction, as a mean. A prediction of draws holds better.
+ROUNDS_OVERRUN = 3
 # cores: from which the exact engine gets whole turns. With fewer, it would hold the rounds up.
 CORES_FOR_EXACT = 3
 # cores: from which the pilot gets one, beside the exact engine, the trial and the simplifier.

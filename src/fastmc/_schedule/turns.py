@@ -142,7 +142,7 @@ class _Schedule:
                 )
                 turn = self._engine_of(rival).advance(problem, budget, self._known)
                 self._take_in(rival.name, turn)
-                if turn.needs < needs:
+                if turn.needs < tuned.ROUNDS_OVERRUN * needs:
                     entry, needs = rival, turn.needs
         return entry, needs
 
