@@ -252,6 +252,8 @@ FAR_AHEAD = 100_000
 DIAGRAM_HORIZON = 100
 # factor: an exact count that is this near is worth more than an estimate.
 OVERTIME = 4
+# factor: the same for the search, whose predictions are less sure.
+SEARCH_OVERTIME = 2
 # factor: the same for a listing, and for diagrams that have been through their widest bucket.
 SURE_OVERTIME = 12
 # steps a literal: of a turn, from which it is worth a look for a circuit with few inputs.

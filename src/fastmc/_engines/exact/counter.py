@@ -121,7 +121,10 @@ class PartCounter:
         if (count := self._share_out(turn)) is not None or lead:
             return count
         share = tuned.SHARE_BEHIND_A_RIVAL if bottom_up.is_far_ahead else tuned.SEARCH_SHARE
-        return top_down.advance(max(end - self.steps, int(share * steps)), work)
+        count = top_down.advance(max(end - self.steps, int(share * steps)), work)
+        if count is None and top_down.is_within(overtime := tuned.SEARCH_OVERTIME * steps):
+            return top_down.advance(overtime, work)
+        return count
 
     @property
     def outlook(self) -> int:
