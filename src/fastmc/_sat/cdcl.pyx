@@ -18,8 +18,9 @@ from fastmc._model.heap cimport close_heap, empty, insert, open_heap, sift_up, t
 from fastmc._model.vector cimport (
     Vector, lend_room, push, release, release_all, reserve, to_array, zeroed,
 )
+from fastmc._sat.clauses cimport BY_XOR, CURSOR, DROPPED, GLUE, HEADER, SIZE, STATE, USED, VIVIFIED
 from fastmc._sat.minimising cimport (
-    ANALYSED, RAISED, drop_by_binaries, drop_implied, merge_by_reasons,
+    ANALYSED, RAISED, Analysis, drop_by_binaries, drop_implied, merge_by_reasons,
 )
 from fastmc._sat.tableau cimport row_place
 from fastmc._sat.tally cimport Tally
@@ -678,6 +679,8 @@ cdef class Cdcl:
         cdef int* literals
         cdef int* header
         cdef double row_bump = self.bump
+        cdef Analysis analysis = Analysis(&self.learnt, &self.marked, self.seen, self.reasons,
+                                          self.levels, self.arena.data, self.guard)
         self.conflicts += 1
         self.learnt.size = self.marked.size = 0
         push(&self.learnt, 0)
@@ -717,10 +720,11 @@ cdef class Cdcl:
         if self.tableau is not None:
             self.tableau.take_variables(self.marked.data, self.marked.size)
         if resolved:
-            drop_implied(self)
-            drop_by_binaries(self)
+            drop_implied(&analysis, self.tableau)
+            drop_by_binaries(&analysis, &self.partners[self.learnt.data[0]], self.values)
+            self.steps += self.partners[self.learnt.data[0]].size >> 1
             self.raise_reasons()
-            merge_by_reasons(self)
+            merge_by_reasons(&analysis)
         level = 0
         for i in range(1, self.learnt.size):
             literal = self.learnt.data[i]

@@ -10,9 +10,8 @@ from cpython cimport array
 from libc.stdint cimport uint64_t
 
 from fastmc._model.vector cimport Vector, push
-from fastmc._sat.cdcl cimport (
-    DROPPED, HEADER, SATISFIABLE, SIZE, STATE, UNSATISFIABLE, Cdcl, coded,
-)
+from fastmc._sat.cdcl cimport SATISFIABLE, UNSATISFIABLE, Cdcl, coded
+from fastmc._sat.clauses cimport DROPPED, HEADER, SIZE, STATE
 from fastmc._sat.tableau cimport Tableau
 
 from fastmc._model.problem import HIDDEN

@@ -8,7 +8,8 @@ cimport cython
 from cpython cimport array
 
 from fastmc._model.vector cimport new_ints
-from fastmc._sat.cdcl cimport BY_XOR, SATISFIABLE, UNDECIDED, UNSATISFIABLE, Cdcl, decoded
+from fastmc._sat.cdcl cimport SATISFIABLE, UNDECIDED, UNSATISFIABLE, Cdcl, decoded
+from fastmc._sat.clauses cimport BY_XOR
 from fastmc._sat.lister cimport Lister
 
 from fastmc import _tuning as tuned
