@@ -61,6 +61,7 @@ class Rival:
             self.branching = Branching(partial(method, self._form), self._form, *self._details)
 
         def share() -> float:
+            self._measure_tree()
             if not self.leads(steps):
                 far = tuned.SURE_OVERTIME * self._top_down.steps_in_all()
                 is_far_behind = far < self.sure_steps_ahead() < math.inf
@@ -75,8 +76,6 @@ class Rival:
         if not (rival and search):
             return False
         if self._kind == _PLAIN_TREE:  # Both must reach the same count.
-            if not rival.team:  # In a team, this process may get the cubes with no models.
-                self._tree_rate = rival.method.models / (rival.method.steps + 1)
             return self._tree_rate > self._search_rate()
         searching = max(self._top_down.steps_in_all(), search.steps_ahead_lately())
         # The diagrams' predictions are as a rule several times too low.
@@ -110,6 +109,12 @@ class Rival:
             self._kind = _PLAIN_TREE
             return PlainTree
         return None
+
+    def _measure_tree(self) -> None:
+        rival = self.branching
+        # In a team, this process may get the cubes with no models.
+        if self._kind == _PLAIN_TREE and rival and not rival.team:
+            self._tree_rate = rival.method.models / (rival.method.steps + 1)
 
     def _search_rate(self) -> float:
         """Its models a step, up to 1. It is 0 unless it computes plain integers."""
