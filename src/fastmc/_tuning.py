@@ -442,7 +442,7 @@ SHARING_STEPS = 1_000_000
 SHARING_COLUMNS = 200
 # models: enough to tell an even split from a lopsided one.
 SHARING_MODELS = 48
-# models: a round's fixed cost, the median that bench/round_cost.py measures.
+# models: a round's fixed cost, between the median and the mean by time in bench/round_cost.py.
 ROUND_OVERHEAD = 40
 
 # --- Sampling
