@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 
+from fastmc import _tuning as tuned
 from fastmc._model.hints import Checkpoint
 from fastmc._parallel.children import own_children
 from fastmc._parallel.resources import megabytes_in_use
@@ -26,6 +27,10 @@ class Limits:
     @property
     def free_cores(self) -> int:
         return max(1, self.jobs - self.busy_cores)
+
+    def is_time_for_a_child(self) -> bool:
+        """Whether the run has proved long, and a job has no process yet."""
+        return self.elapsed() > tuned.POOL_AFTER_SECONDS and 1 + len(own_children()) < self.jobs
 
     def elapsed(self) -> float:
         return time.monotonic() - self._started

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from functools import partial
 
-from fastmc import _tuning as tuned
 from fastmc._model.hints import Any, Checkpoint
 from fastmc._parallel.limits import Limits
 from fastmc._parallel.workers import Worker, WorkerDied, WorkerProcess
@@ -43,7 +42,7 @@ class Repeatable:
         return reply
 
     def start(self, task: Any) -> None:
-        if self._has_core and self._limits.elapsed() > tuned.POOL_AFTER_SECONDS:
+        if self._has_core and self._limits.is_time_for_a_child():
             self._has_core, self._local, self._done = False, None, 0
             self._child = WorkerProcess(self._new_worker)
         self._tasks.append(task)

@@ -38,7 +38,9 @@ class Background(Engine):
 
     def advance(self, problem: Problem, budget: Budget, known: Facts) -> Turn:
         self._calls.append((problem, budget, replace(known, compressed=None)))
-        if self._may_start and self._monitor.elapsed() > tuned.POOL_AFTER_SECONDS:
+        # A trial that is planned for gets the first spare core, until it has its guess.
+        is_due = self._monitor.jobs > min(self._plan.cores, 2) or known.guess
+        if is_due and self._may_start and self._monitor.is_time_for_a_child():
             self._may_start, self._local, self._finished = False, None, 0
             job = self._entry.name, self._plan, self._monitor.memory
             self._child = WorkerProcess(partial(_TurnWorker, *job))

@@ -166,9 +166,7 @@ class _Schedule:
     def _engine_of(self, entry: Entry) -> Engine:
         if entry.name not in self._engines:
             plan, monitor = self._plan, self._monitor
-            # The trial gets a core first, if one is planned for.
-            has_core = monitor.jobs > min(plan.cores, 2)
-            if entry.runs_ahead and has_core and plan.engine == "auto" and not plan.samples:
+            if entry.runs_ahead and monitor.jobs > 1 and plan.engine == "auto" and not plan.samples:
                 from fastmc._schedule.background import Background
 
                 self._engines[entry.name] = Background(entry, plan, monitor)

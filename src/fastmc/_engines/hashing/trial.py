@@ -98,4 +98,4 @@ class TrialBeside(Trial):
         if not was_ahead:
             self._start(budget, 1)
         self.found = self._prober.reply()
-        return None if self.found.is_done else self._start(budget, 2)
+        return self.close() if self.found.is_done else self._start(budget, 2)
