@@ -10,10 +10,11 @@ from fastmc._model.problem import Problem
 
 
 class Halver:
-    """`sample` holds some of the problem's models."""
+    """It goes by the cell's own models. Those of a shallower one, such as the trial's, differ
+    mostly in variables that the search does not care about, and each half would repeat it all."""
 
-    def __init__(self, problem: Problem, sample: Sequence[int]) -> None:
-        self._problem, self._sample = problem, sample
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
         self._busiest: list[tuple[int, int]] = []  # columns, with their variables
 
     def literal(self, cube: Sequence[int], models: Sequence[int]) -> int:
@@ -22,12 +23,12 @@ class Halver:
             uses, columns = Counter(self._problem.clauses), enumerate(self._problem.support())
             ranked = sorted(columns, key=lambda each: -min(uses[each[1]], uses[-each[1]]))
             self._busiest = ranked[: tuned.SHARING_COLUMNS]
-        sample, best, most = [*self._sample, *models][-tuned.SHARING_MODELS :], 0, -1
+        best, most = 0, -1
         for column, variable in self._busiest:
-            ones = sum(model >> column & 1 for model in sample)
-            evenness = min(ones, len(sample) - ones, (len(sample) + 2) // 4)
+            ones = sum(model >> column & 1 for model in models)
+            evenness = min(ones, len(models) - ones, (len(models) + 2) // 4)
             if evenness > most and variable not in cube and -variable not in cube:
-                best, most = variable if 2 * ones > len(sample) else -variable, evenness
-                if evenness == (len(sample) + 2) // 4:
+                best, most = variable if 2 * ones > len(models) else -variable, evenness
+                if evenness == (len(models) + 2) // 4:
                     break
         return best

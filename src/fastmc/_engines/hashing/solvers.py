@@ -46,7 +46,6 @@ class Solvers:
         self.problem, self.checkpoint = problem, _Relay(checkpoint)
         is_small = problem.num_vars < tuned.TREE_FIRST_VARIABLES
         self.leader = (TREE if is_small else LEARNING) if leader is None else leader
-        self.sample: list[int] = []  # some models, as a hint for sharing a cell out
         self._built: dict[int, Any] = {}
         self._steps = [0.0] * 3
         self._recent = [(0.0, 0.0)] * 3  # each one's successes and steps, which fade

@@ -56,14 +56,10 @@ class Trial:
 
     def solvers(self) -> Solvers:
         """Those of the probes, with all that they have learnt, if they ran in this process."""
-        prober, checkpoint = self._prober.local, self._limits.checkpoint
-        solvers: Solvers = (
-            prober.solvers
-            if prober
-            else Solvers(self.problem, "native", checkpoint, self.found.leader)
-        )
-        solvers.sample = [*self.found.sample]
-        return solvers
+        prober: Prober | None = self._prober.local
+        if prober:
+            return prober.solvers
+        return Solvers(self.problem, "native", self._limits.checkpoint, self.found.leader)
 
     @property
     def is_busy(self) -> bool:

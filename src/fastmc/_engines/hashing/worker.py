@@ -86,7 +86,7 @@ class CellWorker(Worker):
         self._solvers = solvers
         self._solvers.checkpoint.target = self._checkpoint = _Deferrer(checkpoint)
         self._seed, self._densities = seed, densities
-        self._halver = Halver(solvers.problem, solvers.sample)
+        self._halver = Halver(solvers.problem)
         self._task: Task | None = None
         self._has_searched = False
 
