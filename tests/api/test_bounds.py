@@ -4,7 +4,10 @@ import contextlib
 import itertools
 import math
 import random
+from collections import Counter
 from decimal import Decimal
+from functools import reduce
+from operator import and_
 
 import formulas
 import pytest
@@ -17,6 +20,7 @@ from fastmc._engines.hashing import sequential
 from fastmc._engines.hashing.evidence import Evidence
 from fastmc._engines.montecarlo.bounding import mean_bounds
 from fastmc._parallel import limits
+from fastmc.parameters._sequential import Scores
 
 FIBONACCI = {"source": formulas.no_adjacent_zeros(16)[0]}, 2584
 AFFINE = {"source": [], "xors": [[v, v + 1, v + 5] for v in range(1, 7)], "num_vars": 17}, 2048
@@ -32,7 +36,7 @@ def test_sequential_answers_over_1000_seeds(formula, truth):
 
 
 @pytest.mark.parametrize("law", ["poisson", "two points"])
-def test_the_evidence_holds_for_any_law_with_that_mean_and_variance(law):
+def test_the_evidence_holds_for_any_law_with_a_cells_moments(law):
     truth, failures, narrow = 2**30, 0, 0
     for seed in range(200):
         rng, evidence = random.Random(seed), Evidence(30 + random.Random(seed).uniform(-3, 3))
@@ -40,18 +44,37 @@ def test_the_evidence_holds_for_any_law_with_that_mean_and_variance(law):
             cell = evidence.plan(number, number, 0.5, 12)
             mean = truth / 2**cell.level
             size = sum(rng.random() < mean / 400 for _ in range(400))
-            if law == "two points":  # Mostly a little low, and rarely far too high.
-                size = mean + math.sqrt(mean) * (3 if rng.random() < 0.1 else -1 / 3)
-            evidence.add(cell, min(size, math.ceil(cell.b)), size)
+            if law == "two points":  # Its variance and its third moment are the mean too.
+                gap = math.sqrt(1 + 4 * mean)
+                size = mean + (1 + gap if 2 * rng.random() < 1 - 1 / gap else 1 - gap) / 2
+            evidence.add(cell, min(size, cell.scores.cap), size)
         lower, upper = evidence.bounds(0.1)
         narrow += upper is not None and upper < 3 * lower
         failures += not lower <= truth <= (upper or truth)
     assert failures <= 20 and narrow > 150
 
 
+@pytest.mark.parametrize("level", [1, 2, 3])
+def test_the_scores_means_over_every_hash_keep_to_their_bounds(level):
+    rng, points, nearest = random.Random(level), range(16), -math.inf
+    rows = [sum(((x | 16) & row).bit_count() % 2 << x for x in points) for row in range(32)]
+    cells = Counter(reduce(and_, each) for each in itertools.product(rows, repeat=level))
+    affine = [(1 << (1 << dimension)) - 1 for dimension in range(5)]
+    for models in affine + [rng.getrandbits(16) for _ in range(10)]:
+        mean, sizes = models.bit_count() / 2**level, Counter()
+        for cell, hashes in cells.items():
+            sizes[(cell & models).bit_count()] += hashes / 32**level
+        for epsilon, planned in itertools.product([0.1, 0.8, 5], [1, 3, 12]):
+            scores = Scores(epsilon, planned)
+            for score, most in (scores.up, scores.most_up), (scores.down, scores.most_down):
+                found = sum(share * math.exp(score(size)) for size, share in sizes.items())
+                nearest = max(nearest, math.log(found) - most(mean))
+    assert -0.01 < nearest <= 1e-9
+
+
 def test_an_empty_cell_far_down_does_not_hide_a_full_one_above_it():
     cell = Evidence(10).plan(0, 0, 0.8, 12)
-    search, cap = cell.search(), math.ceil(cell.b)
+    search, cap = cell.search(), cell.scores.cap
     levels = [next(search)[0], search.send(cap)[0], search.send(cap)[0]]
     with pytest.raises(StopIteration) as end:
         search.send(0)

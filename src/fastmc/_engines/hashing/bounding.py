@@ -92,7 +92,7 @@ def _list_cells(
                 query = search.send(size)
         except StopIteration as end:
             _, size, likely_size = end.value
-        if cell.level == 0 and size < cell.b:
+        if cell.level == 0 and size < cell.scores.cap:
             return reporter.report(size, size)
         evidence.add(cell, size, likely_size)
         number += 1

@@ -10,7 +10,7 @@ from collections.abc import Callable, Generator
 
 from fastmc._model.hints import TypeAlias
 from fastmc._model.record import Record
-from fastmc.parameters._sequential import score_shape
+from fastmc.parameters._sequential import Scores
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -28,13 +28,11 @@ class Cell(Record):
     number: int
     level: int
     share: float  # of a unit's models
-    a: float
-    b: float
-    w: float
+    scores: Scores
 
     def search(self) -> Search:
         """Returns the cell, its size up to the cap, and a guess of its whole size."""
-        cap, deeper = math.ceil(self.b), 0
+        cap, deeper = self.scores.cap, 0
         size = last = yield self.level, False, cap
         likely_size = float(size)
         while last >= cap:
@@ -57,14 +55,14 @@ class Evidence:
         guess = self.guesses[after]
         level = max(0, self.unit + round(math.log2(guess / mean)))
         share = 2.0 ** (self.unit - level)
-        a, b, w = score_shape(epsilon, max(guess * share, 1))
-        return Cell(number=number, level=level, share=share, a=a, b=b, w=w)
+        scores = Scores(epsilon, max(guess * share, 1))
+        return Cell(number=number, level=level, share=share, scores=scores)
 
     def add(self, cell: Cell, size: int, likely_size: float) -> None:
         """Cells must come in the order of their numbers: small ones finish first."""
         self._cells.append(cell)
-        self._up += math.log(max(size - cell.a, 0) ** 2 + cell.w)
-        self._down += math.log(max(cell.b - size, 0) ** 2 + cell.w)
+        self._up += cell.scores.up(size)
+        self._down += cell.scores.down(size)
         guess = self.guesses[-1]
         guess *= (self._weight + likely_size) / (self._weight + guess * cell.share)
         self.guesses.append(min(max(guess, 2.0**-_SPAN), 2.0**_SPAN))
@@ -75,17 +73,12 @@ class Evidence:
         enough = math.log(2 / delta) + _MARGIN
 
         def is_above(x: float) -> bool:
-            costs = (
-                math.log(max(x * c.share - c.a, 0) ** 2 + x * c.share + c.w) for c in self._cells
-            )
+            costs = (cell.scores.most_up(x * cell.share) for cell in self._cells)
             return self._up - math.fsum(costs) >= enough
 
         def is_below(x: float) -> bool:
-            means = ((c, min(x * c.share, c.b - 0.5)) for c in self._cells)
-            return (
-                self._down - math.fsum(math.log((c.b - v) ** 2 + v + c.w) for c, v in means)
-                >= enough
-            )
+            costs = (cell.scores.most_down(x * cell.share) for cell in self._cells)
+            return self._down - math.fsum(costs) >= enough
 
         lower, upper = _nearest(is_above, -_SPAN), _nearest(is_below, _SPAN)
         return self.whole(lower or 0.0), None if upper is None else self.whole(upper)

@@ -40,7 +40,7 @@ def count_sequentially(
         finished[outcome[0].number] = outcome
         while done in finished:
             cell, size, likely_size = finished.pop(done)
-            if cell.level == 0 and size < cell.b:
+            if cell.level == 0 and size < cell.scores.cap:
                 return size, True
             evidence.add(cell, size, likely_size)
             done += 1
