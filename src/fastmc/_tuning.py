@@ -386,10 +386,10 @@ BOUNDS_IF_SECONDS_AHEAD = 3.0
 SLOW_ROUNDS_SECONDS = 10
 # models: a sequential cell's least mean size. Smaller ones say more a model, but cost more a model.
 LEAST_CELL_MEAN = 12
-# models: the same once the trial shows that learning leads, whose cost goes by the models.
-LEAST_LEARNING_CELL_MEAN = 8
+# models: the same once the trial shows that learning leads, and that its cost goes by the models.
+LEAST_LEARNING_CELL_MEAN = 6
 # models: the same for the tree search, which takes nearly as long over a small cell as a large.
-LEAST_TREE_CELL_MEAN = 17
+LEAST_TREE_CELL_MEAN = 40
 # times 1 / log(1 + epsilon) ** 2: the mean of larger cells, beyond which one says little more.
 CELL_MEAN_FACTOR = 0.6
 # share of the cells so far: that a plan may lag by, which lets so many run side by side.

@@ -179,8 +179,10 @@ def _suited(parameters: Parameters, trial: Findings) -> Parameters:
     """Sequential cells of any size are sound, and the trial depends on no seed, solver or clock."""
     if parameters.method != "sequential":
         return parameters
-    is_tree = trial.leader == TREE
-    least = tuned.LEAST_TREE_CELL_MEAN if is_tree else tuned.LEAST_LEARNING_CELL_MEAN
+    least = tuned.LEAST_TREE_CELL_MEAN
+    if trial.leader != TREE:  # The dearer a cell is in itself, the more models it should hold.
+        fixed_cost = max(trial.hardest / (trial.model_steps + 1), 1)
+        least = min(least, round(tuned.LEAST_LEARNING_CELL_MEAN * math.sqrt(fixed_cost)))
     return sequential(parameters.epsilon, parameters.delta, least)
 
 
