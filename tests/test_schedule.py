@@ -13,7 +13,10 @@ from commands import records, run
 import fastmc
 from fastmc import _engines
 from fastmc import _tuning as tuned
-from fastmc._schedule import background, wiring
+from fastmc._engines.contract import Engine, Facts, Plan, Turn
+from fastmc._engines.monitor import Monitor
+from fastmc._model.problem import NO_MODELS
+from fastmc._schedule import background, turns, wiring
 
 
 def test_each_engine_can_be_chosen():
@@ -90,6 +93,31 @@ def test_a_sweep_that_is_nearly_done_is_not_overtaken_by_an_estimate():
     arguments, truth = families.long_clause(20_000)
     result = fastmc.count(fastmc.Formula(**arguments))
     assert result.exact and result.count == truth
+
+
+def test_a_search_that_is_nearly_done_ends_in_the_turn_in_hand(monkeypatch):
+    def count_and_turns():
+        seen = []
+        clauses = formulas.random_cnf(50, 100)
+        result = fastmc.count(clauses, engine="exact", jobs=1, progress=seen.append)
+        return result.count, sum("left:" in (each.note or "") for each in seen)
+
+    count, taken = count_and_turns()
+    monkeypatch.setattr(tuned, "SEARCH_OVERTIME", 0)
+    assert count_and_turns() == (count, taken + 1)
+
+
+@pytest.mark.parametrize(("factor", "chosen"), [(2, "montecarlo"), (4, "hashing")])
+def test_draws_are_preferred_unless_they_look_far_dearer_than_rounds(factor, chosen):
+    class Draws(Engine):
+        def advance(self, problem, budget, known):
+            return Turn(left=problem, needs=factor * 1e9)
+
+    plan, monitor = Plan(epsilon=0.8, delta=0.2, engine="auto"), Monitor()
+    schedule = turns._Schedule(plan, 1, monitor, Facts())
+    schedule._engines["montecarlo"] = Draws(plan, monitor)
+    entry, _ = schedule._cheapest(wiring.ENTRIES[-1], 1e9, NO_MODELS)
+    assert entry.name == chosen
 
 
 @pytest.mark.parametrize("size", [(70, 130), (75, 200), (100, 370)])
