@@ -17,9 +17,13 @@ from scipy.stats import binom
 import fastmc
 from fastmc import _tuning as tuned
 from fastmc._engines.hashing import sequential
+from fastmc._engines.hashing.engine import _suited
 from fastmc._engines.hashing.evidence import Evidence
+from fastmc._engines.hashing.probes import Findings
+from fastmc._engines.hashing.solvers import LEARNING, TREE
 from fastmc._engines.montecarlo.bounding import mean_bounds
 from fastmc._parallel import limits
+from fastmc.parameters import choose
 from fastmc.parameters._sequential import Scores
 
 FIBONACCI = {"source": formulas.no_adjacent_zeros(16)[0]}, 2584
@@ -79,6 +83,16 @@ def test_an_empty_cell_far_down_does_not_hide_a_full_one_above_it():
     with pytest.raises(StopIteration) as end:
         search.send(0)
     assert end.value.value == (cell, cap, cap << levels[1] - levels[0])
+
+
+def test_sequential_cells_are_larger_where_each_costs_more():
+    def mean(leader, hardest):
+        found = Findings(
+            filled=9, empty=11, outlook=0, leader=leader, hardest=hardest, model_steps=99
+        )
+        return _suited(choose(0.8, 0.001, method="sequential"), found).thresh
+
+    assert mean(LEARNING, 0) < mean(LEARNING, 1000) < mean(LEARNING, 10**9) == mean(TREE, 0)
 
 
 def test_rounds_take_over_from_a_test_that_does_not_end(monkeypatch):
