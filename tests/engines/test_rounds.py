@@ -14,6 +14,7 @@ from fastmc._core import log_sat_search
 from fastmc._engines.hashing.cells import Hashes
 from fastmc._engines.hashing.estimates import Estimates
 from fastmc._engines.hashing.flexmc import approxmc6
+from fastmc._engines.hashing.halving import Halver
 from fastmc._engines.hashing.rounds import run_searches
 from fastmc._engines.hashing.solvers import LEARNING, TREE, Solvers
 from fastmc._engines.hashing.worker import CellWorker, Reply
@@ -206,3 +207,12 @@ def test_bounds_from_some_rounds_take_more_rounds_than_the_median_does():
         assert spans[:7] == [None] * 7
         assert spans[-1] == (values[5], values[7])
         assert all(low <= spans[-1][0] and spans[-1][1] <= high for low, high in spans[7:])
+
+
+def test_a_cell_is_halved_on_the_busiest_variable_that_parts_its_models():
+    clauses = [[1, 2, 3], [-1, 2, -3], [1, -2], [-1, -2, 4], [1, -4], [-1, 4]]
+    halver = Halver(from_formula(fastmc.Formula(clauses)))
+    assert abs(halver.literal((), [])) == 1
+    assert halver.literal((), [0b1011, 0b1011, 0b1011, 0b1001]) == 2
+    assert abs(halver.literal((-1,), [])) == 2
+    assert halver.literal((1, 2, 3, -4), []) == 0
