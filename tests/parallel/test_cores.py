@@ -14,10 +14,12 @@ import fastmc
 from fastmc import _tuning as tuned
 from fastmc._engines.hashing import trial
 from fastmc._engines.montecarlo import beside
+from fastmc._model.record import replace
 from fastmc._parallel import repeatable
-from fastmc._parallel.children import stopping_children
+from fastmc._parallel.children import own_children, stopping_children
 from fastmc._parallel.limits import Limits
 from fastmc._parallel.workers import Worker
+from fastmc._schedule import background, wiring
 
 
 @pytest.fixture
@@ -49,6 +51,22 @@ def test_the_jobs_change_no_count(cores, method, eager):
     assert len({(result.count, result.answered_by) for result in results}) == 1
     assert results[0].lower <= fastmc.count(clauses, engine="exact").count <= results[0].upper
     assert eager == {"TrialBeside", *["PilotBeside"] * (cores > 2)}
+
+
+def test_the_exact_engine_gets_the_trials_core_and_no_other(eager, monkeypatch):
+    class Watched(background.WorkerProcess):
+        def submit(self, task):
+            children.append(len(own_children()))
+            super().submit(task)
+
+    monkeypatch.setattr(background, "WorkerProcess", Watched)
+    patient = [replace(entry, worth=entry.worth / 16) for entry in wiring.ENTRIES]
+    monkeypatch.setattr(wiring, "ENTRIES", patient)  # So that turns follow the trial's end.
+    clauses, children = formulas.random_cnf(90, 290), []
+    options = {"cores": 2, "epsilon": 0.2, "delta": 0.01}
+    results = [fastmc.count(clauses, jobs=jobs, **options) for jobs in (1, 2)]
+    assert len({(result.count, result.answered_by) for result in results}) == 1
+    assert set(children) == {1}
 
 
 def test_draws_from_a_pilot_beside_keep_the_tolerance(eager):
