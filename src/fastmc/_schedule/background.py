@@ -31,16 +31,14 @@ class Background(Engine):
         self._local: Engine | None = entry.new_engine(plan, monitor)
         self.phase = self._local.phase
         self._child: WorkerProcess | None = None
-        self._may_start = True
+        self._may_start, self._local_seconds = True, 0.0
         self._calls: list[Call] = []
         self._sent = self._finished = 0
         self._turn: Turn | None = None  # the latest that has finished
 
     def advance(self, problem: Problem, budget: Budget, known: Facts) -> Turn:
         self._calls.append((problem, budget, replace(known, compressed=None)))
-        # A trial that is planned for gets the first spare core, until it has its guess.
-        is_due = self._monitor.jobs > min(self._plan.cores, 2) or known.guess
-        if is_due and self._may_start and self._monitor.is_time_for_a_child():
+        if self._may_start and self._has_core(known) and self._monitor.is_time_for_a_child():
             self._may_start, self._local, self._finished = False, None, 0
             job = self._entry.name, self._plan, self._monitor.memory
             self._child = WorkerProcess(partial(_TurnWorker, *job))
@@ -74,6 +72,11 @@ class Background(Engine):
         self.busy_cores = self._child.is_busy
         return found
 
+    def _has_core(self, known: Facts) -> bool:
+        """A trial that is planned for gets the first spare one, until it has its guess."""
+        is_cheap = self._local_seconds < tuned.MOST_REPEATED_SHARE * self._monitor.elapsed()
+        return self._monitor.jobs > min(self._plan.cores, 2) or bool(known.guess and is_cheap)
+
     def _catch_up(self, most_behind: int) -> None:
         """Before the child has started, and after it has died, the turns are taken here."""
         self.poll()
@@ -85,7 +88,9 @@ class Background(Engine):
                 self._monitor.checkpoint()
             else:
                 self._local = self._local or self._entry.new_engine(self._plan, self._monitor)
+                started = self._monitor.elapsed()
                 self._turn = self._local.advance(*self._calls[self._finished])
+                self._local_seconds += self._monitor.elapsed() - started
                 self._finished += 1
 
 
