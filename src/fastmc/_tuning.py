@@ -391,9 +391,11 @@ LEAST_CELL_MEAN = 12
 # models: the same once the trial shows that learning leads, and that its cost goes by the models.
 LEAST_LEARNING_CELL_MEAN = 6
 # models: the same for the tree search, which takes nearly as long over a small cell as a large.
-LEAST_TREE_CELL_MEAN = 40
+LEAST_TREE_CELL_MEAN = 56
 # times 1 / log(1 + epsilon) ** 2: the mean of larger cells, beyond which one says little more.
 CELL_MEAN_FACTOR = 0.6
+# models: a cell's greatest mean until one confirms the trial's guess, which is often levels off.
+UNSURE_CELL_MEAN = 32
 # share of the cells so far: that a plan may lag by, which lets so many run side by side.
 PLAN_LAG = 0.25
 # share of thresh: a first cell's aim. The trial guesses a bit too high, and going down is cheap.

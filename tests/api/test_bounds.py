@@ -27,7 +27,8 @@ from fastmc.parameters import choose
 from fastmc.parameters._sequential import Scores
 
 FIBONACCI = {"source": formulas.no_adjacent_zeros(16)[0]}, 2584
-AFFINE = {"source": [], "xors": [[v, v + 1, v + 5] for v in range(1, 7)], "num_vars": 17}, 2048
+AFFINE = {"source": [], "xors": [[v, v + 6, v + 11] for v in range(1, 7)], "num_vars": 17}, 2048
+SCORES = [Scores(*each) for each in itertools.product([0.1, 0.8, 5], [1, 3, 12], [False, True])]
 
 
 @pytest.mark.parametrize(("formula", "truth"), [FIBONACCI, AFFINE], ids=["fibonacci", "affine"])
@@ -59,7 +60,7 @@ def test_the_evidence_holds_for_any_law_with_a_cells_moments(law):
 
 
 @pytest.mark.parametrize("level", [1, 2, 3])
-def test_the_scores_means_over_every_hash_keep_to_their_bounds(level):
+def test_the_scores_means_over_every_hash_are_at_most_1(level):
     rng, points, nearest = random.Random(level), range(16), -math.inf
     rows = [sum(((x | 16) & row).bit_count() % 2 << x for x in points) for row in range(32)]
     cells = Counter(reduce(and_, each) for each in itertools.product(rows, repeat=level))
@@ -68,12 +69,33 @@ def test_the_scores_means_over_every_hash_keep_to_their_bounds(level):
         mean, sizes = models.bit_count() / 2**level, Counter()
         for cell, hashes in cells.items():
             sizes[(cell & models).bit_count()] += hashes / 32**level
-        for epsilon, planned in itertools.product([0.1, 0.8, 5], [1, 3, 12]):
-            scores = Scores(epsilon, planned)
-            for score, most in (scores.up, scores.most_up), (scores.down, scores.most_down):
-                found = sum(share * math.exp(score(size)) for size, share in sizes.items())
-                nearest = max(nearest, math.log(found) - most(mean))
-    assert -0.01 < nearest <= 1e-9
+        for scores in SCORES:
+            for score in scores.up, scores.down:
+                found = sum(p * math.exp(score(min(c, scores.cap), mean)) for c, p in sizes.items())
+                nearest = max(nearest, found)
+    assert 0.99 < nearest <= 1 + 1e-9
+
+
+def test_a_score_that_refutes_one_count_refutes_all_beyond_it():
+    means = [2 ** (step / 8) for step in range(-80, 80)]
+    for scores in SCORES:
+        for size in range(scores.cap + 1):
+            ups, downs = ([each(size, mean) for mean in means] for each in (scores.up, scores.down))
+            assert ups == sorted(ups, reverse=True) and downs == sorted(downs)
+
+
+@pytest.mark.parametrize("levels_off", [-6, -1, 1, 6])
+def test_a_wrong_first_guess_costs_few_cells(levels_off):
+    def cells_needed(log2_guess):
+        evidence, number = Evidence(log2_guess), 0
+        while (span := evidence.bounds(0.001))[1] is None or span[1] > 1.8**2 * span[0]:
+            cell = evidence.plan(number, number, 0.8, 8)
+            size = 2**30 >> cell.level
+            evidence.add(cell, min(size, cell.scores.cap), size)
+            number += 1
+        return number
+
+    assert cells_needed(30 + levels_off) <= cells_needed(30) + 3
 
 
 def test_an_empty_cell_far_down_does_not_hide_a_full_one_above_it():

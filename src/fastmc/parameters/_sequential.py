@@ -9,44 +9,38 @@ from fastmc.parameters._parameters import Parameters
 
 FALLBACK_SHARE = 0.01  # of delta, for the rounds that take over if the test does not end
 _WIDEST_RATIO = 2.5
+# A high floor bounds the loss from a cell at the wrong level, and takes from a good one's gain.
+_FLOOR, _UNSURE_FLOOR = 0.04, 0.4
 
 
 class Scores:
-    """What a cell's size says against a count that is too low, and against one that is too high.
+    """What a cell's size says against a mean of at most `mean`, and against one of at least that.
 
-    They suit a cell of about `mean` models, and are sound for any. docs/guarantee.md has the proof.
+    Each is the logarithm of a factor whose expectation is then at most 1. They suit a cell of about
+    `planned` models, and are sound for any. docs/guarantee.md has the proof.
     """
 
-    def __init__(self, epsilon: float, mean: float) -> None:
+    def __init__(self, epsilon: float, planned: float, is_sure: bool = True) -> None:
         ratio = min(1 + epsilon, _WIDEST_RATIO)
-        log = math.log(ratio)
-        self._a, self._b = mean / ratio - 1.5 / log, mean * ratio + 1.5 / log
-        self._w = 0.5 / log**2
-        self._u = self._w * mean / ratio
-        self.cap = math.ceil(self._b)
+        self._k, self._floor = 2 / math.log(ratio), _FLOOR if is_sure else _UNSURE_FLOOR
+        self.cap = math.ceil(2 * planned * ratio + self._k)
 
-    def up(self, size: float) -> float:
-        return math.log(size * max(size - self._a, 0) ** 2 + self._u)
+    def up(self, size: float, mean: float) -> float:
+        k, floor = self._k, self._floor
+        excess = max(size - mean + k, 0)
+        return math.log(floor + (1 - floor) * size * excess**2 / (mean * ((k + 1) ** 2 + mean)))
 
-    def down(self, size: float) -> float:
-        return math.log(max(self._b - size, 0) ** 2 + self._w)
-
-    def most_up(self, mean: float) -> float:
-        """If sizes have this mean, the exponential of `up` has a mean of at most that of this."""
-        return math.log(mean * ((max(mean - self._a, 0) + 1) ** 2 + mean) + self._u)
-
-    def most_down(self, mean: float) -> float:
-        """The same for `down`."""
-        v = min(mean, self._b - 0.5)
-        return math.log((self._b - v) ** 2 + v + self._w)
+    def down(self, size: float, mean: float) -> float:
+        b, v, floor = min(mean + self._k, self.cap), min(mean, self.cap - 0.5), self._floor
+        return math.log(floor + (1 - floor) * max(b - size, 0) ** 2 / ((b - v) ** 2 + v))
 
 
 def sequential(epsilon: float, delta: float, least_mean: int = tuned.LEAST_CELL_MEAN) -> Parameters:
     """`thresh` is a cell's mean size, and `rounds` about how many cells the test takes."""
     mean = max(least_mean, round(tuned.CELL_MEAN_FACTOR / math.log1p(epsilon) ** 2))
     scores, sizes = Scores(epsilon, mean), (mean - math.sqrt(mean), mean + math.sqrt(mean))
-    up = sum(scores.up(size) - scores.most_up(mean / (1 + epsilon)) for size in sizes)
-    down = sum(scores.down(size) - scores.most_down(mean * (1 + epsilon)) for size in sizes)
+    up = sum(scores.up(size, mean / (1 + epsilon)) for size in sizes)
+    down = sum(scores.down(size, mean * (1 + epsilon)) for size in sizes)
     cells = math.ceil(math.log(2 / delta) / ((up + down) / 4)) + 1
     return Parameters(
         method="sequential", epsilon=epsilon, delta=delta, thresh=mean, rounds=cells, rnd=0,
