@@ -345,6 +345,10 @@ PILOT_FEWEST_HITS = 3
 PILOT_ENOUGH_HITS = 10
 # draws at a time: each takes a bit of memory.
 PILOT_MOST_DRAWS = 1 << 24
+# steps: of each part of a pilot's turn that cores share. Their processes start in about as many.
+PILOT_PART_STEPS = 8_000_000
+# steps a literal: the same for a large problem, since each part builds a solver.
+PILOT_PART_START = 300
 # steps: a task of some milliseconds outweighs its messages.
 BLOCK_STEPS = 2_000_000
 # hits: more than the guarantee may need, to keep the typical error at a fifth.

@@ -13,7 +13,8 @@ import replay
 import fastmc
 from fastmc import _tuning as tuned
 from fastmc._engines.hashing import trial
-from fastmc._engines.montecarlo import beside
+from fastmc._engines.montecarlo import beside, shared
+from fastmc._model.problem import from_formula
 from fastmc._model.record import replace
 from fastmc._parallel import repeatable
 from fastmc._parallel.children import own_children, stopping_children
@@ -80,6 +81,23 @@ def test_draws_from_a_pilot_beside_keep_the_tolerance(eager):
     assert results[0].count == results[1].count
     assert results[0].answered_by == "montecarlo" and "PilotBeside" in eager
     assert results[0].lower <= fastmc.count(clauses, engine="exact").count <= results[0].upper
+
+
+def test_a_shared_pilot_finds_the_same_for_any_jobs(eager, monkeypatch):
+    monkeypatch.setattr(tuned, "PILOT_PART_STEPS", 200_000)
+    monkeypatch.setattr(tuned, "PILOT_ENOUGH_HITS", 400)
+    clauses, truth = formulas.no_adjacent_zeros(60)
+    problem, findings = from_formula(fastmc.Formula(clauses)), set()
+    for jobs in (1, 3):
+        with stopping_children():
+            pilot = shared.SharedPilot(problem, Limits(jobs))
+            pilot.may_relax = False
+            pilot.advance(10_000)
+            spent = [pilot.advance(steps)["steps"] for steps in (2_000_000, 10**10)]
+        findings.add((pilot.hits, pilot.draws, *spent))
+    [(hits, draws, first, _)] = findings
+    assert pilot._parts and first == pytest.approx(2_000_000, rel=0.2) and 400 <= hits < 450
+    assert hits / draws == pytest.approx(truth / 2**60, rel=0.2)
 
 
 def test_helpers_end_with_a_call_that_is_stopped(eager):

@@ -27,11 +27,27 @@ def drawer_for(program: Program, circuit: Circuit | None, checkpoint: Checkpoint
     return TermDrawer(program, checkpoint)
 
 
+def draw_within(drawer: Drawer, steps: int, hits: int, earlier: int) -> tuple[int, int]:
+    """The draws and the hits of about so many steps, or up to so many hits.
+
+    Batches grow with the draws so far, `earlier` ones included. With none of those, one is made.
+    """
+    end, draws, found = drawer.steps + steps, earlier, 0
+    while drawer.steps < end and (found < hits or not draws):
+        more = max(min(2 * draws + 8, _LANES), min(draws // 8, tuned.PILOT_MOST_DRAWS))
+        if (batch := drawer.hits(more, end - drawer.steps + drawer.steps // 4)) is None:
+            break
+        draws, found = draws + more, found + batch.bit_count()
+    return draws - earlier, found
+
+
 class Pilot:
     """Draws come from `circuit`, by coins, or from the `terms` of a problem that is a DNF. They
     cover assignments that count `total` in all."""
 
     _drawer: Drawer
+    _own_steps: int
+    own_draws: int  # from the present source
     steps_per_draw: float
 
     def __init__(
@@ -75,32 +91,33 @@ class Pilot:
     def advance(self, steps: int) -> dict[str, int]:
         """Returns the work that it did."""
         self._credit += steps
-        credit, hits, drawn = self._credit, self.hits, 0
+        credit, hits = self._credit, self.hits
         if 0 < 2 * self._constraint_steps < min(self._credit, self.steps_per_hit):
             self._draw_from_a_constraint()
         while self.may_relax and 0 < 2 * self._relaxing_steps < self._credit:
             if self.steps_per_hit < self._relaxing_steps or not self.own_draws:
                 break
             self._widen_window()
-        while self._credit > 0 and (self.hits < tuned.PILOT_ENOUGH_HITS or not self.own_draws):
-            before = self._drawer.steps
-            draws = max(
-                min(2 * self.own_draws + 8, _LANES),
-                min(self.own_draws // 8, tuned.PILOT_MOST_DRAWS),
-            )
-            found = self._drawer.hits(draws, self._credit + before // 4)
-            self._credit -= self._drawer.steps - before
-            if found is None:
-                break
-            self.hits += found.bit_count()
-            drawn += draws
-            self.draws += draws
-            self.own_draws += draws
-        self.steps_per_draw = self._drawer.steps / max(self.own_draws, 1)
+        before = self.own_draws
+        self._draw()
+        drawn = self.own_draws - before
         return {"steps": credit - self._credit, "draws": drawn, "hits": self.hits - hits}
 
     def close(self) -> None:
         """Called once it is to take no more turns."""
+
+    def _draw(self) -> None:
+        before, wanted = self._drawer.steps, tuned.PILOT_ENOUGH_HITS - self.hits
+        draws, hits = draw_within(self._drawer, self._credit, wanted, self.own_draws)
+        self._add(draws, hits, self._drawer.steps - before)
+
+    def _add(self, draws: int, hits: int, steps: int) -> None:
+        self.hits += hits
+        self.draws += draws
+        self.own_draws += draws
+        self._credit -= steps
+        self._own_steps += steps
+        self.steps_per_draw = self._own_steps / max(self.own_draws, 1)
 
     def _widen_window(self) -> None:
         from fastmc._engines.exact.relaxation import relax
@@ -133,7 +150,7 @@ class Pilot:
 
     def _draw_from(self, total: Any, circuit: Circuit | None) -> None:
         self.total, self.circuit, self.own_draws = total, circuit, 0
-        self.steps_per_draw = 0.0
+        self.steps_per_draw, self._own_steps = 0.0, 0
         self._drawer = drawer_for(self.program, circuit, self._checkpoint)
         self._drawer.seed(
             random_words(streams.PROBE_SEED, streams.PILOT, self._window, SEED_BLOCKS)

@@ -61,8 +61,12 @@ class PilotedEngine(Engine):
         return Turn(left=NO_MODELS if is_refuted else problem, work=work)
 
     def _new_pilot(self, form: Problem) -> Pilot:
-        if self._alone or self._plan.cores < tuned.CORES_FOR_A_PILOT:
+        if self._alone or self._plan.cores == 1:
             return Pilot(form, self._monitor.checkpoint)
+        if self._plan.cores < tuned.CORES_FOR_A_PILOT:
+            from fastmc._engines.montecarlo.shared import SharedPilot
+
+            return SharedPilot(form, self._monitor)
         from fastmc._engines.montecarlo.beside import PilotBeside
 
         return PilotBeside(form, self._monitor)

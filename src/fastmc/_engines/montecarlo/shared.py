@@ -1,0 +1,62 @@
+"""A pilot whose long turns are cut into parts, for whichever cores are free.
+
+Each part has a drawer and a stream of its own, and the parts are read in order. So the findings are
+the same for any number of jobs.
+"""
+
+from __future__ import annotations
+
+from contextlib import closing
+from functools import partial
+
+from fastmc import _streams as streams
+from fastmc import _tuning as tuned
+from fastmc._core import random_words
+from fastmc._engines.montecarlo.drawer import SEED_BLOCKS
+from fastmc._engines.montecarlo.pilot import Pilot, draw_within, drawer_for
+from fastmc._model.hints import Checkpoint
+from fastmc._model.problem import Problem
+from fastmc._parallel.calls import run_each
+from fastmc._parallel.limits import Limits
+from fastmc._parallel.workers import Worker
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from fastmc._engines.circuit import Circuit
+    from fastmc._engines.montecarlo.program import Program
+
+_LEAST_PARTS = 4
+_LEAST_DRAWS = 1000  # in a part, which drops the batch that it cannot finish
+
+
+class SharedPilot(Pilot):
+    def __init__(self, problem: Problem, limits: Limits) -> None:
+        super().__init__(problem, limits.checkpoint)
+        self._limits, self._parts = limits, 0
+        self._part_steps = max(tuned.PILOT_PART_STEPS, tuned.PILOT_PART_START * problem.size)
+
+    def _draw(self) -> None:
+        parts = self._credit // self._part_steps
+        is_cheap = 0 < _LEAST_DRAWS * self.steps_per_draw < self._part_steps
+        if parts < _LEAST_PARTS or not is_cheap or self.hits >= tuned.PILOT_ENOUGH_HITS:
+            return super()._draw()
+        worker = partial(_PartWorker, self.program, self.circuit, self._credit // parts)
+        numbers, self._parts = range(self._parts, self._parts + parts), self._parts + parts
+        with closing(run_each(worker, numbers, self._limits)) as outcomes:
+            for outcome in outcomes:
+                self._add(*outcome)
+                if self.hits >= tuned.PILOT_ENOUGH_HITS:
+                    break
+        return None
+
+
+class _PartWorker(Worker):
+    def __init__(
+        self, program: Program, circuit: Circuit | None, steps: int, checkpoint: Checkpoint
+    ) -> None:
+        self._new_drawer, self._steps = partial(drawer_for, program, circuit, checkpoint), steps
+
+    def run(self, task: int) -> tuple[int, int, int]:
+        drawer = self._new_drawer()  # What an earlier part had learnt would change the steps.
+        drawer.seed(random_words(streams.PROBE_SEED, streams.SHARED_PILOT, task, SEED_BLOCKS))
+        return *draw_within(drawer, self._steps, tuned.PILOT_ENOUGH_HITS, 0), drawer.steps
