@@ -450,6 +450,10 @@ SHARING_STEPS = 1_000_000
 SHARING_COLUMNS = 200
 # models: enough to tell an even split from a lopsided one.
 SHARING_MODELS = 48
+# models: of a cell, before it is halved. They show a variable that has some on both sides.
+HALVING_MODELS = 6
+# steps: of a piece with fewer, after which it is halved all the same. It may be all refutation.
+BLIND_HALVING_STEPS = 40_000_000
 # models: a round's fixed cost, between the median and the mean by time in bench/round_cost.py.
 ROUND_OVERHEAD = 40
 

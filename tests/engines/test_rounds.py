@@ -69,6 +69,7 @@ class ErraticPool:
 @pytest.mark.parametrize(("slots", "shares"), [(1, True), (2, True), (9, True), (8, False)])
 def test_each_round_matches_brute_force(slots, shares, monkeypatch):
     monkeypatch.setattr(tuned, "SHARING_STEPS", 100)
+    monkeypatch.setattr(tuned, "BLIND_HALVING_STEPS", 100)
     cubes = hashed = 0
     for seed in range(120):
         rng = random.Random(seed)

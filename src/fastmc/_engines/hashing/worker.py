@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from fastmc import _tuning as tuned
 from fastmc._engines.hashing.cells import CellCounter
 from fastmc._engines.hashing.halving import Halver
-from fastmc._engines.hashing.solvers import Solvers
+from fastmc._engines.hashing.solvers import TREE, Solvers
 from fastmc._model.hints import Checkpoint
 from fastmc._model.record import Record, replace
 from fastmc._parallel.workers import Interrupted, Worker
@@ -88,7 +88,6 @@ class CellWorker(Worker):
         self._seed, self._densities = seed, densities
         self._halver = Halver(solvers.problem)
         self._task: Task | None = None
-        self._has_searched = False
 
     def run(self, task: Task) -> Reply:
         checkpoint, limit = self._checkpoint, task.query[2]
@@ -102,7 +101,7 @@ class CellWorker(Worker):
             self._task = replace(self._task, query=task.query)
             self._reported = 0, *self._reported[1:]
         while not counter.is_done(limit):
-            while len(self._given) < task.gifts and self._has_searched:
+            while len(self._given) < task.gifts and self._may_give():
                 literal = self._halver.literal(
                     counter.cube, counter.inside_from(-tuned.SHARING_MODELS)
                 )
@@ -113,12 +112,17 @@ class CellWorker(Worker):
             if checkpoint.is_due:
                 raise Interrupted
             counter.take_turn(limit, tuned.SHARING_STEPS)
-            self._has_searched = True
         return self._reply(is_last=True)
 
     def news(self) -> Reply | None:
         is_new = self._task and self._reported[:2] != (self._counter.size, len(self._given))
         return self._reply(is_last=False) if is_new else None
+
+    def _may_give(self) -> bool:
+        """A half that is chosen with no models in sight often has none, and helps fill no cell."""
+        steps, can_halve = self._solvers.steps - self._first_step, self._solvers.leader == TREE
+        can_halve |= self._counter.size >= tuned.HALVING_MODELS
+        return steps > (0 if can_halve else tuned.BLIND_HALVING_STEPS)
 
     def _start(self, task: Task) -> None:
         before, self._task = self._task, None
@@ -126,7 +130,7 @@ class CellWorker(Worker):
             self._counter = CellCounter(self._solvers, self._seed, task.number, self._densities)
         self._counter.start(*task.query[:2], task.cube, task.known)
         self._given: list[Cube] = []
-        self._reported, self._has_searched = (0, 0, self._counter.sat_calls), False
+        self._reported, self._first_step = (0, 0, self._counter.sat_calls), self._solvers.steps
         self._task = Task(serial=task.serial, number=task.number, query=task.query)
 
     def _reply(self, is_last: bool) -> Reply:
