@@ -12,7 +12,9 @@ import replay
 
 import fastmc
 from fastmc import _tuning as tuned
+from fastmc._engines.contract import Budget, Engine, Facts, Plan, Turn
 from fastmc._engines.hashing import trial
+from fastmc._engines.monitor import Monitor
 from fastmc._engines.montecarlo import beside, shared
 from fastmc._model.problem import from_formula
 from fastmc._model.record import replace
@@ -20,7 +22,7 @@ from fastmc._parallel import repeatable
 from fastmc._parallel.children import own_children, stopping_children
 from fastmc._parallel.limits import Limits
 from fastmc._parallel.workers import Worker
-from fastmc._schedule import background, wiring
+from fastmc._schedule import background, shares, waiting, wiring
 
 
 @pytest.fixture
@@ -72,6 +74,59 @@ def test_the_exact_engine_gets_the_trials_core_unless_it_would_repeat_much(
     results = [fastmc.count(clauses, jobs=jobs, **options) for jobs in (1, 2)]
     assert len({(result.count, result.answered_by) for result in results}) == 1
     assert set(children) == expected
+
+
+@pytest.mark.parametrize(
+    ("busy_for", "is_last", "expected"),
+    [
+        (2, False, [0, 1, 2, "turn", 3]),
+        (2, True, [0, 1, 2, "turn"]),
+        (9, True, [0, 1, 2, 3, "turn"]),
+    ],
+)
+def test_work_in_a_wait_holds_up_no_turn_and_ends_with_the_last(busy_for, is_last, expected):
+    limits, engine, turn, events = Limits(), Engine(None, None), Turn(left=None), []
+
+    def advance():
+        limits.poll()
+        events.append("turn")
+        return turn
+
+    def work():
+        for step in range(4):
+            events.append(step)
+            engine.busy_cores = step < busy_for
+            limits.poll()
+
+    assert waiting.advance_meanwhile(engine, advance, lambda _: is_last, work, limits) is turn
+    assert events == expected and limits.watcher is None
+
+
+def test_an_early_answer_counts_only_once_its_turn_has_come():
+    clauses, truth = formulas.no_adjacent_zeros(30)
+    plan = Plan(epsilon=0.8, delta=0.2, engine="auto", cores=2)
+    engine = background.Background(wiring.ENTRIES[0], plan, Monitor(jobs=2))
+    call = from_formula(fastmc.Formula(clauses)), Budget(steps=10**7, share=shares.whole), Facts()
+    engine.prepare(*call)
+    assert engine.poll() is None and engine.finish() is None
+    engine._local = engine._entry = None  # So it cannot take the turn again.
+    assert engine.advance(*call).answer.count == truth
+
+
+@pytest.mark.parametrize(("size", "is_exact"), [((70, 210), True), ((120, 400), False)])
+def test_early_turns_change_no_count(size, is_exact, eager, monkeypatch):
+    def prepare(self, *call):
+        calls.append(call)
+        original(self, *call)
+
+    original, calls = background.Background.prepare, []
+    monkeypatch.setattr(background.Background, "prepare", prepare)
+    monkeypatch.setattr(tuned, "FIRST_STEPS", 100_000)
+    monkeypatch.setattr(trial.TrialBeside, "is_busy", property(lambda self: not self.found.is_done))
+    options = {"cores": 2, "epsilon": 0.05 if is_exact else 0.8}
+    results = [fastmc.count(formulas.random_cnf(*size), jobs=jobs, **options) for jobs in (1, 2)]
+    assert {(result.count, result.exact) for result in results} == {(results[0].count, is_exact)}
+    assert calls
 
 
 def test_draws_from_a_pilot_beside_keep_the_tolerance(eager):

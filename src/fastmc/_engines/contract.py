@@ -113,6 +113,12 @@ class Engine:
         """
         raise NotImplementedError
 
+    def prepare(self, problem: Problem, budget: Budget, known: Facts) -> None:
+        """The next `advance`, if one comes, has this problem and budget, and there is time now.
+
+        It may not change any outcome. An exception from a checkpoint means that none comes.
+        """
+
     def complete(self, seed: int, steps: int) -> Turn:
         """Run to the end. `advance` never sees the seed, so the choice of engine cannot.
 

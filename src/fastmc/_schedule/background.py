@@ -35,9 +35,13 @@ class Background(Engine):
         self._calls: list[Call] = []
         self._sent = self._finished = 0
         self._turn: Turn | None = None  # the latest that has finished
+        self._prepared: Turn | None = None  # the next, which counts only once it is asked for
 
     def advance(self, problem: Problem, budget: Budget, known: Facts) -> Turn:
         self._calls.append((problem, budget, replace(known, compressed=None)))
+        if turn := self._prepared:
+            self._turn, self._prepared, self._finished = turn, None, len(self._calls)
+            return turn
         if self._may_start and self._has_core(known) and self._monitor.is_time_for_a_child():
             self._may_start, self._local, self._finished = False, None, 0
             job = self._entry.name, self._plan, self._monitor.memory
@@ -47,6 +51,14 @@ class Background(Engine):
         if self._turn and (self._turn.answer or self._finished == len(self._calls)):
             return self._turn
         return Turn(left=problem)
+
+    def prepare(self, problem: Problem, budget: Budget, known: Facts) -> None:
+        """The engine reads no facts, so it misses none."""
+        if self._child is None and self._finished == len(self._calls):
+            try:
+                self._prepared = self._advance_here((problem, budget, known))
+            finally:  # A search that was cut off has no sound bound to poll.
+                self._local = self._local if self._prepared else None
 
     def finish(self) -> Answer | None:
         self._catch_up(0)
@@ -87,11 +99,15 @@ class Background(Engine):
                 self.poll(POLL_SECONDS)
                 self._monitor.checkpoint()
             else:
-                self._local = self._local or self._entry.new_engine(self._plan, self._monitor)
-                started = self._monitor.elapsed()
-                self._turn = self._local.advance(*self._calls[self._finished])
-                self._local_seconds += self._monitor.elapsed() - started
+                self._turn = self._advance_here(self._calls[self._finished])
                 self._finished += 1
+
+    def _advance_here(self, call: Call) -> Turn:
+        self._local = self._local or self._entry.new_engine(self._plan, self._monitor)
+        started = self._monitor.elapsed()
+        turn = self._local.advance(*call)
+        self._local_seconds += self._monitor.elapsed() - started
+        return turn
 
 
 class _TurnWorker(Worker):

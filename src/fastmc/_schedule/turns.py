@@ -94,19 +94,17 @@ class _Schedule:
     def _take_turns(self, problem: Problem) -> Turn:
         steps, entries, monitor = tuned.FIRST_STEPS, entries_for(self._plan), self._monitor
         while True:
-            costs = []
+            costs, first_form = [], problem
             for entry in entries:
                 if problem.solved:
                     return Turn(left=problem, answer=answer_of(problem))
                 engine, started = self._engine_of(entry), monitor.elapsed()
                 monitor.enter(engine.phase)
-                budget = Budget(steps=steps, share=entry.share_in(self._plan))
-                turn = engine.advance(problem, budget, self._known)
+                # The first engine is next, and on this problem, unless the schedule ends here.
+                is_next_known = entry is entries[-1] and problem == first_form
+                turn = self._advance(entry, problem, steps, entries[0] if is_next_known else None)
                 self._take_in(entry.name, turn)
-                if (
-                    is_chosen := not turn.answer
-                    and turn.needs <= entry.worth * steps * self._plan.cores
-                ):
+                if is_chosen := not turn.answer and self._is_last(entry, steps, turn):
                     entry, needs = self._cheapest(entry, turn.needs, problem)
                     for each in self._engines.values():
                         each.close()
@@ -131,6 +129,23 @@ class _Schedule:
             steps *= 2
             if 2 * steps > self._plan.most_steps:
                 raise OutOfTurns
+
+    def _advance(self, entry: Entry, problem: Problem, steps: int, then: Entry | None) -> Turn:
+        """Rather than wait for another core, it begins the turn of the engine that comes `then`."""
+        engine, plan, known = self._engines[entry.name], self._plan, self._known
+        budget = Budget(steps=steps, share=entry.share_in(plan))
+        advance = partial(engine.advance, problem, budget, known)
+        if not (then and engine.busy_cores):
+            return advance()
+        from fastmc._schedule.waiting import advance_meanwhile
+
+        budget = Budget(steps=2 * steps, share=then.share_in(plan))
+        early = partial(self._engines[then.name].prepare, problem, budget, known)
+        is_last = partial(self._is_last, entry, steps)
+        return advance_meanwhile(engine, advance, is_last, early, self._monitor)
+
+    def _is_last(self, entry: Entry, steps: int, turn: Turn) -> bool:
+        return bool(turn.answer) or turn.needs <= entry.worth * steps * self._plan.cores
 
     def _cheapest(self, entry: Entry, needs: float, problem: Problem) -> tuple[Entry, float]:
         """Each estimate that comes earlier gets a last turn, now that there is a cost to beat."""
