@@ -131,6 +131,19 @@ def test_jobs_change_no_sequential_count(cores, monkeypatch):
     assert len({fastmc.count(clauses, jobs=jobs, **options).count for jobs in (1, 2, 5)}) == 1
 
 
+def test_many_cores_spend_one_cell_on_a_poor_guess():
+    levels = []
+
+    def run(searches):
+        for _, search in itertools.takewhile(bool, searches):
+            levels.append(next(search)[0])
+        return []
+
+    parameters = choose(0.8, 0.001, method="sequential")
+    sequential.count_sequentially(parameters, 32, 20, run, lambda evidence: None)
+    assert len(levels) == 1
+
+
 @pytest.mark.parametrize("hits", [0, 1, 7, 1000])
 def test_the_bounds_on_a_binomial_mean(hits):
     lower, upper = mean_bounds(hits, 0.02)

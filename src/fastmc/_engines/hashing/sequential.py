@@ -30,7 +30,8 @@ def count_sequentially(
     def searches() -> Iterator[Any]:
         for number in range(_PATIENCE * parameters.rounds):
             # The lag depends on the options alone, and not on how many cells do run side by side.
-            after = max(0, number - max(cores - 1, int(tuned.PLAN_LAG * number)))
+            # All wait for the first, or a poor guess would spoil as many cells as there are cores.
+            after = max(min(number, 1), number - max(cores - 1, int(tuned.PLAN_LAG * number)))
             while done < after:
                 yield None
             cell = evidence.plan(number, after, epsilon, parameters.thresh)
