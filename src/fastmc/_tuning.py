@@ -256,6 +256,8 @@ DIAGRAM_HORIZON = 100
 OVERTIME = 4
 # factor: the same for the search, whose predictions are less sure.
 SEARCH_OVERTIME = 2
+# looks: at whether the search is still near its end, during that overtime.
+OVERTIME_LOOKS = 8
 # factor: the same for a listing, and for diagrams that have been through their widest bucket.
 SURE_OVERTIME = 12
 # steps a literal: of a turn, from which it is worth a look for a circuit with few inputs.

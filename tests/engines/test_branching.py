@@ -172,3 +172,15 @@ def test_a_search_that_pauses_within_sat_calls_takes_the_same_course():
     whole, paused = outcome(10**12), outcome(2000)
     assert paused[0] == whole[0] and paused[2] > 100
     assert paused[1] < 1.5 * whole[1]
+
+
+@pytest.mark.parametrize(("hopeful_looks", "eighths"), [(0, 0), (3, 3), (99, 8)])
+def test_overtime_ends_once_the_end_looks_too_far(hopeful_looks, eighths, monkeypatch):
+    form = clausal({"clauses": formulas.random_cnf(90, 250)})
+    top_down = TopDown(form, arithmetic_for, 1 << 24, idle)
+    top_down.improve_tree(100_000)
+    top_down.advance(100_000, Counter())
+    looks, before = iter(range(99)), top_down.steps
+    monkeypatch.setattr(top_down, "is_within", lambda steps: next(looks) < hopeful_looks)
+    assert top_down.try_to_end(8_000_000, Counter()) is None
+    assert round((top_down.steps - before) / 1_000_000) == eighths

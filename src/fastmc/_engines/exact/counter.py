@@ -122,9 +122,7 @@ class PartCounter:
             return count
         share = tuned.SHARE_BEHIND_A_RIVAL if bottom_up.is_far_ahead else tuned.SEARCH_SHARE
         count = top_down.advance(max(end - self.steps, int(share * steps)), work)
-        if count is None and top_down.is_within(overtime := tuned.SEARCH_OVERTIME * steps):
-            return top_down.advance(overtime, work)
-        return count
+        return top_down.try_to_end(tuned.SEARCH_OVERTIME * steps, work) if count is None else count
 
     @property
     def outlook(self) -> int:

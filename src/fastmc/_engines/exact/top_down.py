@@ -97,6 +97,17 @@ class TopDown:
         self._done = [*self._done[-2:], self.search.fraction_done()]
         return count
 
+    def try_to_end(self, steps: int, work: Counter[str]) -> Any:
+        """The count, or None after so many steps, or as soon as they look too few."""
+        if not (self.search and self.is_within(steps)):
+            return None
+        for _ in range(tuned.OVERTIME_LOOKS):
+            count = self._run(self.search, steps // tuned.OVERTIME_LOOKS, work)
+            if count is not None or not self.is_within(steps):
+                break
+        self._done = [*self._done[-2:], self.search.fraction_done()]
+        return count
+
     def close(self) -> None:
         if self.search:
             self.search.close()
