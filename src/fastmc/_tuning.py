@@ -89,10 +89,16 @@ BACKBONE_PATIENCE = 20
 BACKBONE_DEAR_STEPS = 100_000
 # factor: a proof earns back so many times its cost, since more tend to follow.
 PADOA_REWARD = 3
-# tests: at least so many share a budget, so that one hard test cannot take it all.
+# tests: that share a budget until one comes to no end. A hard proof makes the others easy.
+PADOA_FIRST_TEST = 3
+# tests: at least so many share it after a few such, so that hard tests cannot take it all.
 PADOA_TESTS_IN_BUDGET = 8
-# even shares of the budget: most tests need far less than one.
+# even shares of the budget: the most that a test then gets. Most need far less than one.
 PADOA_SHARES_FOR_A_TEST = 4
+# candidates: in one core's chunk, at least. Fewer have too much to learn from each other.
+PADOA_CHUNK = 100
+# ratio of sizes: a form that has shrunk so far is worth a new solver.
+PADOA_RESTART_GAIN = 0.7
 # literals: longer ones would widen the formula for the exact engine.
 SHORT_RESOLVENT = 5
 # literals: longer ones seldom propagate in a SAT solver.

@@ -9,8 +9,11 @@ from pysat.solvers import Minisat22
 import fastmc
 from fastmc import _tuning as tuned
 from fastmc._model.problem import from_formula
+from fastmc._parallel.limits import Limits
+from fastmc._simplify import support
 from fastmc._simplify.backbone import BackboneSearch, find_backbone
-from fastmc._simplify.padoa import find_definitions
+from fastmc._simplify.padoa import DefinitionSearch, find_definitions
+from fastmc._simplify.refiner import Refiner
 
 pytestmark = pytest.mark.kernels
 AMPLE = 10**10
@@ -30,6 +33,10 @@ def case_of(seed):
     clauses += [[v, -v] for v in range(1, size + 1)]
     models = list(Minisat22(bootstrap_with=clauses).enum_models())
     return from_formula(fastmc.Formula(clauses)), models
+
+
+def count_over(variables, models):
+    return len({tuple(model[v - 1] for v in variables) for model in models})
 
 
 def test_each_variable_is_in_the_backbone_or_varies():
@@ -59,9 +66,6 @@ def test_a_search_that_refutes_nothing_ends_early_and_claims_no_more_than_it_kno
 
 
 def test_padoas_test_leaves_a_support_with_nothing_to_spare():
-    def count_over(variables, models):
-        return len({tuple(model[v - 1] for v in variables) for model in models})
-
     kept = 0
     for problem, models in filter(lambda case: case[1], map(case_of, range(300))):
         needed, fixed, _ = find_definitions(problem, list(problem.support()), [], AMPLE, idle)
@@ -70,3 +74,43 @@ def test_padoas_test_leaves_a_support_with_nothing_to_spare():
         assert all(count_over(needed.keys() - {v}, models) < len(models) for v in needed)
         kept += len(needed)
     assert kept > 300
+
+
+def test_a_search_for_definitions_that_goes_on_in_short_turns_leaves_nothing_to_spare():
+    turns = []
+    for seed, (problem, models) in enumerate(map(case_of, range(200))):
+        rng, left = random.Random(seed), set(problem.support())
+        search = DefinitionSearch(problem, problem.support(), idle)
+        turns.append(0)
+        while models and search.doubtful:
+            some = rng.sample(search.doubtful, rng.randint(1, len(search.doubtful)))
+            _, fixed, _ = search.advance(some, 200 << turns[-1] // 4)
+            left -= fixed.keys()
+            assert count_over(left, models) == len(models)
+            turns[-1] += 1
+        assert all(count_over(left - {v}, models) < len(models) for v in left if models)
+    assert sum(number > 5 for number in turns) > 30
+
+
+def test_a_solver_that_outlasts_the_form_that_it_was_built_for_keeps_the_count(monkeypatch):
+    class Watched:
+        def __init__(self, *arguments):
+            self.search, self.turns = DefinitionSearch(*arguments), 0
+            searches.append(self)
+
+        doubtful = property(lambda self: self.search.doubtful)
+
+        def advance(self, *arguments):
+            self.turns += 1
+            return self.search.advance(*arguments)
+
+    monkeypatch.setattr(support, "DefinitionSearch", Watched)
+    searches = []
+    for problem, models in filter(lambda case: case[1], map(case_of, range(200))):
+        refiner = Refiner(Limits())
+        refiner.is_in_first_search = False
+        for turn in range(12):
+            problem = problem if problem.solved else refiner.refine(problem, 300 << turn // 2)
+            origins = support.support_origins(problem)
+            assert problem.factor * count_over(origins, models) == len(models)
+    assert sum(search.turns > 1 for search in searches) > 30

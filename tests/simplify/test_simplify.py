@@ -150,6 +150,7 @@ def test_added_variables_are_told_apart():
 
 def test_chunks_that_prove_each_other_redundant_keep_the_count(monkeypatch):
     monkeypatch.setattr(tuned, "CHUNK_STEPS", 1)
+    monkeypatch.setattr(tuned, "PADOA_CHUNK", 1)
     test_a_step_keeps_the_count("padoa")
     test_a_step_keeps_the_count("both")
 

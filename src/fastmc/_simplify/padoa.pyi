@@ -1,7 +1,17 @@
 from collections.abc import Sequence
+from typing import TypeAlias
 
 from fastmc._model.hints import Checkpoint
 from fastmc._model.problem import Problem
+
+Outcome: TypeAlias = tuple[dict[int, bool], dict[int, list[int]], dict[str, int]]
+
+class DefinitionSearch:
+    doubtful: list[int]
+    def __init__(
+        self, problem: Problem, doubtful: Sequence[int], checkpoint: Checkpoint
+    ) -> None: ...
+    def advance(self, candidates: Sequence[int], steps: int) -> Outcome: ...
 
 def find_definitions(
     problem: Problem,
@@ -9,4 +19,4 @@ def find_definitions(
     others: Sequence[int],
     steps: int,
     checkpoint: Checkpoint,
-) -> tuple[dict[int, bool], dict[int, list[int]], dict[str, int]]: ...
+) -> Outcome: ...

@@ -20,16 +20,7 @@ from fastmc._simplify.gates import gate_definitions
 
 
 def find_definitions(problem, candidates, others, long long steps, checkpoint):
-    """Test `candidates` in order, while `steps` last. `problem` has no XORs.
-
-    Returns for each undecided or needed one whether it is needed; and for each that is fixed, the
-    candidates and `others` that its proof used. The rest of the support is taken to stay. Last
-    comes the work.
-    """
-    cdef Tester tester = Tester(problem, candidates, others, steps, checkpoint)
-    if all([tester.switch_on(variable) for variable in others]):
-        tester.test_range(0, len(candidates))
-    return tester.needed, tester.fixed, tester.solver.take_work()
+    return DefinitionSearch(problem, [*candidates, *others], checkpoint).advance(candidates, steps)
 
 
 cdef inline int append(array.array items, int item) except -1:
@@ -37,28 +28,35 @@ cdef inline int append(array.array items, int item) except -1:
 
 
 @cython.final
-cdef class Tester:
+cdef class DefinitionSearch:
+    """Of the support, only the `doubtful` variables may leave. `problem` has no XORs.
+
+    It keeps its learnt clauses between calls. The tests are much alike, so together they cost
+    little more than the first.
+    """
+
     cdef Cdcl solver
     cdef Repairer repairer  # once there is a model
     cdef array.array clauses
     cdef int offset
     cdef array.array candidates
     cdef array.array variables
-    cdef long long steps  # for one test
+    cdef long long steps  # for the next test
+    cdef long long least_steps
     cdef long long deadline
     cdef long long rewards_left
+    cdef long long reported
+    cdef readonly list doubtful
     cdef dict needed
     cdef dict fixed
 
-    def __cinit__(self, problem, candidates, others, long long steps, checkpoint):
+    def __cinit__(self, problem, doubtful, checkpoint):
         cdef int offset = problem.num_vars, variable, switch, other
         cdef int agreement[8]
-        cdef set switched = {*candidates, *others}
+        cdef set switched = set(doubtful)
         cdef dict gates = gate_definitions(Database(problem, checkpoint))
-        self.offset = offset
-        self.candidates = array.array("i", candidates)
+        self.offset, self.doubtful = offset, list(doubtful)
         self.variables = array.array("i", range(1, 2 * offset + 1))
-        self.needed, self.fixed = {}, {}
         cdef array.array clauses = problem.clauses + shift_variables(problem.clauses, offset)
         for variable in watched([*problem.support(), *gates], checkpoint):
             switch = variable + 2 * offset
@@ -73,10 +71,30 @@ cdef class Tester:
                 append(clauses, 0)
         self.solver, self.clauses = Cdcl(3 * offset, clauses, checkpoint), clauses
         self.solver.finds_culprits = True
-        self.deadline = steps
-        self.steps = min(steps // tuned.PADOA_TESTS_IN_BUDGET,
-                         tuned.PADOA_SHARES_FOR_A_TEST * steps // len(candidates))
+
+    def advance(self, candidates, long long steps):
+        """Test `candidates`, which are still doubtful, in order and while `steps` last.
+
+        Returns for each undecided or needed one whether it is needed; and for each that is fixed,
+        the doubtful variables that its proof used. Last comes the work.
+        """
+        cdef int variable
+        cdef set tested = set(candidates)
+        self.candidates, self.needed, self.fixed = array.array("i", candidates), {}, {}
+        self.deadline = self.reported + steps
+        self.steps = steps // tuned.PADOA_FIRST_TEST
+        self.least_steps = min(steps // tuned.PADOA_TESTS_IN_BUDGET,
+                               tuned.PADOA_SHARES_FOR_A_TEST * steps // len(candidates))
         self.rewards_left = tuned.PADOA_REWARD * steps
+        if all([self.switch_on(variable) for variable in self.doubtful if variable not in tested]):
+            self.test_range(0, len(candidates))
+        self.solver.backtrack(0)
+        for variable in self.doubtful:
+            if self.needed.get(variable):  # It stays for good.
+                self.solver.add_unit(2 * (variable + 2 * self.offset))
+        self.doubtful = [v for v in self.doubtful if not (v in self.fixed or self.needed.get(v))]
+        self.reported = self.solver.steps
+        return self.needed, self.fixed, self.solver.take_work()
 
     cdef bint switch_on(self, int variable) except -1:
         """False only if the formula has no model: two equal copies of one would agree."""
@@ -131,6 +149,8 @@ cdef class Tester:
             verdict = self.solve(deadline)
         solver.backtrack(level)
         solver.tick()
+        if verdict == UNDECIDED:
+            self.steps = max(self.steps // 2, self.least_steps)
         if verdict != UNSATISFIABLE:
             self.needed[variable] = verdict == SATISFIABLE
         else:

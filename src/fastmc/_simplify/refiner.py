@@ -1,27 +1,21 @@
-"""The steps that need a solver, a budget at a time and on every core.
-
-The candidates are cut into chunks by the budget and the cores planned for, and each chunk has its
-own solver and its own share of the steps. So the result is the same for any number of jobs.
-"""
+"""The steps that need a solver, a budget at a time and on every core."""
 
 from __future__ import annotations
 
-import itertools
-import math
 from array import array
 from collections import Counter
 from collections.abc import Iterable, Mapping
 
 from fastmc import _tuning as tuned
-from fastmc._model.literals import occurrence_counts
 from fastmc._model.problem import DEFINED, NO_MODELS, OPEN_WEIGHT, SUPPORT, Problem
 from fastmc._model.record import replace
 from fastmc._parallel.calls import call_each
 from fastmc._parallel.limits import Limits
 from fastmc._simplify.backbone import BackboneSearch, find_backbone
+from fastmc._simplify.chunks import chunks_of
 from fastmc._simplify.clausal import as_clauses
-from fastmc._simplify.padoa import find_definitions
 from fastmc._simplify.pipeline import simplify, tidy, with_compressed
+from fastmc._simplify.support import SupportTests, support_origins
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -36,11 +30,10 @@ class Refiner:
         self.model: dict[int, bool] = {}
         self.compressed: tuple[Problem, Problem] | None = None
         self._varying: set[int] = set()
-        self._needed: set[int] = set()
-        self._tries: Counter[int] = Counter()  # of Padoa's test that came to no end
         self._search: tuple[BackboneSearch, array[int]] | None = None  # with its origins
         self.is_in_first_search = True
         self.work: Counter[str] = Counter()
+        self._tests = SupportTests(limits, cores, self.work)
 
     def adopt_model(self, values: Mapping[int, bool]) -> bool:
         """Take part of a model, by origin, if no model has been found here. Says if it was new."""
@@ -57,7 +50,8 @@ class Refiner:
             problem = simplify(smaller, checkpoint)
             if problem.roles.count(SUPPORT) > smaller.roles.count(SUPPORT):
                 problem = tidy(smaller, checkpoint)
-            self._needed.clear()
+            if not support_origins(problem) <= support_origins(smaller):
+                self._tests.start_again()
         # A circuit keeps every counted variable, defined or not.
         if self.is_in_first_search or _is_traced_whole(problem):
             return problem
@@ -103,7 +97,7 @@ class Refiner:
         if not (candidates := self._candidates(problem)):
             return []
         hint = _literals(self.model, problem.origin)
-        calls = [(hint, chunk, share) for chunk, share in self._chunks(candidates, steps)]
+        calls = [(hint, *chunk) for chunk in chunks_of(candidates, steps, self._cores)]
         return call_each(
             find_backbone, as_clauses(problem, self._limits.checkpoint), calls, self._limits
         )
@@ -113,54 +107,20 @@ class Refiner:
         return sorted(unknown, key=lambda variable: problem.roles[variable] != SUPPORT)
 
     def shrink_support(self, problem: Problem, steps: int) -> Problem:
-        """Test the support's variables: those tried least often first, and of them the rarest."""
-        if self._needed.issuperset(problem.origin[v] for v in problem.support()):
+        if self._tests.needed >= support_origins(problem):
             return problem
         # Elimination keeps the support's assignments, so a proof holds for the problem too. Each
         # support variable of the form is one of the problem's, or is equivalent to one that stays.
         bare = replace(problem, trail=None)
         _, form = self.compressed = with_compressed(bare, self.compressed, self._limits.checkpoint)
-        fixed = self._fixed_origins(form, steps)
+        fixed = self._tests.fixed_origins(form, steps)
         roles = bytes(
             min(role, DEFINED) if name in fixed else role
             for role, name in zip(problem.roles, problem.origin, strict=True)
         )
         is_same = roles == problem.roles
-        self._needed.update(set(problem.origin).difference(form.origin))
+        self._tests.needed.update(set(problem.origin).difference(form.origin))
         return problem if is_same else replace(problem, roles=roles)
-
-    def _fixed_origins(self, problem: Problem, steps: int) -> set[int]:
-        origin = problem.origin
-        candidates = [v for v in problem.support() if origin[v] not in self._needed]
-        if not candidates:
-            return set()
-        occurrences = occurrence_counts(problem.clauses, problem.num_vars)
-        candidates.sort(key=lambda v: (self._tries[origin[v]], occurrences[v], -v))
-        calls = [
-            (chunk, sorted(set(candidates) - set(chunk)), share)
-            for chunk, share in self._chunks(candidates, steps)
-        ]
-        roles = bytearray(problem.roles)
-        for needed, fixed, work in call_each(
-            find_definitions, as_clauses(problem, self._limits.checkpoint), calls, self._limits
-        ):
-            self.work.update(work)
-            self._needed.update(origin[v] for v in needed if needed[v])
-            self._tries.update(origin[v] for v in needed if not needed[v])
-            # A variable leaves only if all that its proof used is still in the support.
-            for variable, used in fixed.items():
-                if all(roles[other] == SUPPORT for other in used):
-                    roles[variable] = DEFINED
-        return {origin[variable] for variable in candidates if roles[variable] == DEFINED}
-
-    def _chunks(self, items: list[int], steps: int) -> list[tuple[list[int], int]]:
-        """Each with its steps. Every core gets as many as one alone would."""
-        cores = min(self._cores, 1 + steps // tuned.CHUNK_STEPS_FOR_A_CORE)
-        number = 1 << (max(1, math.isqrt(steps // tuned.CHUNK_STEPS)).bit_length() - 1)
-        number = min(cores * number, len(items))
-        edges = [len(items) * i // number for i in range(number + 1)]
-        share = steps * min(cores, number) // number
-        return [(items[start:end], share) for start, end in itertools.pairwise(edges)]
 
 
 def _is_traced_whole(problem: Problem) -> bool:
