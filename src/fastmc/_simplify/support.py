@@ -35,14 +35,15 @@ class SupportTests:
         self._kept = None
 
     def fixed_origins(self, form: Problem, steps: int) -> set[int]:
-        """Tests those tried least often first, and of them the rarest."""
+        """Tests the rarest first, until they have had their tries."""
         search, form = self._search_for(form)
         origin, doubtful = form.origin, search.doubtful if search else form.support()
         candidates = [variable for variable in doubtful if origin[variable] not in self.needed]
         if not candidates:
             return set()
         occurrences = occurrence_counts(form.clauses, form.num_vars)
-        candidates.sort(key=lambda v: (self._tries[origin[v]], occurrences[v], -v))
+        passes = {v: self._tries[origin[v]] // tuned.PADOA_TRIES for v in candidates}
+        candidates.sort(key=lambda v: (passes[v], occurrences[v], -v))
         chunks = chunks_of(candidates, steps, self._cores, tuned.PADOA_CHUNK)
         checkpoint = self._limits.checkpoint
         if len(chunks) == 1:
