@@ -31,6 +31,8 @@ DRAWS_WORTH = 5
 SIMPLIFIER_SHARE = 1.1
 # share of a turn: after a turn with no gain, the next seldom has one.
 SIMPLIFIER_SHARE_STALLED = 0.15
+# steps: of a turn, from which that doubles after the trial. Long rounds repay a smaller support.
+LONG_ROUNDS_TURN = 150_000_000
 # factor: while the trial's probes come to their ends, it is the surest way to an answer.
 TRIAL_SHARE_GAINING = 2.5
 # factor: a probe that outlasts a whole turn foretells rounds that take very long.

@@ -29,6 +29,8 @@ class SimplifyingEngine(Engine):
         is_late = 0 < known.search_ahead < tuned.PROMISING_PROGRESS * budget.steps
         is_gaining = (self._gained or refiner.is_in_first_search) and not is_late
         steps = budget.share(budget.steps, GAINING if is_gaining else STALLED)
+        if not is_gaining and known.guess and budget.steps >= tuned.LONG_ROUNDS_TURN:
+            steps *= 2
         if not is_gaining and self._plan.cores > 2:
             steps /= 2  # More cores should then save time, not add work.
         for attempt in range(tuned.SIMPLIFIER_ATTEMPTS):
