@@ -38,6 +38,7 @@ class Trial:
         new_prober = partial(Prober, problem, aims, self.found, hint)
         self._prober = Repeatable(new_prober, limits, self._has_core())
         self._facts = Facts()
+        self._has_guessed_before = bool(earlier and earlier.found.is_done)
 
     @property
     def level(self) -> int:
@@ -89,7 +90,8 @@ class TrialBeside(Trial):
 
     def _take_turn(self, budget: Budget) -> None:
         was_ahead, self._is_ahead = self._is_ahead, True
-        if not was_ahead and budget.steps >= tuned.TRIAL_WAITS_STEPS:
+        # One that only prices a new form ends soon, and may spare the others a longer turn.
+        if not (was_ahead or self._has_guessed_before) and budget.steps >= tuned.TRIAL_WAITS_STEPS:
             return self._start(budget, 1 + 2)  # This turn goes with the next.
         if not was_ahead:
             self._start(budget, 1)
