@@ -418,8 +418,10 @@ PLAN_LAG = 0.25
 FIRST_FILL = 1.8
 # share of thresh: the same, once finished rounds give a good guess.
 FILL = 0.95
+# share of thresh: the same for the tree search, whose sibling costs nearly as much as both cells.
+TREE_FILL = 1.3
 # levels: a round's stride is its descent so far over this, since overshooting costs whole cells.
-SINGLE_LEVELS = 2
+SINGLE_LEVELS = 5
 # variables: on a smaller formula the tree search is more often the quicker, so it leads at first.
 TREE_FIRST_VARIABLES = 512
 # leaves: analysing a conflict costs several leaves, and a sample is enough to order the variables.

@@ -8,6 +8,7 @@ from contextlib import closing
 from functools import partial
 
 from fastmc import _streams as streams
+from fastmc import _tuning as tuned
 from fastmc._core import gallop
 from fastmc._engines import bounds
 from fastmc._engines.contract import Plan
@@ -37,6 +38,7 @@ class Counting:
         self._reporter = Reporter(self._problem, plan.delta, plan.rounding, listener)
         self._width = len(self._problem.support())
         self._models = monitor.level = 0
+        self._does_tree_lead = False
         densities = self._densities()
         self._hashes = Hashes(self._problem.support(), seed, densities, monitor.checkpoint)
         worker = partial(CellWorker, solvers, plan.executor is not None, seed, densities)
@@ -104,7 +106,7 @@ class Counting:
 
     def _on_reply(self, reply: Reply) -> None:
         monitor, number = self._monitor, reply.task.number
-        monitor.level = reply.task.query[0]
+        monitor.level, self._does_tree_lead = reply.task.query[0], reply.does_tree_lead
         monitor.sat_calls += reply.sat_calls
         monitor.proved_at_least(reply.models_seen * self._problem.factor)
         if number != streams.LISTING:
@@ -114,6 +116,7 @@ class Counting:
             self._reporter.report_sighting(reply.sighted)
 
     def _on_round(self, estimates: Estimates) -> None:
+        estimates.fill = tuned.TREE_FILL if self._does_tree_lead else tuned.FILL
         self._monitor.rounds_done = len(estimates.cells)
         is_main = self._parameters.method != "sequential"
         if is_main and (span := estimates.bounds(bounds.ANSWERING * self._parameters.delta)):

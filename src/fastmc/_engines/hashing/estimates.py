@@ -18,6 +18,7 @@ class Estimates:
         self.cells: dict[int, tuple[int, int]] = {}  # by round: a small cell's level and size
         self._at_most: dict[int, int] = {}
         self._finished: set[int] = set()
+        self.fill: float = tuned.FILL  # the share of thresh that a later round's first cell aims at
         self.rnd, self.scale = parameters.rnd.as_integer_ratio()
 
     def add(self, number: int, level: int, size: int, is_least: bool) -> None:
@@ -71,7 +72,7 @@ class Estimates:
         log2_count, fill = self._log2_guess, tuned.FIRST_FILL
         if counts := sorted(max(2 * size, 1) << level for level, size in self.cells.values()):
             log2_count = math.log2(counts[len(counts) // 2]) - 1
-            fill = tuned.FILL
+            fill = self.fill
         return max(0, math.ceil(log2_count - math.log2(fill * self._parameters.thresh)))
 
     def _span(self, k: int) -> tuple[int, int] | None:

@@ -47,6 +47,7 @@ class Reply(Record):
     models_seen: int = 0
     sighted: int = 0
     sat_calls: int = 0
+    does_tree_lead: bool = False
 
 
 class _Deferrer:
@@ -145,4 +146,5 @@ class CellWorker(Worker):
             models_seen=counter.models_seen,
             sighted=counter.sighted,
             sat_calls=counter.sat_calls - calls,
+            does_tree_lead=self._solvers.leader == TREE,
         )
