@@ -14,6 +14,7 @@ import fastmc
 from fastmc import _tuning as tuned
 from fastmc._engines.contract import Budget, Engine, Facts, Plan, Turn
 from fastmc._engines.hashing import trial
+from fastmc._engines.hashing.probes import Aims
 from fastmc._engines.monitor import Monitor
 from fastmc._engines.montecarlo import beside, shared
 from fastmc._model.problem import from_formula
@@ -209,3 +210,16 @@ def test_a_real_trace_can_be_replayed(cnf, tmp_path):
     )
     trace = (tmp_path / "trace").read_text()
     assert 0 < replay.replay(trace, 3) < replay.replay(trace, 1)
+
+
+def test_a_trial_beside_is_waited_for_once_an_earlier_one_has_guessed():
+    problem = from_formula(fastmc.Formula(formulas.random_cnf(40, 100)))
+    aims = Aims(cell_size=50, models=3, may_list=False)
+    budget = Budget(steps=10 * tuned.TRIAL_WAITS_STEPS, share=shares.whole)
+    first = trial.TrialBeside(problem, aims, Limits(), Facts(), None)
+    first.advance(budget)
+    assert not first.found.is_done
+    first.advance(budget)
+    second = trial.TrialBeside(problem, aims, Limits(), Facts(), first)
+    second.advance(budget)
+    assert second.found.log2_guess == pytest.approx(first.found.log2_guess, abs=2)

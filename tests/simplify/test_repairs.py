@@ -1,6 +1,7 @@
 """The backbone and Padoa's test, which mostly repair a known model, find all that is so."""
 
 import random
+from collections import Counter
 
 import formulas
 import pytest
@@ -114,3 +115,20 @@ def test_a_solver_that_outlasts_the_form_that_it_was_built_for_keeps_the_count(m
             origins = support.support_origins(problem)
             assert problem.factor * count_over(origins, models) == len(models)
     assert sum(search.turns > 1 for search in searches) > 30
+
+
+def test_a_rare_variable_has_its_tries_before_a_busier_one_goes_first(monkeypatch):
+    class Undecided:
+        def __init__(self, problem, doubtful, checkpoint):
+            self.doubtful = doubtful
+
+        def advance(self, candidates, steps):
+            firsts.append(candidates[0])
+            return {candidates[0]: False}, {}, {}
+
+    monkeypatch.setattr(support, "DefinitionSearch", Undecided)
+    problem = from_formula(fastmc.Formula([[1, 2, 3], [-1, -3], [-1, 3, -2], [1, -3], [-3, 1]]))
+    firsts, tests = [], support.SupportTests(Limits(), 1, Counter())
+    for _ in range(3 * tuned.PADOA_TRIES):
+        assert not tests.fixed_origins(problem, 1000)
+    assert firsts == [v for v in (2, 3, 1) for _ in range(tuned.PADOA_TRIES)]
