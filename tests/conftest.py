@@ -4,6 +4,8 @@ import formulas
 import pytest
 from hypothesis import settings
 
+from fastmc._parallel.children import stopping_children
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 pytest.register_assert_rewrite("brute_force", "commands")
@@ -22,3 +24,10 @@ def cnf(tmp_path):
         return path
 
     return write
+
+
+@pytest.fixture(autouse=True)
+def children_end_with_the_test():
+    """An engine that is run without a count can leave one, which takes a job from later tests."""
+    with stopping_children():
+        yield

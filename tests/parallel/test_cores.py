@@ -181,7 +181,8 @@ def test_a_worker_that_moves_or_dies_does_its_tasks_again(monkeypatch):
             if task == 2:
                 monkeypatch.setattr(tuned, "POOL_AFTER_SECONDS", 0)
             if task == 8:
-                os.kill(replies[-1][1], signal.SIGKILL)
+                [child] = own_children()
+                os.kill(child.pid, signal.SIGKILL)
             worker.start(task)
             replies.append(worker.reply())
     assert [total for total, _ in replies] == [1, 3, 7, 15, 31]
