@@ -99,7 +99,7 @@ PADOA_TESTS_IN_BUDGET = 8
 PADOA_SHARES_FOR_A_TEST = 4
 # tries: of a rare variable before a busier one goes first. Busy ones are the better to hash over.
 PADOA_TRIES = 4
-# candidates: in one core's chunk, at least. Fewer have too much to learn from each other.
+# candidates: in a chunk, at least. Fewer have too much to learn from each other.
 PADOA_CHUNK = 100
 # ratio of sizes: a form that has shrunk so far is worth a new solver.
 PADOA_RESTART_GAIN = 0.7

@@ -42,6 +42,7 @@ def eager(monkeypatch):
     monkeypatch.setattr(tuned, "POOL_AFTER_SECONDS", 0)
     monkeypatch.setattr(tuned, "TRIAL_WAITS_STEPS", 3_000_000)
     monkeypatch.setattr(tuned, "CHUNK_STEPS_FOR_A_CORE", 100_000)
+    monkeypatch.setattr(tuned, "PADOA_CHUNK", 5)
     watch(trial.TrialBeside, "_take_turn")
     watch(beside.PilotBeside, "advance")
     return used

@@ -14,10 +14,10 @@ from fastmc import _tuning as tuned
 def chunks_of(
     items: list[int], steps: int, cores: int, least: int = 1
 ) -> list[tuple[list[int], int]]:
-    """Every core gets as many steps as one alone would, and cuts its own no finer than `least`."""
-    cores = min(cores, 1 + steps // tuned.CHUNK_STEPS_FOR_A_CORE)
+    """Every core in use gets as many steps as one alone would. None is cut finer than `least`."""
+    cores = min(cores, 1 + steps // tuned.CHUNK_STEPS_FOR_A_CORE, max(1, len(items) // least))
     number = min(math.isqrt(steps // tuned.CHUNK_STEPS), len(items) // (cores * least))
-    number = min(cores << max(1, number).bit_length() - 1, len(items))
+    number = cores << max(1, number).bit_length() - 1
     edges = [len(items) * i // number for i in range(number + 1)]
-    share = steps * min(cores, number) // number
+    share = steps * cores // number
     return [(items[start:end], share) for start, end in itertools.pairwise(edges)]
