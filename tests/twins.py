@@ -98,10 +98,11 @@ def xoshiro(state):
         a, b, c, d = a ^ d, b ^ c, c ^ shifted, rotated(d, 45)
 
 
-def coin_flips(seed_words, coins):
-    """For each variable, its values in 512 lanes. A lane takes the digit at its first random 0."""
+def coin_flips(seed_words, coins, batches=1):
+    """For each variable, its values lane by lane. A lane takes the digit at its first random 0."""
     state = np.frombuffer(seed_words, "<u8").tolist()
     streams, values = [xoshiro(state[i::8]) for i in range(8)], {}
+    coins = coins * batches
     for literal, zeros, digits in zip(coins[::3], coins[1::3], coins[2::3], strict=True):
         lanes = [None] * 512
         for digit in "0" * zeros + f"{digits:064b}".rstrip("0"):
@@ -111,7 +112,7 @@ def coin_flips(seed_words, coins):
                     lanes[lane] = digit == "1"
             if None not in lanes:
                 break
-        values[literal // 2] = [bool(holds) != literal % 2 for holds in lanes]
+        values.setdefault(literal // 2, []).extend(bool(holds) != literal % 2 for holds in lanes)
     return values
 
 

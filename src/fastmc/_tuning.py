@@ -361,6 +361,10 @@ PILOT_MOST_DRAWS = 1 << 24
 PILOT_PART_STEPS = 8_000_000
 # steps a literal: the same for a large problem, since each part builds a solver.
 PILOT_PART_START = 300
+# words: of clauses between two looks at how many lanes are alive, each of which costs a dozen.
+LEAST_STAGE_WORDS = 128
+# factor: on the clauses so far, from one such look to the next.
+STAGE_GROWTH = 1.3
 # steps: a task of some milliseconds outweighs its messages.
 BLOCK_STEPS = 2_000_000
 # hits: more than the guarantee may need, to keep the typical error at a fifth.

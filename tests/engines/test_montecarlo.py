@@ -1,5 +1,7 @@
 """The Monte Carlo engine: its kernels against plain twins, its stopping rule, its relaxation."""
 
+import random
+from array import array
 from collections import Counter
 from fractions import Fraction
 
@@ -7,7 +9,7 @@ import brute_force
 import formulas
 import pytest
 import twins
-from scipy.stats import gamma
+from scipy.stats import chisquare, gamma
 
 import fastmc
 from fastmc import _tuning as tuned
@@ -36,6 +38,11 @@ def problem_of(case):
     return with_weights_in_support(database.export())
 
 
+def assignments_in(rows, variables):
+    columns = [int.from_bytes(rows[64 * v :][:64], "little") for v in variables]
+    return [sum((c >> lane & 1) << i for i, c in enumerate(columns)) for lane in range(512)]
+
+
 @pytest.mark.parametrize("instruction_set", INSTRUCTION_SETS)
 def test_the_kernels_agree_with_their_twin_in_every_lane(instruction_set):
     hits = misses = 0
@@ -54,6 +61,42 @@ def test_the_kernels_agree_with_their_twin_in_every_lane(instruction_set):
             assert found >> lane & 1 == (lane < 500 and drawn in models), seed
         hits, misses = hits + found.bit_count(), misses + 500 - found.bit_count()
     assert min(hits, misses) > 5000
+
+
+def program_with_tight_first_clauses(shown):
+    rng = random.Random(shown)
+    clauses = [formulas.literals(rng, 5 + i // 12, 5) for i in range(120)]
+    clauses += [formulas.literals(rng, 15, 9) for _ in range(900)]
+    return Program(problem_of({"clauses": clauses, "projection": range(1, shown + 1)}), idle)
+
+
+@pytest.mark.parametrize("shown", [12, 13, 15])
+def test_draws_that_wait_for_a_full_batch_keep_their_places_and_save_steps(shown):
+    program = program_with_tight_first_clauses(shown)
+    draws, words = 40 * 512 - 7, random_words(1, 0, 0, SEED_BLOCKS)
+    staged = Drawer(program, None, idle)
+    program.stages = program.stages[-2:]  # With one stage, no draw waits.
+    whole = Drawer(program, None, idle)
+    flips = twins.coin_flips(words, program.coins, 40)
+    models = brute_force.problem_models(program.problem)
+    drawn = [sum(values[i] << v - 1 for v, values in flips.items()) for i in range(draws)]
+    expected = sum((each in models) << i for i, each in enumerate(drawn))
+    for each in (staged, whole):
+        each.seed(words)
+        assert each.hits(draws) == expected
+    assert expected.bit_count() > 20 and 1.5 * staged.steps < whole.steps
+
+
+def test_hits_that_have_waited_are_uniform_samples():
+    program, seen = program_with_tight_first_clauses(12), Counter()
+    lanes, support = Drawer(program, None, idle), program.problem.support()
+    lanes.seed(random_words(1, 0, 0, SEED_BLOCKS))
+    for _ in range(30):
+        rows = bytearray(64 * (len(support) + 1))
+        lanes.copy_hits(rows, array("i", range(len(support) + 1)), 100, 30_000)
+        seen.update(assignments_in(rows, support)[:100])
+    assert set(seen) == brute_force.problem_models(program.problem)
+    assert chisquare(list(seen.values())).pvalue > 1e-3
 
 
 @pytest.mark.parametrize("epsilon", [0.02, 0.2, 0.8, 13])
@@ -78,11 +121,7 @@ def test_a_relaxation_has_every_model_and_is_drawn_from_uniformly(window):
         for batch in range(20):
             rows = bytearray(64 * len(problem.roles))
             circuit.draw(random_words(seed, 0, batch, 1), rows, 512)
-            columns = [int.from_bytes(rows[64 * v :][:64], "little") for v in problem.support()]
-            seen.update(
-                sum((column >> lane & 1) << i for i, column in enumerate(columns))
-                for lane in range(512)
-            )
+            seen.update(assignments_in(rows, problem.support()))
         models, mean = brute_force.problem_models(problem), seen.total() / count
         assert len(seen) == count and models <= set(seen), seed
         assert max(abs(times - mean) for times in seen.values()) < 5 * mean**0.5

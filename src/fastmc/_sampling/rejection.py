@@ -31,7 +31,7 @@ class Rejection(Source):
         super().__init__(pilot.program.problem)
         self.batch_size = max(1, min(LANES, int(tuned.BATCH_STEPS / pilot.steps_per_hit)))
         # Draws that the batch will not need may each cost a call of the solver.
-        self._draws = min(LANES, 1 + int(self.batch_size * pilot.draws / pilot.hits / 4))
+        self._draws = 1 + int(self.batch_size * pilot.draws / pilot.hits / 4)
 
     def draw(self, seed: bytes, rows: bytearray, lanes: int, checkpoint: Checkpoint) -> None:
         drawer = drawer_for(self._program, self._circuit, checkpoint)

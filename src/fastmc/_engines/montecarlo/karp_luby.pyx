@@ -166,7 +166,7 @@ cdef class TermDrawer:
             found += (<char*>&word)[:8]
         return int.from_bytes(found, "little")
 
-    def copy_hits(self, bytearray rows, array.array names, int wanted, lanes):
+    def copy_hits(self, bytearray rows, array.array names, int wanted, draws):
         """Fill the first lanes of `rows` with hits. Variable v goes to row names[v]."""
         cdef uint64_t* target = <uint64_t*><char*>rows
         cdef uint64_t hits, value

@@ -5,8 +5,6 @@
  */
 #include <stdint.h>
 
-#define MOST_PASSES 4
-
 /* A set of lanes is an array of registers, each of `bytes`. Given one vector that is wider than
  * its registers, gcc moves it through memory, which makes AVX2 slower than scalar code. */
 #define LANE_TYPES(bytes) \
@@ -58,54 +56,53 @@ static long name(uint64_t *state, uint64_t *words, const uint64_t *coins, int co
     return steps; \
 }
 
-/* Unit propagation. A clause is its size, how many of its first literals it may imply, and its
- * literals. verdicts[0] gets the lanes with no false clause, and verdicts[1] those of them that
- * still have an open one. Only the clauses from `again` on can need another pass. */
+/* One pass of unit propagation. A clause is its size, how many of its first literals it may imply,
+ * and its literals. Lanes with a false clause leave verdicts[0]. Those with an open one join
+ * verdicts[1], and those in which a literal is implied verdicts[2]. It counts the `survivors`. */
 #define TEST(name, bytes, attributes) attributes \
-static long name(uint64_t *words, const int *clause, const int *again, const int *end, \
-                 uint64_t *verdicts) { \
+static long name(uint64_t *words, const int *clause, const int *end, uint64_t *verdict_words, \
+                 int *survivors) { \
     LANE_TYPES(bytes); \
-    lanes *falsity = (lanes *)words, alive, open, changed, all_false, one_left, satisfied; \
+    lanes *falsity = (lanes *)words, *verdicts = (lanes *)verdict_words; \
+    lanes alive, open, changed, all_false, one_left, satisfied; \
     long steps = 0, seen = 0; \
-    EACH_PART alive[p] = ~none; \
-    for (int pass = 0; pass < MOST_PASSES; pass++, clause = again) { \
-        EACH_PART changed[p] = open[p] = none; \
-        for (; clause < end; clause += 2 + clause[0]) { \
-            const int size = clause[0], implied = clause[1], *literals = clause + 2; \
-            EACH_PART all_false[p] = ~none; \
-            steps += size; \
-            if (!implied) { \
-                for (int i = 0; i < size; i++) EACH_PART all_false[p] &= falsity[literals[i]][p]; \
-            } else { \
-                EACH_PART one_left[p] = satisfied[p] = none; \
-                for (int i = 0; i < size; i++) EACH_PART { \
-                    part is_false = falsity[literals[i]][p]; \
-                    one_left[p] = (one_left[p] & is_false) | (all_false[p] & ~is_false); \
-                    all_false[p] &= is_false; \
-                    satisfied[p] |= falsity[literals[i] ^ 1][p]; \
-                } \
-                EACH_PART one_left[p] &= ~satisfied[p], changed[p] |= one_left[p]; \
-                for (int i = 0; i < implied; i++) { \
-                    int literal = literals[i]; \
-                    EACH_PART falsity[literal ^ 1][p] |= one_left[p] & ~falsity[literal][p]; \
-                } \
-                if (clause >= again) { EACH_PART open[p] |= ~(satisfied[p] | one_left[p]); } \
-                steps += 2 * size; \
+    EACH_PART alive[p] = verdicts[0][p], open[p] = verdicts[1][p], changed[p] = verdicts[2][p]; \
+    for (; clause < end; clause += 2 + clause[0]) { \
+        const int size = clause[0], implied = clause[1], *literals = clause + 2; \
+        EACH_PART all_false[p] = ~none; \
+        steps += size; \
+        if (!implied) { \
+            for (int i = 0; i < size; i++) EACH_PART all_false[p] &= falsity[literals[i]][p]; \
+        } else { \
+            EACH_PART one_left[p] = satisfied[p] = none; \
+            for (int i = 0; i < size; i++) EACH_PART { \
+                part is_false = falsity[literals[i]][p]; \
+                one_left[p] = (one_left[p] & is_false) | (all_false[p] & ~is_false); \
+                all_false[p] &= is_false; \
+                satisfied[p] |= falsity[literals[i] ^ 1][p]; \
             } \
-            EACH_PART alive[p] &= ~all_false[p]; \
-            if (++seen % 16 == 0 && !ANY(alive)) break; \
+            EACH_PART one_left[p] &= ~satisfied[p], changed[p] |= one_left[p]; \
+            for (int i = 0; i < implied; i++) { \
+                int literal = literals[i]; \
+                EACH_PART falsity[literal ^ 1][p] |= one_left[p] & ~falsity[literal][p]; \
+            } \
+            EACH_PART open[p] |= ~(satisfied[p] | one_left[p]); \
+            steps += 2 * size; \
         } \
-        EACH_PART open[p] &= alive[p], changed[p] &= open[p]; \
-        if (!ANY(changed)) break; \
+        EACH_PART alive[p] &= ~all_false[p]; \
+        if (++seen % 16 == 0 && !ANY(alive)) break; \
     } \
-    EACH_PART ((lanes *)verdicts)[0][p] = alive[p], ((lanes *)verdicts)[1][p] = open[p]; \
+    EACH_PART verdicts[0][p] = alive[p]; \
+    EACH_PART verdicts[1][p] = open[p] & alive[p], verdicts[2][p] = changed[p]; \
+    *survivors = 0; \
+    for (int w = 0; w < 8; w++) *survivors += __builtin_popcountll(verdict_words[w]); \
     return steps; \
 }
 
 typedef struct {
     const char *name;
     long (*draw)(uint64_t *, uint64_t *, const uint64_t *, int);
-    long (*test)(uint64_t *, const int *, const int *, const int *, uint64_t *);
+    long (*test)(uint64_t *, const int *, const int *, uint64_t *, int *);
 } Kernels;
 
 #define KERNELS(name, bytes, attributes) \

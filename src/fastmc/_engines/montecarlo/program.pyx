@@ -5,6 +5,7 @@ from cpython cimport array
 from fastmc._model.vector cimport new_ints
 from fastmc._sat.cdcl cimport coded
 
+from fastmc import _tuning as tuned
 from fastmc._engines.montecarlo.coins import coins_of
 from fastmc._model.literals import clause_count, rename_variables, sort_clauses
 from fastmc._model.record import replace
@@ -16,7 +17,8 @@ class Program:
     """Its `problem` has the support first, then each gate after its inputs, and then the rest.
 
     A clause stands with its last variable. A gate's clauses leave its output no choice once its
-    inputs have values, so one pass settles everything before the offset `first_open`.
+    inputs have values, so one pass settles everything before the offset `first_open`. The clauses
+    come in `stages`, each given by its end and by the last variable that it has.
     """
 
     least_draws = 1  # of a block, since each may cost a call of the solver
@@ -37,6 +39,7 @@ class Program:
         self.coins, self.total = coins_of(form, checkpoint)
         drawn = len(form.support())
         self.clauses, self.first_open = encode(clauses, drawn, settled)
+        self.stages = stages_of(self.clauses, self.first_open, drawn)
 
 
 cdef tuple encode(array.array clauses, int drawn, int settled):
@@ -61,3 +64,18 @@ cdef tuple encode(array.array clauses, int drawn, int settled):
             first_open = clause - program.data.as_ints
         start, last = end + 1, 0
     return program, first_open
+
+
+cdef array.array stages_of(array.array program, int first_open, int drawn):
+    cdef array.array stages = array.array("i")
+    cdef const int* words = program.data.as_ints
+    cdef int at = 0, last = drawn, literal
+    cdef double end = tuned.LEAST_STAGE_WORDS
+    while at < len(program):
+        for literal in words[at + 2:at + 2 + words[at]]:
+            last = max(last, literal >> 1)
+        at += 2 + words[at]
+        if at >= end or at == first_open or at == len(program):
+            stages.extend((at, last))
+            end = max(at + tuned.LEAST_STAGE_WORDS, at * tuned.STAGE_GROWTH)
+    return stages
