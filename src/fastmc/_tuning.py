@@ -394,6 +394,8 @@ TRIAL_MODELS_SHARE = 0.02
 MOST_TRIAL_MODELS = 200
 # factor: on thresh models' cost, for the cells that a round must search to their end.
 ROUND_WASTE = 1.5
+# share of a listing's predicted steps: that the trial takes to check the prediction.
+LISTING_TRIAL_SHARE = 0.06
 # bits: a list of more models would take too much memory.
 MOST_LISTED_BITS = 19
 # share of the time so far: for bounds that hold at a stop, which do not bring the answer nearer.

@@ -1,19 +1,20 @@
 """The trial's guess, and what it costs."""
 
+import brute_force
 import formulas
 
 import fastmc
 from fastmc import _tuning as tuned
 from fastmc._engines.contract import GAINING
 from fastmc._engines.hashing.probes import Aims, Findings, Prober
-from fastmc._engines.hashing.solvers import TREE
+from fastmc._engines.hashing.solvers import LEARNING, TREE
 from fastmc._model.loops import no_limit
 from fastmc._model.problem import from_formula
 
 
-def findings_of(formula):
-    start = Findings(filled=-1, empty=formula.num_vars + 1, outlook=GAINING, leader=TREE)
-    aims = Aims(cell_size=20, models=3, may_list=False)
+def findings_of(formula, leader=TREE, may_list=False, cells=0):
+    start = Findings(filled=-1, empty=formula.num_vars + 1, outlook=GAINING, leader=leader)
+    aims = Aims(cell_size=20, models=3, may_list=may_list, cells=cells)
     return Prober(from_formula(formula), aims, start, [], no_limit).run(10**10)
 
 
@@ -24,3 +25,22 @@ def test_a_guess_without_refuting_is_close_and_cheaper(monkeypatch):
         assert abs(each.log2_guess - fastmc.count(formula).log2) < 4
     monkeypatch.setattr(tuned, "PROBE_ENOUGH_SHARE", 1)
     assert sum(each.steps for each in found) < 0.9 * sum(findings_of(f).steps for f in cases)
+
+
+def test_a_listing_is_not_priced_by_its_first_easy_models_alone():
+    # With variable 1 true there are 128 models, and nothing to search for.
+    hard = [[1, *clause] for clause in formulas.random_cnf(170, 650) if 1 not in map(abs, clause)]
+    easy = [[-1, -variable] for variable in range(9, 171)]
+    formula = fastmc.Formula(hard + easy, projection=range(1, 14))
+    quick, checked = (findings_of(formula, LEARNING, True, cells) for cells in (0, 10**6))
+    assert checked.log2_guess == quick.log2_guess
+    assert checked.listing_steps() > 3 * quick.listing_steps()
+
+
+def test_a_check_of_the_listing_that_comes_to_the_end_has_every_model(monkeypatch):
+    monkeypatch.setattr(tuned, "LISTING_TRIAL_SHARE", 10)
+    clauses = formulas.random_cnf(18, 25)
+    formula = fastmc.Formula(clauses, num_vars=18)
+    assert findings_of(formula, may_list=True).all_models is None
+    found = findings_of(formula, may_list=True, cells=10**6)
+    assert found.all_models == sorted(brute_force.models(18, clauses, [], range(1, 19)))

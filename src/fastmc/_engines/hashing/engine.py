@@ -72,9 +72,10 @@ class HashingEngine(Engine):
         if found.all_models is not None:
             listed = self._listed(trial.problem, found.all_models)
             return replace(self._answered(listed), work=found.work)
-        if found.log2_guess is not None:
-            needs = 0 if found.log2_guess < 0 else min(self._cost(found), found.listing_steps())
+        if found.is_done:
+            needs = min(self._cost(found), found.listing_steps()) if found.empty else 0
             self._advise(found, needs)
+        if found.log2_guess is not None:
             facts = replace(facts, guess=trial.problem.factor << max(0, int(found.log2_guess)))
         return Turn(left=problem, facts=facts, work=found.work, needs=needs)
 
@@ -121,7 +122,8 @@ class HashingEngine(Engine):
         size, cores = self._cell_size(), self._plan.cores
         models = int(tuned.TRIAL_MODELS_SHARE * self._models_needed() / cores)
         models = max(tuned.TRIAL_MODELS, min(models, size // 2, tuned.MOST_TRIAL_MODELS))
-        aims = Aims(cell_size=size, models=models, may_list=self._plan.engine == "auto")
+        cells, may_list = self._models_needed() // size, self._plan.engine == "auto"
+        aims = Aims(cells=cells, cell_size=size, models=models, cores=cores, may_list=may_list)
         return (TrialBeside if cores > 1 else Trial)(form, aims, self._monitor, known, self._trial)
 
     def _without_weights(self, problem: Problem) -> Problem | None:

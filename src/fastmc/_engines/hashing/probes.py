@@ -25,8 +25,8 @@ from fastmc._parallel.workers import Worker
 class Findings(Record):
     """`filled` is the deepest level known to have a model, and `empty` the first likely not to.
 
-    `log2_guess` is set once the probes are done, and is -1 if there is no model. `leader` is the
-    best solver, `sample` holds some models, and `work` is that of the latest turn.
+    `log2_guess` is -1 if there is no model, and may come before the trial `is_done`. `leader` is
+    the best solver, `sample` holds some models, and `work` is that of the latest turn.
     """
 
     filled: int
@@ -34,6 +34,7 @@ class Findings(Record):
     outlook: int
     leader: int | None = None
     level: int = 0
+    is_done: bool = False
     log2_guess: float | None = None
     all_models: list[int] | None = None
     sample: Sequence[int] = ()
@@ -43,28 +44,31 @@ class Findings(Record):
     model_steps: float = 0  # for a model in a round's cell
     unhashed_steps: float = 0  # for a model at level 0
 
-    @property
-    def is_done(self) -> bool:
-        return self.log2_guess is not None
-
     def cell_steps(self, size: float) -> float:
         """For a cell of so many models. The few that were priced may have been unlucky."""
         usual = math.sqrt(self.model_steps * min(self.model_steps, self.steps / 16))
         return self.hardest + size * (usual or self.model_steps)
 
     def listing_steps(self) -> float:
-        """The same for all the models, with no hash. The guess may be a bit too low."""
-        steps = self.unhashed_steps * (self.filled < tuned.MOST_LISTED_BITS)
-        return 2 ** ((self.log2_guess or 0) + 1) * steps if steps else math.inf
+        """The same for all the models, with no hash."""
+        return _listing_steps(self.filled, self.log2_guess or 0, self.unhashed_steps)
+
+
+def _listing_steps(filled: int, log2_guess: float, steps_a_model: float) -> float:
+    """The guess may be a bit too low."""
+    is_possible = steps_a_model and filled < tuned.MOST_LISTED_BITS
+    return 2 ** (log2_guess + 1) * steps_a_model if is_possible else math.inf
 
 
 class Aims(Record):
-    """It prices cells of `cell_size` by finding so many `models`. If it `may_list`, it also looks
-    at what listing every model costs, and does so where that is quicker than to go on."""
+    """It prices `cells` of `cell_size` by finding so many `models`. If it `may_list`, it also looks
+    at what listing every model on so many `cores` costs, and lists where that is quicker."""
 
     cell_size: int
     models: int
     may_list: bool
+    cells: int = 0
+    cores: int = 1
 
 
 class Prober(Worker):
@@ -78,7 +82,7 @@ class Prober(Worker):
             self.solvers[self.solvers.leader].prefer(hint)
         self._probes = _Probes(self.solvers, start.filled, start.empty)
         # Kept apart from the probes, since a cycle would keep their solvers alive.
-        self._running = self._probes.climb(aims.cell_size, aims.models, aims.may_list)
+        self._running = self._probes.run(aims)
 
     @property
     def level(self) -> int:
@@ -88,7 +92,7 @@ class Prober(Worker):
         """Go on for about so many steps."""
         probes, counter = self._probes, self._probes.counter
         probes.deadline, filled = self.solvers.steps + task, probes.filled
-        is_done = next(self._running, True)
+        is_done = bool(next(self._running, True))
         # Above the deepest filled level, refutations get ever dearer and promise nothing.
         is_gaining = probes.filled > filled or probes.empty - probes.filled < 6
         return Findings(
@@ -100,7 +104,7 @@ class Prober(Worker):
             outlook=GAINING if is_gaining and 2 * probes.hardest < task else STALLED,
             leader=self.solvers.leader,
             steps=self.solvers.steps,
-            log2_guess=probes.log2_count if is_done else None,
+            is_done=is_done,
             sample=counter.models_from(max(0, counter.models_seen - tuned.SHARING_MODELS)),
             work=self.solvers.take_work(),
         )
@@ -113,15 +117,38 @@ class _Probes:
         self.solvers, self.filled, self.empty, self.level = solvers, filled, empty, 0
         self.counter = CellCounter(solvers, streams.PROBE_SEED, streams.TRIAL)
         self.deadline = self.hardest = self.model_steps = self.unhashed_steps = 0.0
-        self.log2_count = -1.0
+        self.log2_guess: float | None = None
         self._model_share = 0.0  # of its cell's search, that the latest probe's model took
         self.all_models: list[int] | None = None
 
-    def climb(self, cell_size: int, models: int, may_list: bool) -> Iterator[None]:
+    def run(self, aims: Aims) -> Iterator[None]:
         """It yields whenever the deadline has passed."""
+        self.log2_guess = yield from self._climb(aims.cell_size, aims.models, aims.may_list)
+        if self.empty and self.all_models is None:
+            yield from self._price_listing(aims, self.log2_guess)
+
+    def _price_listing(self, aims: Aims, log2_guess: float) -> Iterator[None]:
+        """The first models often lie close together, and cost a tenth of the rest or less. So while
+        listing looks the cheapest, it lists on, until it has done a share of the work."""
+        rounds = aims.cells * (self.hardest + aims.cell_size * self.model_steps)
+        start = self.solvers.steps
+        while (price := _listing_steps(self.filled, log2_guess, self.unhashed_steps)) < rounds:
+            end = start + tuned.LISTING_TRIAL_SHARE * price / aims.cores
+            if 2 * self.solvers.steps > start + end:
+                return
+            if end > self.deadline:  # Given the guess, another engine may answer first.
+                yield
+            steps = yield from self._steps_a_model(0, 2**61, end - self.solvers.steps)
+            if self.counter.is_exhausted:
+                self.all_models = sorted(self.counter.inside_from(0))
+                return
+            self.unhashed_steps = max(self.unhashed_steps, steps)
+
+    def _climb(self, cell_size: int, models: int, may_list: bool) -> Generator[None, None, float]:
+        """Returns the guess, or -1 if it needs none."""
         if self.filled < 0 and not (yield from self._probe(0, 1, math.inf)):
             self.empty = 0
-            return
+            return -1.0
         self.filled = max(self.filled, 0)
         if may_list and self.filled < tuned.MOST_LISTED_BITS:
             steps = yield from self._steps_a_model(0, 2 * tuned.TRIAL_MODELS)
@@ -142,7 +169,7 @@ class _Probes:
                     self.unhashed_steps = 3 * (self.solvers.steps - before) / self.counter.size
                 elif size < limit:
                     self.all_models = self.counter.list_cell(0, limit)
-                    return
+                    return -1.0
                 continue
             is_above = (
                 spent_above + budget < 2 * least + before / 8
@@ -169,11 +196,11 @@ class _Probes:
             ceiling = ceiling if ceiling > self.filled else self.empty
         level = max(0, self.filled - cell_size.bit_length() + 1)
         self.model_steps = yield from self._steps_a_model(level, models)
-        self.log2_count = max(0, (self.filled + self.empty - 1) / 2)
         if self.counter.is_done(2**62) and (size := self.counter.size):
             # The whole cell says more than its luckiest model, and a larger one is cheaper a model.
-            self.log2_count = level + math.log2(size * tuned.FIRST_FILL)
             self.model_steps *= math.sqrt(min(size / cell_size, 1))
+            return level + math.log2(size * tuned.FIRST_FILL)
+        return max(0, (self.filled + self.empty - 1) / 2)
 
     def _steps_a_model(
         self, level: int, models: int, budget: float = math.inf
