@@ -334,7 +334,7 @@ SEGMENT_LENGTH = 1000
 WIDEST_CUT = 3
 # cuts: a shorter formula's integers are short enough.
 FEWEST_CUTS = 16
-# bytes: draws from a larger circuit wait on memory.
+# bytes: a larger circuit takes seconds to build, and each core that draws may need a copy.
 RELAXATION_BYTES = 128 << 20
 
 # --- Monte Carlo

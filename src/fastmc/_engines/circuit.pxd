@@ -22,14 +22,26 @@ cdef struct Node:
     uint64_t threshold
 
 
+# So many lanes are walked in turn, so that the processor can fetch their nodes at once.
+cdef enum:
+    WALKERS = 32
+
+
+cdef struct Walker:
+    uint64_t state[4]
+    int at  # its next node
+    int lane
+    Vector stack  # the nodes after that
+
+
 @cython.final
 cdef class Circuit:
     cdef readonly bytes nodes
     cdef readonly dict weights
     cdef uint64_t margin
-    cdef Vector stack
+    cdef Walker walkers[WALKERS]
 
-    cdef int draw_lane(self, uint64_t* state, uint64_t* rows, int lane) except -1
+    cdef long long walk(self, uint64_t* state, uint64_t* rows, int lanes) except -1
 
 
 cdef inline uint64_t next_word(uint64_t* state) noexcept:

@@ -10,6 +10,7 @@ cimport cython
 from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
 
+from fastmc._model.bits cimport prefetch
 from fastmc._model.vector cimport pop, push, release
 
 
@@ -23,7 +24,8 @@ cdef class Circuit:
         self.margin = margin
 
     def __dealloc__(self):
-        release(&self.stack)
+        for i in range(WALKERS):
+            release(&self.walkers[i].stack)
 
     def __reduce__(self):
         return Circuit, (self.nodes, self.weights, self.margin)
@@ -31,33 +33,52 @@ cdef class Circuit:
     def draw(self, bytes seed, bytearray rows, int lanes):
         """Set the true variables of the first `lanes` lanes. `seed` has 32 random bytes."""
         cdef uint64_t state[4]
-        cdef int lane
         memcpy(state, <char*>seed, 32)
-        for lane in range(lanes):
-            self.draw_lane(state, <uint64_t*><char*>rows, lane)
+        return self.walk(state, <uint64_t*><char*>rows, lanes)
 
-    cdef int draw_lane(self, uint64_t* state, uint64_t* rows, int lane) except -1:
-        """Returns the number of nodes that it visited."""
+    cdef long long walk(self, uint64_t* state, uint64_t* rows, int lanes) except -1:
+        """Returns the number of nodes that it visited.
+
+        Each lane has a stream of its own, so its model does not depend on how many there are.
+        """
         cdef const Node* nodes = <Node*><char*>self.nodes
-        cdef int at = len(self.nodes) // sizeof(Node) - 1, visited = 0, item, kind
-        cdef uint64_t word, value
+        cdef int root = len(self.nodes) // sizeof(Node) - 1, begun = 0, busy = 0
+        cdef int at, item, kind, turn, i
+        cdef uint64_t word, value, margin = self.margin
+        cdef long long visited = 0
+        cdef Walker* walker
         cdef Node node
-        rows += lane >> 6
-        while at or self.stack.size:  # It avoids branches, which would mispredict.
-            at = at or pop(&self.stack)
-            node = nodes[at]
-            item, kind, word = node.head >> 2, node.head & 3, next_word(state)
-            visited += 1
-            if kind == PRODUCT:
-                push(&self.stack, item)
-            value = (kind == LITERAL) & ~item | (kind == FREE) & word >> 63
-            assert node.rest < at
-            rows[ROW_WORDS * (item >> (kind == LITERAL) & -value)] |= value << (lane & 63)
-            if word - node.threshold + self.margin <= 2 * self.margin and kind == CHOICE:
-                words = [next_word(state) for _ in range(4)]
-                at = item if self.wins_tie(at, word, words) else node.rest
-            else:
-                at = node.rest ^ (node.rest ^ item) & -(word < node.threshold)
+        while root and (begun < lanes or busy):
+            while begun < lanes and busy < WALKERS:
+                walker = &self.walkers[busy]
+                for i in range(4):
+                    walker.state[i] = next_word(state)
+                walker.at, walker.lane, walker.stack.size = root, begun, 0
+                begun, busy = begun + 1, busy + 1
+            visited += busy
+            for turn in range(busy - 1, -1, -1):  # It avoids branches, which would mispredict.
+                walker = &self.walkers[turn]
+                node = nodes[walker.at]
+                item, kind, word = node.head >> 2, node.head & 3, next_word(walker.state)
+                if kind == PRODUCT:
+                    push(&walker.stack, item)
+                value = (kind == LITERAL) & ~item | (kind == FREE) & word >> 63
+                assert node.rest < walker.at
+                rows[ROW_WORDS * (item >> (kind == LITERAL) & -value) + (walker.lane >> 6)] |= (
+                    value << (walker.lane & 63)
+                )
+                if word - node.threshold + margin <= 2 * margin and kind == CHOICE:
+                    words = [next_word(walker.state) for _ in range(4)]
+                    at = item if self.wins_tie(walker.at, word, words) else node.rest
+                else:
+                    at = node.rest ^ (node.rest ^ item) & -(word < node.threshold)
+                if not at and walker.stack.size:
+                    at = pop(&walker.stack)
+                walker.at = at
+                prefetch(nodes + at)
+                if not at:
+                    busy -= 1
+                    self.walkers[turn], self.walkers[busy] = self.walkers[busy], self.walkers[turn]
         return visited
 
     def wins_tie(self, int choice, drawn, list words):

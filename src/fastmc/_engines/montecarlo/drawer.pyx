@@ -270,11 +270,10 @@ cdef class Drawer:
 
     cdef int draw_from_circuit(self, uint64_t* falsity, int lanes) except -1:
         cdef uint64_t* rows = <uint64_t*><char*>self.rows
-        cdef int lane, variable, word
+        cdef int variable, word
         memset(rows, 0, len(self.rows))
-        cdef int slowness = min(1 + (len(self.circuit.nodes) >> 22), 6)  # from cache misses
-        for lane in range(lanes):
-            self.steps += slowness * self.circuit.draw_lane(self.state, rows, lane)
+        cdef int slowness = 1 + (len(self.circuit.nodes) >= 1 << 25)  # from cache misses
+        self.steps += slowness * self.circuit.walk(self.state, rows, lanes)
         for variable in self.support.data.as_ints[:len(self.support)]:
             for word in range(ROW_WORDS):
                 falsity[ROW_WORDS * 2 * variable + word] = ~rows[ROW_WORDS * variable + word]
