@@ -380,10 +380,10 @@ HASHING_START = 50
 PROBE_STEPS = 200_000
 # factor: on the dearest probe so far, for the next. One that needs more has likely gone too deep.
 PROBE_GROWTH = 3.0
-# share of a cell's search: with no model, after which the cell is taken for empty.
-PROBE_ENOUGH_SHARE = 0.2
-# the same share: a model that came sooner shows that models lie unevenly, so that none is enough.
-PROBE_EVEN_SHARE = 0.02
+# share of a cell's search: for its first model. Deeper probes would cost about a round in all.
+PROBE_LAST_SHARE = 0.005
+# levels: from there to the first empty cell, for each bit of that share. The guess lies halfway.
+PROBE_LEVELS_A_BIT = 1.5
 # steps: of a turn, from which the others do not wait for a new trial that has its own core.
 TRIAL_WAITS_STEPS = 10_000_000
 # models: that the trial finds to learn what one costs, which a round does some twenty times over.

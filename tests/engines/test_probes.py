@@ -23,7 +23,7 @@ def test_a_guess_without_refuting_is_close_and_cheaper(monkeypatch):
     found = [*map(findings_of, cases)]
     for formula, each in zip(cases, found, strict=True):
         assert abs(each.log2_guess - fastmc.count(formula).log2) < 4
-    monkeypatch.setattr(tuned, "PROBE_ENOUGH_SHARE", 1)
+    monkeypatch.setattr(tuned, "PROBE_LAST_SHARE", 2)
     assert sum(each.steps for each in found) < 0.9 * sum(findings_of(f).steps for f in cases)
 
 

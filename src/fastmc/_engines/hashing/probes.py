@@ -2,8 +2,9 @@
 
 It climbs to the deepest level whose cell has a model. Levels far beyond that are the hardest to
 refute, so it gives up any probe that costs much more than the last did, and refutes only next to a
-model, or not at all if part of the search says enough. From the other end it goes only as far as is
-cheap, which is far if models are common. A wrong guess costs the rounds time, and nothing else.
+model. It need not refute at all once a first model takes a fair share of a tree search, since such
+a cell has few. From the other end it goes only as far as is cheap, which is far if models are
+common. A wrong guess costs the rounds time, and nothing else.
 """
 
 from __future__ import annotations
@@ -15,7 +16,7 @@ from fastmc import _streams as streams
 from fastmc import _tuning as tuned
 from fastmc._engines.contract import GAINING, STALLED
 from fastmc._engines.hashing.cells import CellCounter
-from fastmc._engines.hashing.solvers import Solvers
+from fastmc._engines.hashing.solvers import TREE, Solvers
 from fastmc._model.hints import Checkpoint
 from fastmc._model.problem import Problem
 from fastmc._model.record import Record
@@ -118,7 +119,6 @@ class _Probes:
         self.counter = CellCounter(solvers, streams.PROBE_SEED, streams.TRIAL)
         self.deadline = self.hardest = self.model_steps = self.unhashed_steps = 0.0
         self.log2_guess: float | None = None
-        self._model_share = 0.0  # of its cell's search, that the latest probe's model took
         self.all_models: list[int] | None = None
 
     def run(self, aims: Aims) -> Iterator[None]:
@@ -179,8 +179,8 @@ class _Probes:
             is_above = is_above and self.empty**3 < 1000 * budget
             step = min(up, (min(ceiling, self.empty) - self.filled) // 2)
             level = self.empty - down if is_above else self.filled + max(step, 2)
-            size, share = yield from self._look_for_model(
-                level, budget if is_above or step >= 2 else until_listing
+            size = yield from self._probe(
+                level, 1, budget if is_above or step >= 2 else until_listing
             )
             cost = self.solvers.steps - before
             if is_above:
@@ -189,11 +189,17 @@ class _Probes:
             elif size is None:
                 ceiling = level
             else:
-                self.hardest = max(self.hardest / 2, cost / share)
+                self.hardest = max(self.hardest / 2, cost)
                 up = 2 * max(step, 1) if 2 * cost < budget else max(step, 4)
             self.filled = max(self.filled, level) if size else self.filled
             self.empty = min(self.empty, level) if size == 0 else self.empty
             ceiling = ceiling if ceiling > self.filled else self.empty
+            share = self.counter.searched if self.solvers.leader == TREE else 0
+            if size and cost > least and share >= tuned.PROBE_LAST_SHARE:
+                self.hardest = max(self.hardest, cost / share / 2)
+                bits = -tuned.PROBE_LEVELS_A_BIT * math.log2(share)
+                self.empty = min(self.empty, level + 2 + round(bits))
+                break
         level = max(0, self.filled - cell_size.bit_length() + 1)
         self.model_steps = yield from self._steps_a_model(level, models)
         if self.counter.is_done(2**62) and (size := self.counter.size):
@@ -209,23 +215,6 @@ class _Probes:
         known = self.counter.count_within(0, level, False, 2**62) or self.counter.size
         yield from self._probe(level, known + models, budget)
         return (self.solvers.steps - before) / max(self.counter.models_seen - seen, 1)
-
-    def _look_for_model(
-        self, level: int, budget: float
-    ) -> Generator[None, None, tuple[int | None, float]]:
-        """The size up to 1, and the share of the search that it rests on."""
-        may_stop = level <= self.filled + 4 and self._model_share >= tuned.PROBE_EVEN_SHARE
-        start = self.solvers.steps
-        while (spent := self.solvers.steps - start) < budget:
-            steps = max(tuned.PROBE_STEPS, spent / 8) if may_stop else budget
-            size = yield from self._probe(level, 1, min(steps, budget - spent))
-            if size:
-                self._model_share = self.counter.searched
-            if size is not None:
-                return size, 1
-            if may_stop and self.counter.searched > tuned.PROBE_ENOUGH_SHARE:
-                return 0, self.counter.searched
-        return None, 1
 
     def _probe(self, level: int, limit: int, budget: float) -> Generator[None, None, int | None]:
         self.level, end = level, self.solvers.steps + budget
