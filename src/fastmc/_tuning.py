@@ -380,7 +380,13 @@ HASHING_START = 50
 PROBE_STEPS = 200_000
 # factor: on the dearest probe so far, for the next. One that needs more has likely gone too deep.
 PROBE_GROWTH = 3.0
-# share of a cell's search: for its first model. Deeper probes would cost about a round in all.
+# share of a cell's search: with no model, after which the cell is taken for empty.
+PROBE_ENOUGH_SHARE = 0.2
+# the same share: a model that came sooner shows that models lie unevenly, so that none is enough.
+PROBE_EVEN_SHARE = 0.02
+# steps: of a cell's whole search. Below them, the last probes are too quick to be worth saving.
+PROBE_DEAR_CELL_STEPS = 20_000_000
+# share of a search, for each round: at its first model. Deeper probes cost a round, and price it.
 PROBE_LAST_SHARE = 0.005
 # levels: from there to the first empty cell, for each bit of that share. The guess lies halfway.
 PROBE_LEVELS_A_BIT = 1.5
@@ -394,6 +400,8 @@ TRIAL_MODELS_SHARE = 0.02
 MOST_TRIAL_MODELS = 200
 # factor: on thresh models' cost, for the cells that a round must search to their end.
 ROUND_WASTE = 1.5
+# factor: on the rounds' predicted steps. A listing is exact, and its prediction is the surer.
+LISTING_WORTH = 2
 # share of a listing's predicted steps: that the trial takes to check the prediction.
 LISTING_TRIAL_SHARE = 0.06
 # bits: a list of more models would take too much memory.

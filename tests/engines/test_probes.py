@@ -1,5 +1,7 @@
 """The trial's guess, and what it costs."""
 
+from statistics import mean
+
 import brute_force
 import formulas
 
@@ -23,8 +25,18 @@ def test_a_guess_without_refuting_is_close_and_cheaper(monkeypatch):
     found = [*map(findings_of, cases)]
     for formula, each in zip(cases, found, strict=True):
         assert abs(each.log2_guess - fastmc.count(formula).log2) < 4
-    monkeypatch.setattr(tuned, "PROBE_LAST_SHARE", 2)
+    monkeypatch.setattr(tuned, "PROBE_ENOUGH_SHARE", 1)
     assert sum(each.steps for each in found) < 0.9 * sum(findings_of(f).steps for f in cases)
+
+
+def test_a_trial_that_stops_at_a_late_first_model_is_close_and_cheaper(monkeypatch):
+    cases = [fastmc.Formula(formulas.random_cnf(75, 210, seed)) for seed in range(6)]
+    whole = [*map(findings_of, cases)]
+    monkeypatch.setattr(tuned, "PROBE_DEAR_CELL_STEPS", 0)
+    short = [*map(findings_of, cases)]
+    pairs = zip(cases, short, strict=True)
+    assert mean(abs(each.log2_guess - fastmc.count(formula).log2) for formula, each in pairs) < 4
+    assert sum(each.steps for each in short) < 0.6 * sum(each.steps for each in whole)
 
 
 def test_a_listing_is_not_priced_by_its_first_easy_models_alone():

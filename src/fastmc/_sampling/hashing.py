@@ -42,7 +42,7 @@ class CellEngine(HashingEngine):
         return 2
 
     def _models_needed(self) -> int:
-        return 0
+        return 2 * tuned.PLANNED_SAMPLES
 
     def _cost(self, trial: Findings) -> float:
         self._cell_steps = trial.cell_steps(2) + tuned.CELL_START_STEPS

@@ -107,7 +107,8 @@ class HashingEngine(Engine):
         most_listed = 0
         if trial and guess is not None:
             calls = self._parameters.rounds * self._parameters.thresh
-            if trial.found.listing_steps() < self._cost(trial.found) or guess <= math.log2(calls):
+            worth = tuned.LISTING_WORTH * self._cost(trial.found)
+            if trial.found.listing_steps() < worth or guess <= math.log2(calls):
                 most_listed = max(3 * calls, int(2 ** (guess + 3)))
             self._parameters = _suited(self._parameters, trial.found)
         found = self._run(solvers, guess, most_listed, seed)

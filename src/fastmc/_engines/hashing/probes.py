@@ -2,9 +2,9 @@
 
 It climbs to the deepest level whose cell has a model. Levels far beyond that are the hardest to
 refute, so it gives up any probe that costs much more than the last did, and refutes only next to a
-model. It need not refute at all once a first model takes a fair share of a tree search, since such
-a cell has few. From the other end it goes only as far as is cheap, which is far if models are
-common. A wrong guess costs the rounds time, and nothing else.
+model, or not at all if part of the search says enough. It stops short where a first model takes a
+fair share of a dear search, since such a cell has few. From the other end it goes only as far as is
+cheap, which is far if models are common. A wrong guess costs the rounds time, and nothing else.
 """
 
 from __future__ import annotations
@@ -119,20 +119,21 @@ class _Probes:
         self.counter = CellCounter(solvers, streams.PROBE_SEED, streams.TRIAL)
         self.deadline = self.hardest = self.model_steps = self.unhashed_steps = 0.0
         self.log2_guess: float | None = None
+        self._model_share = 0.0  # of its cell's search, that the latest probe's model took
         self.all_models: list[int] | None = None
 
     def run(self, aims: Aims) -> Iterator[None]:
         """It yields whenever the deadline has passed."""
-        self.log2_guess = yield from self._climb(aims.cell_size, aims.models, aims.may_list)
+        self.log2_guess = yield from self._climb(aims)
         if self.empty and self.all_models is None:
             yield from self._price_listing(aims, self.log2_guess)
 
     def _price_listing(self, aims: Aims, log2_guess: float) -> Iterator[None]:
         """The first models often lie close together, and cost a tenth of the rest or less. So while
         listing looks the cheapest, it lists on, until it has done a share of the work."""
-        rounds = aims.cells * (self.hardest + aims.cell_size * self.model_steps)
+        most = tuned.LISTING_WORTH * aims.cells * (self.hardest + aims.cell_size * self.model_steps)
         start = self.solvers.steps
-        while (price := _listing_steps(self.filled, log2_guess, self.unhashed_steps)) < rounds:
+        while (price := _listing_steps(self.filled, log2_guess, self.unhashed_steps)) < most:
             end = start + tuned.LISTING_TRIAL_SHARE * price / aims.cores
             if 2 * self.solvers.steps > start + end:
                 return
@@ -144,18 +145,19 @@ class _Probes:
                 return
             self.unhashed_steps = max(self.unhashed_steps, steps)
 
-    def _climb(self, cell_size: int, models: int, may_list: bool) -> Generator[None, None, float]:
+    def _climb(self, aims: Aims) -> Generator[None, None, float]:
         """Returns the guess, or -1 if it needs none."""
         if self.filled < 0 and not (yield from self._probe(0, 1, math.inf)):
             self.empty = 0
             return -1.0
         self.filled = max(self.filled, 0)
-        if may_list and self.filled < tuned.MOST_LISTED_BITS:
+        if aims.may_list and self.filled < tuned.MOST_LISTED_BITS:
             steps = yield from self._steps_a_model(0, 2 * tuned.TRIAL_MODELS)
             budget = 4 * tuned.TRIAL_MODELS * steps  # Later models often come much faster.
             later = yield from self._steps_a_model(0, tuned.SHARING_MODELS, budget)
             self.unhashed_steps = min(steps, later)
         least = tuned.PROBE_STEPS + 10 * self.solvers.problem.size
+        last_share = tuned.PROBE_LAST_SHARE * max(aims.cells / aims.cores, 1)
         ceiling, up, down, spent_above, listed = self.empty, 4, 4, 0.0, 0
         while self.empty - self.filled > 2:
             budget, before = least + tuned.PROBE_GROWTH * self.hardest, self.solvers.steps
@@ -179,8 +181,8 @@ class _Probes:
             is_above = is_above and self.empty**3 < 1000 * budget
             step = min(up, (min(ceiling, self.empty) - self.filled) // 2)
             level = self.empty - down if is_above else self.filled + max(step, 2)
-            size = yield from self._probe(
-                level, 1, budget if is_above or step >= 2 else until_listing
+            size, share = yield from self._look_for_model(
+                level, budget if is_above or step >= 2 else until_listing
             )
             cost = self.solvers.steps - before
             if is_above:
@@ -189,22 +191,22 @@ class _Probes:
             elif size is None:
                 ceiling = level
             else:
-                self.hardest = max(self.hardest / 2, cost)
+                self.hardest = max(self.hardest / 2, cost / share)
                 up = 2 * max(step, 1) if 2 * cost < budget else max(step, 4)
             self.filled = max(self.filled, level) if size else self.filled
             self.empty = min(self.empty, level) if size == 0 else self.empty
             ceiling = ceiling if ceiling > self.filled else self.empty
-            share = self.counter.searched if self.solvers.leader == TREE else 0
-            if size and cost > least and share >= tuned.PROBE_LAST_SHARE:
+            share = self._model_share if size and self.solvers.leader == TREE else 0
+            if share >= last_share and cost > share * tuned.PROBE_DEAR_CELL_STEPS:
                 self.hardest = max(self.hardest, cost / share / 2)
                 bits = -tuned.PROBE_LEVELS_A_BIT * math.log2(share)
                 self.empty = min(self.empty, level + 2 + round(bits))
                 break
-        level = max(0, self.filled - cell_size.bit_length() + 1)
-        self.model_steps = yield from self._steps_a_model(level, models)
+        level = max(0, self.filled - aims.cell_size.bit_length() + 1)
+        self.model_steps = yield from self._steps_a_model(level, aims.models)
         if self.counter.is_done(2**62) and (size := self.counter.size):
             # The whole cell says more than its luckiest model, and a larger one is cheaper a model.
-            self.model_steps *= math.sqrt(min(size / cell_size, 1))
+            self.model_steps *= math.sqrt(min(size / aims.cell_size, 1))
             return level + math.log2(size * tuned.FIRST_FILL)
         return max(0, (self.filled + self.empty - 1) / 2)
 
@@ -215,6 +217,23 @@ class _Probes:
         known = self.counter.count_within(0, level, False, 2**62) or self.counter.size
         yield from self._probe(level, known + models, budget)
         return (self.solvers.steps - before) / max(self.counter.models_seen - seen, 1)
+
+    def _look_for_model(
+        self, level: int, budget: float
+    ) -> Generator[None, None, tuple[int | None, float]]:
+        """The size up to 1, and the share of the search that it rests on."""
+        may_stop = level <= self.filled + 4 and self._model_share >= tuned.PROBE_EVEN_SHARE
+        start = self.solvers.steps
+        while (spent := self.solvers.steps - start) < budget:
+            steps = max(tuned.PROBE_STEPS, spent / 8) if may_stop else budget
+            size = yield from self._probe(level, 1, min(steps, budget - spent))
+            if size:
+                self._model_share = self.counter.searched
+            if size is not None:
+                return size, 1
+            if may_stop and self.counter.searched > tuned.PROBE_ENOUGH_SHARE:
+                return 0, self.counter.searched
+        return None, 1
 
     def _probe(self, level: int, limit: int, budget: float) -> Generator[None, None, int | None]:
         self.level, end = level, self.solvers.steps + budget
