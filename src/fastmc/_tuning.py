@@ -418,12 +418,14 @@ BOUNDS_IF_SECONDS_AHEAD = 3.0
 SLOW_ROUNDS_SECONDS = 10
 # models: a sequential cell's least mean size. Smaller ones say more a model, but cost more a model.
 LEAST_CELL_MEAN = 12
-# models: the same once the trial shows that learning leads, and that its cost goes by the models.
-LEAST_LEARNING_CELL_MEAN = 6
+# times log(1 + epsilon) ** -1.5: the same after a trial, for each root of a cell's cost in models.
+CELL_MEAN_A_ROOT = 3.5
 # models: the same for the tree search, which takes nearly as long over a small cell as a large.
-LEAST_TREE_CELL_MEAN = 56
+TREE_CELL_MEAN = 56
 # times 1 / log(1 + epsilon) ** 2: the mean of larger cells, beyond which one says little more.
 CELL_MEAN_FACTOR = 0.6
+# the same unit: for the dearest cells. A few are needed, however large they are.
+MOST_CELL_MEAN_FACTOR = 10
 # models: a cell's greatest mean until one confirms the trial's guess, which is often levels off.
 UNSURE_CELL_MEAN = 32
 # share of the cells so far: that a plan may lag by, which lets so many run side by side.

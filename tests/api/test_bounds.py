@@ -108,13 +108,14 @@ def test_an_empty_cell_far_down_does_not_hide_a_full_one_above_it():
 
 
 def test_sequential_cells_are_larger_where_each_costs_more():
-    def mean(leader, hardest):
+    def mean(leader, hardest, epsilon=0.8, cores=1):
         found = Findings(
             filled=9, empty=11, outlook=0, leader=leader, hardest=hardest, model_steps=99
         )
-        return _suited(choose(0.8, 0.001, method="sequential"), found).thresh
+        return _suited(choose(epsilon, 0.001, method="sequential"), found, cores).thresh
 
     assert mean(LEARNING, 0) < mean(LEARNING, 1000) < mean(LEARNING, 10**9) == mean(TREE, 0)
+    assert mean(TREE, 0, 0.1) < mean(TREE, 5000, 0.1, 8) < mean(TREE, 5000, 0.1) < 1200
 
 
 def test_rounds_take_over_from_a_test_that_does_not_end(monkeypatch):

@@ -110,7 +110,7 @@ class HashingEngine(Engine):
             worth = tuned.LISTING_WORTH * self._cost(trial.found)
             if trial.found.listing_steps() < worth or guess <= math.log2(calls):
                 most_listed = max(3 * calls, int(2 ** (guess + 3)))
-            self._parameters = _suited(self._parameters, trial.found)
+            self._parameters = _suited(self._parameters, trial.found, self._plan.cores)
         found = self._run(solvers, guess, most_listed, seed)
         return replace(self._answered(found), work=solvers.take_work())
 
@@ -178,14 +178,16 @@ class HashingEngine(Engine):
                 self._monitor.advise("--method sequential should be several times as fast here")
 
 
-def _suited(parameters: Parameters, trial: Findings) -> Parameters:
+def _suited(parameters: Parameters, trial: Findings, cores: int) -> Parameters:
     """Sequential cells of any size are sound, and the trial depends on no seed, solver or clock."""
     if parameters.method != "sequential":
         return parameters
-    least = tuned.LEAST_TREE_CELL_MEAN
-    if trial.leader != TREE:  # The dearer a cell is in itself, the more models it should hold.
-        fixed_cost = max(trial.hardest / (trial.model_steps + 1), 1)
-        least = min(least, round(tuned.LEAST_LEARNING_CELL_MEAN * math.sqrt(fixed_cost)))
+    # The dearer a cell is in itself, the more models it should hold. Cores would rather have many.
+    fixed_cost = max(trial.hardest / (trial.model_steps + 1) / cores, 1)
+    gap = math.log1p(min(parameters.epsilon, 0.8))
+    mean = tuned.CELL_MEAN_A_ROOT * math.sqrt(fixed_cost / gap**3)
+    mean = min(mean, max(tuned.TREE_CELL_MEAN, tuned.MOST_CELL_MEAN_FACTOR / gap**2))
+    least = max(round(mean), tuned.TREE_CELL_MEAN * (trial.leader == TREE))
     return sequential(parameters.epsilon, parameters.delta, least)
 
 
