@@ -19,7 +19,8 @@ from fastmc._engines.exact.search import Search
 from fastmc._engines.exact.sweep import Sweep
 from fastmc._engines.hashing.cells import CellCounter
 from fastmc._engines.hashing.solvers import CRYPTOMINISAT, LEARNING, TREE, Solvers
-from fastmc._engines.montecarlo.drawer import INSTRUCTION_SETS, SEED_BLOCKS, Drawer
+from fastmc._engines.montecarlo.drawer import Drawer
+from fastmc._engines.montecarlo.lanes import INSTRUCTION_SETS, SEED_BLOCKS
 from fastmc._engines.montecarlo.program import Program
 from fastmc._model.problem import from_formula
 from fastmc._sat.cdcl import Cdcl

@@ -15,9 +15,10 @@ import fastmc
 from fastmc import _tuning as tuned
 from fastmc._core import random_words
 from fastmc._engines.exact.relaxation import relax
-from fastmc._engines.montecarlo import drawer
+from fastmc._engines.montecarlo import lanes
 from fastmc._engines.montecarlo.coins import with_weights_in_support
-from fastmc._engines.montecarlo.drawer import INSTRUCTION_SETS, SEED_BLOCKS, Drawer
+from fastmc._engines.montecarlo.drawer import Drawer
+from fastmc._engines.montecarlo.lanes import INSTRUCTION_SETS, SEED_BLOCKS
 from fastmc._engines.montecarlo.program import Program
 from fastmc._engines.montecarlo.stopping import fewest_hits, numerator
 from fastmc._model.problem import from_formula
@@ -52,9 +53,9 @@ def test_the_kernels_agree_with_their_twin_in_every_lane(instruction_set):
         if problem.solved or problem.num_vars > 14:
             continue
         program, words = Program(problem, idle), random_words(seed, 0, 0, SEED_BLOCKS)
-        lanes = Drawer(program, None, idle, instruction_set)
-        lanes.seed(words)
-        found, flips = lanes.hits(500), twins.coin_flips(words, program.coins)
+        drawer = Drawer(program, None, idle, instruction_set)
+        drawer.seed(words)
+        found, flips = drawer.hits(500), twins.coin_flips(words, program.coins)
         models = brute_force.problem_models(program.problem)
         for lane in range(512):
             drawn = sum(values[lane] << variable - 1 for variable, values in flips.items())
@@ -89,11 +90,11 @@ def test_draws_that_wait_for_a_full_batch_keep_their_places_and_save_steps(shown
 
 def test_hits_that_have_waited_are_uniform_samples():
     program, seen = program_with_tight_first_clauses(12), Counter()
-    lanes, support = Drawer(program, None, idle), program.problem.support()
-    lanes.seed(random_words(1, 0, 0, SEED_BLOCKS))
+    drawer, support = Drawer(program, None, idle), program.problem.support()
+    drawer.seed(random_words(1, 0, 0, SEED_BLOCKS))
     for _ in range(30):
         rows = bytearray(64 * (len(support) + 1))
-        lanes.copy_hits(rows, array("i", range(len(support) + 1)), 100, 30_000)
+        drawer.copy_hits(rows, array("i", range(len(support) + 1)), 100, 30_000)
         seen.update(assignments_in(rows, support)[:100])
     assert set(seen) == brute_force.problem_models(program.problem)
     assert chisquare(list(seen.values())).pvalue > 1e-3
@@ -153,12 +154,12 @@ def test_a_count_too_small_to_round_is_made_exactly():
 
 
 def test_a_vector_kernel_that_disagrees_with_the_plain_one_is_not_used(monkeypatch):
-    clauses, genuine, widest = formulas.random_cnf(60, 60), drawer.fingerprint, INSTRUCTION_SETS[-1]
+    clauses, genuine, widest = formulas.random_cnf(60, 60), lanes.fingerprint, INSTRUCTION_SETS[-1]
     expected = fastmc.count(clauses, engine="montecarlo")
-    assert drawer.checked_instruction_set() == widest and not expected.warnings
-    monkeypatch.setattr(drawer, "fingerprint", lambda name: name == widest or genuine(name))
-    drawer.checked_instruction_set.cache_clear()
+    assert lanes.checked_instruction_set() == widest and not expected.warnings
+    monkeypatch.setattr(lanes, "fingerprint", lambda name: name == widest or genuine(name))
+    lanes.checked_instruction_set.cache_clear()
     result = fastmc.count(clauses, engine="montecarlo")
-    assert drawer.checked_instruction_set() == INSTRUCTION_SETS[-2]
-    drawer.checked_instruction_set.cache_clear()
+    assert lanes.checked_instruction_set() == INSTRUCTION_SETS[-2]
+    lanes.checked_instruction_set.cache_clear()
     assert result.count == expected.count and widest in result.warnings[0]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from fastmc import _tuning as tuned
 from fastmc._core import random_words
 from fastmc._engines.contract import Answer, Turn
-from fastmc._engines.montecarlo.drawer import SEED_BLOCKS
+from fastmc._engines.montecarlo.lanes import SEED_BLOCKS
 from fastmc._engines.montecarlo.pilot import Pilot, drawer_for
 from fastmc._engines.montecarlo.turns import PilotedEngine
 from fastmc._model.hints import Checkpoint

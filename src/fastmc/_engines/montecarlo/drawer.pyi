@@ -5,12 +5,6 @@ from fastmc._engines.circuit import Circuit
 from fastmc._engines.montecarlo.program import Program
 from fastmc._model.hints import Checkpoint
 
-INSTRUCTION_SETS: tuple[str, ...]
-SEED_BLOCKS: int
-
-def checked_instruction_set() -> str: ...
-def fingerprint(instruction_set: str) -> object: ...
-
 class Drawer:
     steps: Final[int]
     def __init__(

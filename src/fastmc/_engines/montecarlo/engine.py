@@ -15,7 +15,7 @@ from fastmc._engines import bounds
 from fastmc._engines.contract import Answer, Plan, Turn
 from fastmc._engines.monitor import Monitor
 from fastmc._engines.montecarlo.bounding import Tally
-from fastmc._engines.montecarlo.drawer import SEED_BLOCKS
+from fastmc._engines.montecarlo.lanes import SEED_BLOCKS
 from fastmc._engines.montecarlo.pilot import drawer_for
 from fastmc._engines.montecarlo.stopping import fewest_hits, numerator
 from fastmc._engines.montecarlo.turns import PilotedEngine

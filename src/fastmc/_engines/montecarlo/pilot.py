@@ -5,7 +5,8 @@ from __future__ import annotations
 from fastmc import _streams as streams
 from fastmc import _tuning as tuned
 from fastmc._core import random_words
-from fastmc._engines.montecarlo.drawer import SEED_BLOCKS, Drawer
+from fastmc._engines.montecarlo.drawer import Drawer
+from fastmc._engines.montecarlo.lanes import SEED_BLOCKS
 from fastmc._engines.montecarlo.program import Program
 from fastmc._model.hints import Any, Checkpoint
 from fastmc._model.problem import SUPPORT, Problem

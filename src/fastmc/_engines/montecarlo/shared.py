@@ -12,7 +12,7 @@ from functools import partial
 from fastmc import _streams as streams
 from fastmc import _tuning as tuned
 from fastmc._core import random_words
-from fastmc._engines.montecarlo.drawer import SEED_BLOCKS
+from fastmc._engines.montecarlo.lanes import SEED_BLOCKS
 from fastmc._engines.montecarlo.pilot import Pilot, draw_within, drawer_for
 from fastmc._model.hints import Checkpoint
 from fastmc._model.problem import Problem

@@ -6,7 +6,7 @@ from fastmc import _tuning as tuned
 from fastmc._engines.contract import GAINING, NEAR, STALLED, Budget, Engine, Facts, Plan, Turn
 from fastmc._engines.monitor import Monitor
 from fastmc._engines.montecarlo.coins import with_weights_in_support
-from fastmc._engines.montecarlo.drawer import INSTRUCTION_SETS, checked_instruction_set
+from fastmc._engines.montecarlo.lanes import INSTRUCTION_SETS, checked_instruction_set
 from fastmc._engines.montecarlo.pilot import Pilot
 from fastmc._model.problem import NO_MODELS, Problem
 from fastmc._simplify.backbone import find_backbone
