@@ -73,8 +73,7 @@ class HashingEngine(Engine):
             listed = self._listed(trial.problem, found.all_models)
             return replace(self._answered(listed), work=found.work)
         if found.is_done:
-            needs = min(self._cost(found), found.listing_steps()) if found.empty else 0
-            self._advise(found, needs)
+            needs = self._needs(found)
         if found.log2_guess is not None:
             facts = replace(facts, guess=trial.problem.factor << max(0, int(found.log2_guess)))
         return Turn(left=problem, facts=facts, work=found.work, needs=needs)
@@ -82,6 +81,8 @@ class HashingEngine(Engine):
     def narrow(self, seed: int, deadline: float) -> None:
         if (trial := self._trial) is None or trial.found.filled < 0:
             return
+        if trial.found.is_done:  # Only now, since another engine may answer in the first turns.
+            self._advise(trial.found)
         # The cells' evidence has one share of delta, so it stays with the form that it began on.
         if not self._bounder or not (
             self._bounder.has_begun or self._bounder.problem is trial.problem
@@ -107,6 +108,7 @@ class HashingEngine(Engine):
         most_listed = 0
         if trial and guess is not None:
             calls = self._parameters.rounds * self._parameters.thresh
+            self._advise(trial.found)
             worth = tuned.LISTING_WORTH * self._cost(trial.found)
             if trial.found.listing_steps() < worth or guess <= math.log2(calls):
                 most_listed = max(3 * calls, int(2 ** (guess + 3)))
@@ -170,7 +172,11 @@ class HashingEngine(Engine):
     def _cost(self, trial: Findings) -> float:
         return _steps_of(self._parameters, trial)
 
-    def _advise(self, trial: Findings, needs: float) -> None:
+    def _needs(self, trial: Findings) -> float:
+        return min(self._cost(trial), trial.listing_steps()) if trial.empty else 0
+
+    def _advise(self, trial: Findings) -> None:
+        needs = self._needs(trial)
         is_slow = needs * tuned.SECONDS_PER_STEP > tuned.SLOW_ROUNDS_SECONDS * self._monitor.jobs
         if is_slow and self._parameters.method != "sequential" and not self._plan.samples:
             other = sequential(self._parameters.epsilon, self._parameters.delta)
