@@ -114,7 +114,8 @@ def network(inputs, neurons, radius):
 @pytest.mark.kernels
 def test_draws_come_from_the_tightest_constraint():
     formula, truth = network(40, 5, 3)  # Plain draws would hit once in 10**8.
-    assert holds(fastmc.count(formula, engine="montecarlo", epsilon=0.05, timeout=60), truth)
+    result = fastmc.count(formula, engine="montecarlo", epsilon=0.05, delta=0.001, timeout=60)
+    assert holds(result, truth)
 
 
 def test_the_draws_fail_no_more_often_than_delta_allows():
