@@ -189,3 +189,14 @@ def test_the_tree_search_reckons_how_far_it_is_and_errs_low():
             shares[solvers.steps] = counter.searched
         ratios += [share * solvers.steps / steps for steps, share in shares.items()][2:]
     assert len(ratios) > 40 and min(ratios) > 0.2 and max(ratios) < 1.5
+
+
+def test_the_tree_search_is_credited_with_models_that_a_rival_found_first():
+    problem = from_formula(fastmc.Formula(formulas.random_cnf(20, 60)))
+    solvers, successes = only(LEARNING, problem), []
+    counter = CellCounter(solvers, 1, 0)
+    assert counter.count(1, False, 10) == 10
+    solvers.choose = lambda *_: (TREE, 10**9)
+    solvers.record = lambda kind, number, *_: successes.append(number)
+    size = counter.count(1, False, 10**6)
+    assert successes == [size + 1]  # The end of the cell is one more.

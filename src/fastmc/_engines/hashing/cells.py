@@ -148,6 +148,8 @@ class CellCounter:
         while not self.is_done(limit) and (left := end - solvers.clock(kind)) > 0:
             self._find(kind, math.ceil(left), min(limit - self.size, 2**62))
         successes = self.size - size + self.is_exhausted
+        if kind == TREE:  # It would look slow wherever a rival has taken the easy models first.
+            successes += solvers[TREE].take_found_again()
         solvers.record(kind, successes, max(solvers.clock(kind) - start, 1), time.monotonic() - now)
 
     def give_away(self, literal: int) -> Cube | None:

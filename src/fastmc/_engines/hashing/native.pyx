@@ -29,6 +29,7 @@ cdef class NativeCells:
     cdef array.array all_columns
     cdef bytes own_rows
     cdef int words
+    cdef long long found_again
 
     def __cinit__(self, problem, bint by_tree, checkpoint):
         form, support = problem, problem.support()
@@ -59,6 +60,11 @@ cdef class NativeCells:
 
     def take_work(self):
         return self.lister.solver.take_work()
+
+    def take_found_again(self):
+        """How many excluded models the tree search has passed, since the last call."""
+        number, self.found_again = self.found_again, 0
+        return number
 
     def prefer(self, list literals):
         """Try these first, such as those of a known model."""
@@ -130,6 +136,7 @@ cdef class NativeCells:
             self.lister.solver.steps += len(self.columns) // 4
             if self.known and self.models.bits(position) in self.known:
                 self.models.size -= 1
+                self.found_again += 1
             else:
                 wanted -= 1
         return True
