@@ -225,3 +225,23 @@ def test_a_trial_beside_is_waited_for_once_an_earlier_one_has_guessed():
     second = trial.TrialBeside(problem, aims, Limits(), Facts(), first)
     second.advance(budget)
     assert second.found.log2_guess == pytest.approx(first.found.log2_guess, abs=2)
+
+
+def test_of_two_trials_beside_in_a_row_the_second_is_read_before_it_ends():
+    problem = from_formula(fastmc.Formula(formulas.random_cnf(40, 100)))
+    aims, trials = Aims(cell_size=50, models=3, may_list=False), [None]
+    for _ in range(2):
+        trials.append(trial.TrialBeside(problem, aims, Limits(), Facts(), trials[-1]))
+        trials[-1].advance(Budget(steps=10 * tuned.TRIAL_WAITS_STEPS, share=shares.whole))
+        trials[-1].hand_over()
+    assert [each.found.is_done for each in trials[1:]] == [False, True]
+
+
+def test_the_exact_engine_gets_the_core_of_a_trial_that_cannot_run(monkeypatch):
+    monkeypatch.setattr(tuned, "MOST_CHAIN_BITS", 0)
+    problem = from_formula(fastmc.Formula(formulas.random_cnf(40, 100), weights={1: 0.3}))
+    plan, monitor = Plan(epsilon=0.8, delta=0.2, engine="auto", cores=2), Monitor(jobs=2)
+    hashing = wiring.ENTRIES[-1].new_engine(plan, monitor)
+    facts = hashing.advance(problem, Budget(steps=10**7, share=shares.whole), Facts()).facts
+    exact = background.Background(wiring.ENTRIES[0], plan, monitor)
+    assert exact._has_core(facts) and not exact._has_core(Facts())

@@ -65,6 +65,7 @@ class Facts(Record):
     model: Mapping[int, bool] | None = None
     guess: Count = 0
     search_ahead: float = 0
+    is_unhashable: bool = False
     compressed: tuple[Problem, Problem] | None = None
     terms: array[int] | None = None
 

@@ -85,9 +85,10 @@ class Background(Engine):
         return found
 
     def _has_core(self, known: Facts) -> bool:
-        """A trial that is planned for gets the first spare one, until it has its guess."""
+        """A trial that is planned for and can run gets the first spare one, until its guess."""
         is_cheap = self._local_seconds < tuned.MOST_REPEATED_SHARE * self._monitor.elapsed()
-        return self._monitor.jobs > min(self._plan.cores, 2) or bool(known.guess and is_cheap)
+        is_free = bool(known.guess or known.is_unhashable)
+        return self._monitor.jobs > min(self._plan.cores, 2) or (is_free and is_cheap)
 
     def _catch_up(self, most_behind: int) -> None:
         """Before the child has started, and after it has died, the turns are taken here."""

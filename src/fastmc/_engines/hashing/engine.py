@@ -53,7 +53,7 @@ class HashingEngine(Engine):
             encoded = without_linear(problem, self._monitor.checkpoint)
             self._given, self._form = problem, self._without_weights(encoded)
         if self._form is None:
-            return Turn(left=problem)
+            return Turn(left=problem, facts=Facts(is_unhashable=True))
         if not self._plan.simplify and self._plan.exact_seconds is None:
             return Turn(left=problem, needs=0)
         compressed = known.compressed
@@ -64,7 +64,8 @@ class HashingEngine(Engine):
             self._tried, form = compressed
             if form.solved:
                 return self._answered(answer_of(form))
-            self.close()
+            if self._trial:
+                self._trial.hand_over()
             self._trial = self._new_trial(form, known)
         trial = self._trial
         facts = replace(trial.advance(budget), compressed=compressed)

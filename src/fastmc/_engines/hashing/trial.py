@@ -18,6 +18,7 @@ class Trial:
     """What an `earlier` trial found on another form of the problem narrows the search."""
 
     found: Findings
+    was_dropped = False  # with a turn unread
 
     def __init__(
         self, problem: Problem, aims: Aims, limits: Limits, known: Facts, earlier: Trial | None
@@ -39,6 +40,7 @@ class Trial:
         self._prober = Repeatable(new_prober, limits, self._has_core())
         self._facts = Facts()
         self._has_guessed_before = bool(earlier and earlier.found.is_done)
+        self._follows_a_dropped_one = bool(earlier and earlier.was_dropped)
 
     @property
     def level(self) -> int:
@@ -69,6 +71,10 @@ class Trial:
     def close(self) -> None:
         self._prober.close()
 
+    def hand_over(self) -> None:
+        """End it, before a trial on a new form."""
+        self.close()
+
     def _has_core(self) -> bool:
         return False
 
@@ -84,6 +90,13 @@ class TrialBeside(Trial):
     """Each turn starts as the one before ends, so it runs while the other engines have theirs."""
 
     _is_ahead = False
+
+    def hand_over(self) -> None:
+        """Were each dropped unread, a form that changes at every turn would never be priced."""
+        self.was_dropped = self._is_ahead and not self.found.is_done
+        if self.was_dropped and self._follows_a_dropped_one:
+            self.found, self.was_dropped = self._prober.reply(), False
+        self.close()
 
     def _has_core(self) -> bool:
         return self._limits.jobs > 1
