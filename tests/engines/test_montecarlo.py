@@ -9,6 +9,7 @@ import brute_force
 import formulas
 import pytest
 import twins
+from pycryptosat import Solver
 from scipy.stats import chisquare, gamma
 
 import fastmc
@@ -86,6 +87,21 @@ def test_draws_that_wait_for_a_full_batch_keep_their_places_and_save_steps(shown
         each.seed(words)
         assert each.hits(draws) == expected
     assert expected.bit_count() > 20 and 1.5 * staged.steps < whole.steps
+
+
+def test_the_solver_settles_draws_as_cryptominisat_does_once_it_has_a_tally():
+    rng = random.Random(3)
+    clauses = [formulas.literals(rng, 90, 3 + i % 4) for i in range(600)]
+    program = Program(problem_of({"clauses": clauses, "projection": range(1, 13)}), idle)
+    drawer, words = Drawer(program, None, idle), random_words(1, 0, 0, SEED_BLOCKS)
+    drawer.seed(words)
+    found, flips = drawer.hits(2048), twins.coin_flips(words, program.coins, 4)
+    solver = Solver()
+    solver.add_clauses(program.problem.clauses)
+    for draw in range(2048):
+        drawn = [v if values[draw] else -v for v, values in flips.items()]
+        assert found >> draw & 1 == solver.solve(drawn)[0]
+    assert 100 < found.bit_count() < 1900 and drawer.steps > 10_000_000
 
 
 def test_hits_that_have_waited_are_uniform_samples():

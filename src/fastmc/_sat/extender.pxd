@@ -14,3 +14,4 @@ cdef class Extender:
     cdef array.array wanted
 
     cdef int extend(self, const uint64_t* column, int stride, int bit, long long steps) except -1
+    cdef bint assume(self, const uint64_t* column, int stride, int bit) except -1

@@ -5,6 +5,7 @@ from cpython cimport array
 from libc.stdint cimport uint64_t
 
 from fastmc._sat.cdcl cimport SATISFIABLE, UNSATISFIABLE, Cdcl
+from fastmc._sat.tally cimport Tally
 
 
 @cython.final
@@ -21,18 +22,10 @@ cdef class Extender:
     cdef int extend(self, const uint64_t* column, int stride, int bit, long long steps) except -1:
         """The solver's verdict. Row r has its value at `bit` of column[stride * r]."""
         cdef Cdcl solver = self.solver
-        cdef int verdict = UNSATISFIABLE, variable, literal
-        cdef const int* rows = self.rows.data.as_ints
+        cdef int verdict = UNSATISFIABLE, variable
         if solver.refuted:
             return verdict
-        for variable in self.given.data.as_ints[:len(self.given)]:
-            literal = 2 * variable + (~column[<size_t>stride * rows[variable]] >> bit & 1)
-            if solver.values[literal] < 0:
-                break
-            if solver.values[literal] == 0 and not solver.decide(literal):
-                solver.learn_from_conflict()
-                break
-        else:
+        if self.assume(column, stride, bit):
             if self.wanted is not None:
                 verdict = SATISFIABLE
                 for variable in self.wanted.data.as_ints[:len(self.wanted)]:
@@ -44,3 +37,27 @@ cdef class Extender:
         solver.backtrack(0)
         solver.tidy()
         return verdict
+
+    cdef bint assume(self, const uint64_t* column, int stride, int bit) except -1:
+        """Decides the support. False on a conflict, which is too easy to be worth a clause.
+
+        The tally passes over all its clauses at each look, so it gets only one, at the end.
+        """
+        cdef Cdcl solver = self.solver
+        cdef Tally tally = solver.tally
+        cdef const int* rows = self.rows.data.as_ints
+        cdef int variable, literal
+        solver.tally = None
+        try:
+            for variable in self.given.data.as_ints[:len(self.given)]:
+                literal = 2 * variable + (~column[<size_t>stride * rows[variable]] >> bit & 1)
+                if solver.values[literal] < 0 or not (
+                    solver.values[literal] or solver.decide(literal)
+                ):
+                    return False
+        finally:
+            solver.tally = tally
+        if tally is None:
+            return True
+        tally.joined = solver.level_starts.size  # The search never goes back past these.
+        return not tally.joined or solver.propagate()

@@ -18,6 +18,7 @@ cdef class Tally:
     cdef long stride  # the words of one block's `holds`
     cdef uint64_t* states  # by state, block and plane
     cdef int most_states
+    cdef int joined  # Levels 1 to this share a state, so the solver must undo all or none of them.
     cdef int top  # the latest state. The first has counted nothing.
     cdef int* ends  # by state: how much of the trail it has counted
     cdef int* state_levels

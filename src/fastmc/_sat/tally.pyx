@@ -108,6 +108,7 @@ cdef class Tally:
             return 0
         while start < trail_size:
             before, level = self.top, levels[trail[start] >> 1]
+            level = level and max(level, self.joined)
             size = (level_starts.data[level] if level < level_starts.size else trail_size) - start
             self.top += level != self.state_levels[before]
             if self.top == self.most_states:
