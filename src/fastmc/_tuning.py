@@ -482,6 +482,8 @@ SHARING_COLUMNS = 200
 SHARING_MODELS = 48
 # models: of a cell, before it is halved. They show a variable that has some on both sides.
 HALVING_MODELS = 6
+# models: that a worker keeps from piece to piece. More take longer to pass round than to find.
+MOST_KEPT_MODELS = 2000
 # steps: of a piece with fewer, after which it is halved all the same. It may be all refutation.
 BLIND_HALVING_STEPS = 40_000_000
 # models: a round's fixed cost, between the median and the mean by time in bench/round_cost.py.

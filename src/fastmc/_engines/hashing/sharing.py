@@ -57,7 +57,7 @@ class OpenQueries:
         self._cells: dict[Key, _Cell] = {}
         self._busy: dict[int, _Piece] = {}
         self._served: dict[int, int] = {}  # by slot: the hash whose models its worker has
-        self._models: dict[int, dict[int, None]] = {}  # by hash, as ordered sets
+        self._models: dict[int, dict[int, None]] = {}  # by hash: the first, as ordered sets
 
     def ask(self, number: int, query: Query | None) -> None:
         """None ends the hash's queries."""
@@ -107,7 +107,8 @@ class OpenQueries:
         cell.models.update(
             self._hashes.inside(*piece.key[:2], reply.models) if is_stale else reply.models
         )
-        self._models[piece.key[0]].update(dict.fromkeys(reply.models))
+        shared = self._models[piece.key[0]]
+        shared.update(dict.fromkeys(reply.models[: self._most_shared - len(shared)]))
         cell.waiting = sorted([*cell.waiting, *reply.given], key=len, reverse=True)
         cell.unfinished += len(reply.given) - reply.final
         piece.gifts += len(reply.given)
@@ -125,7 +126,7 @@ class OpenQueries:
                 self._pool.submit(slot, replace(piece.task, known=self._known(key[0])))
 
     def _known(self, number: int) -> list[int]:
-        return [*self._models[number]][-self._most_shared :] if self._most_shared else []
+        return [*self._models[number]]
 
     def _wanted(self, number: int, ahead: int) -> list[Key]:
         """The cell that is asked for, and those by which a round would go on upwards from it."""

@@ -127,7 +127,9 @@ class CellWorker(Worker):
 
     def _start(self, task: Task) -> None:
         before, self._task = self._task, None
-        if before is None or before.number != task.number:
+        # Few of a long list's models lie in the next piece, and each would be sent again.
+        is_long = before and task.cube and self._counter.models_seen > tuned.MOST_KEPT_MODELS
+        if before is None or before.number != task.number or is_long:
             self._counter = CellCounter(self._solvers, self._seed, task.number, self._densities)
         self._counter.start(*task.query[:2], task.cube, task.known)
         self._given: list[Cube] = []
