@@ -49,7 +49,7 @@ CORES_FOR_EXACT = 3
 CORES_FOR_A_PILOT = 4
 # turns: that an engine on a spare core may lag by, which bounds the wait for it.
 MOST_TURNS_BEHIND = 16
-# share of the time so far: an engine that took more stays put, since a move repeats its turns.
+# share of the time so far: an engine that took more stays put, if a move repeats its turns.
 MOST_REPEATED_SHARE = 0.3
 # seconds: about what a step of any kernel takes.
 SECONDS_PER_STEP = 5e-9

@@ -58,24 +58,27 @@ def test_the_jobs_change_no_count(cores, method, eager):
     assert eager == {"TrialBeside", *["PilotBeside"] * (cores > 2)}
 
 
-@pytest.mark.parametrize(("share", "expected"), [(1, {1}), (0, set())])
+@pytest.mark.parametrize(("forks", "share"), [(True, 0), (False, 1), (False, 0)])
 def test_the_exact_engine_gets_the_trials_core_unless_it_would_repeat_much(
-    share, expected, eager, monkeypatch
+    forks, share, eager, monkeypatch
 ):
     class Watched(background.WorkerProcess):
         def submit(self, task):
             children.append(len(own_children()))
+            sent.extend(budget.steps for _, budget, _ in task)
             super().submit(task)
 
+    monkeypatch.setattr(background, "may_fork", lambda: forks)
     monkeypatch.setattr(background, "WorkerProcess", Watched)
     monkeypatch.setattr(tuned, "MOST_REPEATED_SHARE", share)
     patient = [replace(entry, worth=entry.worth / 16) for entry in wiring.ENTRIES]
     monkeypatch.setattr(wiring, "ENTRIES", patient)  # So that turns follow the trial's end.
-    clauses, children = formulas.random_cnf(90, 290), []
+    clauses, children, sent = formulas.random_cnf(90, 290), [], []
     options = {"cores": 2, "epsilon": 0.2, "delta": 0.01}
     results = [fastmc.count(clauses, jobs=jobs, **options) for jobs in (1, 2)]
     assert len({(result.count, result.answered_by) for result in results}) == 1
-    assert set(children) == expected
+    assert set(children) == ({1} if forks or share else set())
+    assert (tuned.FIRST_STEPS in sent) == bool(share)
 
 
 @pytest.mark.parametrize(

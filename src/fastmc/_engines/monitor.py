@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 from fastmc import _tuning as tuned
 from fastmc._model.errors import MemoryLimitError, TimeLimitError
-from fastmc._model.hints import Any, Count
+from fastmc._model.hints import Any, Checkpoint, Count
 from fastmc._model.result import Progress
 from fastmc._parallel.children import own_children
 from fastmc._parallel.limits import Limits
@@ -47,6 +47,11 @@ class Monitor(Limits):
         if self.jobs > 1 and self.elapsed() > self._next_look_at_cores:
             self._look_at_cores()
         self.publish()
+
+    def become_a_workers(self, checkpoint: Checkpoint) -> None:
+        """The parent keeps the limits, the jobs and the reports."""
+        self.jobs, self.watcher = 1, checkpoint
+        self.timeout = self.memory = self._report = None
 
     def warn(self, text: str) -> None:
         if text not in self.warnings:

@@ -47,7 +47,7 @@ class Child:
         import multiprocessing
 
         self.connection, theirs = multiprocessing.Pipe()
-        self._is_forked = _may_fork()
+        self._is_forked = may_fork()
         # Held from the start, or an early Ctrl-C would print a traceback there.
         mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
         try:
@@ -84,7 +84,7 @@ class Child:
         return int(self._exit_code or 0)
 
 
-def _may_fork() -> bool:
+def may_fork() -> bool:
     """A fork inherits the locks that other threads hold, such as that of a read from stdin."""
     import multiprocessing
     import threading

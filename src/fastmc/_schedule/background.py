@@ -14,6 +14,7 @@ from fastmc._engines.monitor import Monitor
 from fastmc._model.hints import Any, Checkpoint
 from fastmc._model.problem import Problem
 from fastmc._model.record import replace
+from fastmc._parallel.children import may_fork
 from fastmc._parallel.limits import POLL_SECONDS
 from fastmc._parallel.workers import Worker, WorkerProcess
 from fastmc._schedule.wiring import ENTRIES, Entry
@@ -43,9 +44,7 @@ class Background(Engine):
             self._turn, self._prepared, self._finished = turn, None, len(self._calls)
             return turn
         if self._may_start and self._has_core(known) and self._monitor.is_time_for_a_child():
-            self._may_start, self._local, self._finished = False, None, 0
-            job = self._entry.name, self._plan, self._monitor.memory
-            self._child = WorkerProcess(partial(_TurnWorker, *job))
+            self._start_child()
         runs_ahead = self._child is not None and len(split(problem)) == 1
         self._catch_up(tuned.MOST_TURNS_BEHIND if runs_ahead else 0)
         if self._turn and (self._turn.answer or self._finished == len(self._calls)):
@@ -87,8 +86,17 @@ class Background(Engine):
     def _has_core(self, known: Facts) -> bool:
         """A trial that is planned for and can run gets the first spare one, until its guess."""
         is_cheap = self._local_seconds < tuned.MOST_REPEATED_SHARE * self._monitor.elapsed()
-        is_free = bool(known.guess or known.is_unhashable)
-        return self._monitor.jobs > min(self._plan.cores, 2) or (is_free and is_cheap)
+        is_free = bool(known.guess or known.is_unhashable) and (is_cheap or may_fork())
+        return self._monitor.jobs > min(self._plan.cores, 2) or is_free
+
+    def _start_child(self) -> None:
+        """A fork goes on from where the engine is. Any other process takes its turns again."""
+        if self._local and may_fork():
+            self._child = WorkerProcess(partial(_TurnWorker, self._local, self._monitor))
+        else:
+            job = self._entry.name, self._plan, self._monitor.memory
+            self._child, self._finished = WorkerProcess(partial(_new_worker, *job)), 0
+        self._may_start, self._local, self._sent = False, None, self._finished
 
     def _catch_up(self, most_behind: int) -> None:
         """Before the child has started, and after it has died, the turns are taken here."""
@@ -111,12 +119,15 @@ class Background(Engine):
         return turn
 
 
+def _new_worker(name: str, plan: Plan, memory: float | None, checkpoint: Checkpoint) -> Worker:
+    [entry], monitor = [entry for entry in ENTRIES if entry.name == name], Monitor(memory=memory)
+    return _TurnWorker(entry.new_engine(plan, monitor), monitor, checkpoint)
+
+
 class _TurnWorker(Worker):
-    def __init__(self, name: str, plan: Plan, memory: float | None, checkpoint: Checkpoint) -> None:
-        self._monitor = Monitor(memory=memory)
-        [entry] = [entry for entry in ENTRIES if entry.name == name]
-        self._engine = entry.new_engine(plan, self._monitor)
-        self._monitor.memory, self._monitor.watcher = None, checkpoint  # The parent has the limits.
+    def __init__(self, engine: Engine, monitor: Monitor, checkpoint: Checkpoint) -> None:
+        self._engine, self._monitor = engine, monitor
+        monitor.become_a_workers(checkpoint)
 
     def run(self, task: list[Call]) -> Any:
         for call in task:
