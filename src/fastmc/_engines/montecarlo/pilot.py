@@ -100,16 +100,16 @@ class Pilot:
                 break
             self._widen_window()
         before = self.own_draws
-        self._draw()
+        self._draw(self._credit)
         drawn = self.own_draws - before
         return {"steps": credit - self._credit, "draws": drawn, "hits": self.hits - hits}
 
     def close(self) -> None:
         """Called once it is to take no more turns."""
 
-    def _draw(self) -> None:
+    def _draw(self, steps: int) -> None:
         before, wanted = self._drawer.steps, tuned.PILOT_ENOUGH_HITS - self.hits
-        draws, hits = draw_within(self._drawer, self._credit, wanted, self.own_draws)
+        draws, hits = draw_within(self._drawer, steps, wanted, self.own_draws)
         self._add(draws, hits, self._drawer.steps - before)
 
     def _add(self, draws: int, hits: int, steps: int) -> None:

@@ -35,11 +35,14 @@ class SharedPilot(Pilot):
         self._limits, self._parts = limits, 0
         self._part_steps = max(tuned.PILOT_PART_STEPS, tuned.PILOT_PART_START * problem.size)
 
-    def _draw(self) -> None:
-        parts = self._credit // self._part_steps
+    def _draw(self, steps: int) -> None:
+        is_long = steps >= max(_LEAST_PARTS * tuned.PILOT_PART_STEPS, 2 * self._part_steps)
+        if is_long and not self.own_draws:  # A glance shows whether a part holds enough draws.
+            super()._draw(self._part_steps // 8)
         is_cheap = 0 < _LEAST_DRAWS * self.steps_per_draw < self._part_steps
-        if parts < _LEAST_PARTS or not is_cheap or self.hits >= tuned.PILOT_ENOUGH_HITS:
-            return super()._draw()
+        if not (is_long and is_cheap) or self.hits >= tuned.PILOT_ENOUGH_HITS:
+            return super()._draw(self._credit)
+        parts = steps // (2 * self._part_steps) * 2  # An odd one would leave a core idle.
         worker = partial(_PartWorker, self.program, self.circuit, self._credit // parts)
         numbers, self._parts = range(self._parts, self._parts + parts), self._parts + parts
         with closing(run_each(worker, numbers, self._limits)) as outcomes:
