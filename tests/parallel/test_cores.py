@@ -12,7 +12,7 @@ import replay
 
 import fastmc
 from fastmc import _tuning as tuned
-from fastmc._engines.contract import Budget, Engine, Facts, Plan, Turn
+from fastmc._engines.contract import Answer, Budget, Engine, Facts, Plan, Turn
 from fastmc._engines.hashing import trial
 from fastmc._engines.hashing.probes import Aims
 from fastmc._engines.monitor import Monitor
@@ -24,6 +24,7 @@ from fastmc._parallel.children import own_children, stopping_children
 from fastmc._parallel.limits import Limits
 from fastmc._parallel.workers import Worker
 from fastmc._schedule import background, shares, waiting, wiring
+from fastmc._schedule.turns import _Schedule
 
 
 @pytest.fixture
@@ -248,3 +249,23 @@ def test_the_exact_engine_gets_the_core_of_a_trial_that_cannot_run(monkeypatch):
     facts = hashing.advance(problem, Budget(steps=10**7, share=shares.whole), Facts()).facts
     exact = background.Background(wiring.ENTRIES[0], plan, monitor)
     assert exact._has_core(facts) and not exact._has_core(Facts())
+
+
+@pytest.mark.parametrize(
+    ("cores", "turns", "is_exact"), [(2, 20, True), (2, 15, False), (8, 70, True), (8, 60, False)]
+)
+def test_the_exact_engine_gets_a_turn_beside_a_long_estimate(cores, turns, is_exact):
+    class Exact(Engine):
+        def advance(self, problem, budget, known):
+            return Turn(left=problem, answer=Answer(count=budget.steps))
+
+    class Rounds(Engine):
+        def complete(self, seed, steps):
+            return Turn(left=problem, answer=Answer(count=1))
+
+    problem = from_formula(fastmc.Formula([[1, 2]]))
+    plan, monitor = Plan(epsilon=0.8, delta=0.2, engine="auto", cores=cores), Monitor()
+    schedule = _Schedule(plan, 1, monitor, Facts())
+    schedule._engines = {"exact": Exact(plan, monitor), "hashing": Rounds(plan, monitor)}
+    _, turn = schedule._complete(wiring.ENTRIES[-1], turns * 1000, problem, 1000)
+    assert turn.answer.count == (2000 if is_exact else 1)

@@ -105,14 +105,7 @@ class _Schedule:
                 turn = self._advance(entry, problem, steps, entries[0] if is_next_known else None)
                 self._take_in(entry.name, turn)
                 if is_chosen := not turn.answer and self._is_last(entry, steps, turn):
-                    entry, needs = self._cheapest(entry, turn.needs, problem)
-                    for each in self._engines.values():
-                        each.close()
-                    self._count_busy_cores()
-                    self._narrow(entry.name, needs, is_last=True)
-                    monitor.start_completing()
-                    turn = self._engines[entry.name].complete(self._seed, steps)
-                    self._take_in(entry.name, turn)
+                    entry, turn = self._complete(entry, turn.needs, problem, steps)
                 elif not turn.answer:
                     self._narrow(entry.name, turn.needs, is_last=False)
                 costs.append(f"{entry.name} {monitor.elapsed() - started:.3f} s")
@@ -146,6 +139,25 @@ class _Schedule:
 
     def _is_last(self, entry: Entry, steps: int, turn: Turn) -> bool:
         return bool(turn.answer) or turn.needs <= entry.worth * steps * self._plan.cores
+
+    def _complete(
+        self, entry: Entry, needs: float, problem: Problem, steps: int
+    ) -> tuple[Entry, Turn]:
+        """A plan for more cores gets here sooner. So that it seldom loses an exact count by that,
+        the exact engine gets one more turn, beside the estimate."""
+        entry, needs = self._cheapest(entry, needs, problem)
+        for each in self._engines.values():
+            each.close()
+        first = entries_for(self._plan)[0]
+        if first.runs_ahead and needs > tuned.EXACT_BESIDE * steps * max(self._plan.cores, 2):
+            self._take_in(first.name, turn := self._advance(first, problem, 2 * steps, None))
+            if turn.answer:
+                return first, turn
+        self._count_busy_cores()
+        self._narrow(entry.name, needs, is_last=True)
+        self._monitor.start_completing()
+        self._take_in(entry.name, turn := self._engines[entry.name].complete(self._seed, steps))
+        return entry, turn
 
     def _cheapest(self, entry: Entry, needs: float, problem: Problem) -> tuple[Entry, float]:
         """Each estimate that comes earlier gets a last turn, now that there is a cost to beat."""
