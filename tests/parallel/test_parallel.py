@@ -1,6 +1,7 @@
 """One seed gives one count, wherever the rounds run and whatever happens to the workers."""
 
 import multiprocessing
+import os
 import subprocess
 import sys
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
@@ -12,8 +13,10 @@ import pytest
 import fastmc
 from fastmc import _tuning as tuned
 from fastmc._parallel import pool
+from fastmc._parallel.calls import run_each
+from fastmc._parallel.limits import Limits
 from fastmc._parallel.resources import _cgroup_quotas
-from fastmc._parallel.workers import WorkerProcess
+from fastmc._parallel.workers import Worker, WorkerProcess
 
 CLAUSES = formulas.random_cnf(52, 112, 3)
 
@@ -99,3 +102,15 @@ def test_cgroup_quotas_are_read_up_to_the_root(tmp_path):
     (tmp_path / "job/cpu.max").write_text("250000 100000\n")
     (tmp_path / "job/step/cpu.max").write_text("max 100000\n")
     assert list(_cgroup_quotas(str(tmp_path / "cgroup"), str(tmp_path))) == [3]
+
+
+class Whereabouts(Worker):
+    def run(self, task):
+        self.checkpoint()
+        return os.getpid()
+
+
+def test_a_long_task_moves_to_a_child_even_while_the_other_core_is_busy(started):
+    limits = Limits(jobs=2)
+    limits.busy_cores = 1
+    assert list(run_each(Whereabouts, [0], limits)) == [started[0].pid]

@@ -22,7 +22,8 @@ _MAX_DEATHS = 3  # of one slot's workers, with no task finished in between
 class Pool:
     """Numbered slots, each working on one task. A new task replaces the one in hand.
 
-    There is one slot, in this process, until the work proves long.
+    There is one slot, in this process, until the work proves long. Moving loses the task in hand,
+    so it moves then even if no other core is free yet.
     """
 
     sends_news = True
@@ -37,7 +38,7 @@ class Pool:
 
         def checkpoint() -> None:  # Not a method: the worker must not keep the pool alive.
             limits.checkpoint()
-            if limits.free_cores > 1 and limits.elapsed() > start_at:
+            if limits.jobs > 1 and limits.elapsed() > start_at:
                 raise Interrupted
 
         self._checkpoint = checkpoint
