@@ -367,6 +367,8 @@ PILOT_PART_START = 300
 LEAST_STAGE_WORDS = 128
 # factor: on the clauses so far, from one such look to the next.
 STAGE_GROWTH = 1.3
+# conflicts: of the solver on one draw. While draws take fewer, more learnt clauses only slow it.
+SHORT_EXTENSION = 300
 # steps: a task of some milliseconds outweighs its messages.
 BLOCK_STEPS = 2_000_000
 # hits: more than the guarantee may need, to keep the typical error at a fifth.

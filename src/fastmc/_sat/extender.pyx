@@ -7,6 +7,10 @@ from libc.stdint cimport uint64_t
 from fastmc._sat.cdcl cimport SATISFIABLE, UNSATISFIABLE, Cdcl
 from fastmc._sat.tally cimport Tally
 
+from fastmc import _tuning as tuned
+
+cdef int SHORT_EXTENSION = tuned.SHORT_EXTENSION
+
 
 @cython.final
 cdef class Extender:
@@ -25,6 +29,7 @@ cdef class Extender:
         cdef int verdict = UNSATISFIABLE, variable
         if solver.refuted:
             return verdict
+        solver.local_until = solver.conflicts + SHORT_EXTENSION
         if self.assume(column, stride, bit):
             if self.wanted is not None:
                 verdict = SATISFIABLE
