@@ -418,6 +418,8 @@ BOUNDS_SHARE_IF_FAR = 0.4
 BOUNDS_AFTER_SECONDS = 1.0
 # seconds: that a chosen engine must be expected to take, for bounds to be found before it starts.
 BOUNDS_IF_SECONDS_AHEAD = 3.0
+# cells: of the sequential method's least size, whose work gives it an interval of its own.
+CELLS_FOR_AN_INTERVAL = 4
 # seconds: of predicted rounds, from which a faster method is worth a note.
 SLOW_ROUNDS_SECONDS = 10
 # models: a sequential cell's least mean size. Smaller ones say more a model, but cost more a model.

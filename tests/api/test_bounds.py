@@ -16,13 +16,17 @@ from scipy.stats import binom
 
 import fastmc
 from fastmc import _tuning as tuned
+from fastmc._engines.contract import Facts, Plan
 from fastmc._engines.hashing import sequential
 from fastmc._engines.hashing.engine import _suited
 from fastmc._engines.hashing.evidence import Evidence
 from fastmc._engines.hashing.probes import Findings
 from fastmc._engines.hashing.solvers import LEARNING, TREE
+from fastmc._engines.monitor import Monitor
 from fastmc._engines.montecarlo.bounding import mean_bounds
 from fastmc._parallel import limits
+from fastmc._schedule.turns import _Schedule
+from fastmc._schedule.wiring import ENTRIES
 from fastmc.parameters import choose
 from fastmc.parameters._sequential import Scores
 
@@ -198,6 +202,20 @@ def test_a_stopped_count_gives_its_interval(cnf):
     done = run(*arguments)
     assert "With probability at least 0.8, the true count is between" in done.stdout
     assert "note: --method sequential" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("method", "timeout", "expected"),
+    [("flexmc", None, True), ("sequential", None, False), ("sequential", 5, True)],
+)
+def test_no_time_goes_to_bounds_that_the_method_soon_has_itself(method, timeout, expected):
+    parameters = choose(0.1, 0.05, method=method)
+    plan = Plan(epsilon=0.1, delta=0.05, engine="hashing", parameters=parameters)
+    monitor, calls = Monitor(timeout=timeout), []
+    schedule = _Schedule(plan, 1, monitor, Facts())
+    schedule._engine_of(ENTRIES[-1]).narrow = lambda *arguments: calls.append(arguments)
+    schedule._narrow("hashing", 6 / tuned.SECONDS_PER_STEP, is_last=True)
+    assert bool(calls) == expected
 
 
 def test_a_stopped_weighted_count_gives_decimals_and_the_time_to_go():

@@ -130,6 +130,10 @@ class Engine:
     def narrow(self, seed: int, deadline: float) -> None:
         """Until about that time, find bounds for the monitor. It may not affect any later turn."""
 
+    def share_before_bounds(self) -> float:
+        """Of the work of `complete`, until it has an interval of its own to report."""
+        return 1
+
     def poll(self) -> Answer | None:
         """Called from checkpoints: tell the monitor of progress, and look at other processes."""
         return None

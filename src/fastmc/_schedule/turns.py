@@ -181,7 +181,9 @@ class _Schedule:
         seconds = elapsed * (tuned.BOUNDS_SHARE_IF_FAR if is_far else tuned.BOUNDS_SHARE)
         if is_last:  # At a wide tolerance, bounds on both sides cost as much as the answer.
             worth = 1 if self._plan.epsilon < 0.5 else 0.5 if self._plan.delta < 0.01 else 0
-            seconds = tuned.BOUNDS_SHARE * ahead * worth
+            wait = ahead * self._engines[name].share_before_bounds()
+            patience = min(tuned.BOUNDS_IF_SECONDS_AHEAD, (self._monitor.timeout or math.inf) / 10)
+            seconds = tuned.BOUNDS_SHARE * ahead * worth * (wait > patience)
         seconds -= self._narrowing_seconds.get(name, 0)
         start = min(tuned.BOUNDS_AFTER_SECONDS, (self._monitor.timeout or math.inf) / 10)
         is_due = ahead > tuned.BOUNDS_IF_SECONDS_AHEAD and (is_last or elapsed > start)

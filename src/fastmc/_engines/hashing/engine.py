@@ -96,6 +96,10 @@ class HashingEngine(Engine):
         else:
             self._bounder.narrow(trial.found.log2_guess, deadline)
 
+    def share_before_bounds(self) -> float:
+        is_sequential = self._parameters.method == "sequential"
+        return min(tuned.CELLS_FOR_AN_INTERVAL / self._parameters.rounds, 1) if is_sequential else 1
+
     def complete(self, seed: int, steps: int) -> Turn:
         assert self._form
         trial, self._trial, self._bounder = self._trial, None, None
