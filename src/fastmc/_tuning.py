@@ -570,8 +570,8 @@ TALLY_CLAUSES = 8192
 TALLY_WIDEST = 1
 # literals: a shorter given clause is cheaper to watch, since its visits are short.
 TALLY_GIVEN_SIZE = 5
-# literals: that watches propagate before the tally looks, which may know of a conflict by then.
-TALLY_BATCH = 16
+# literals: that watches propagate before the tally and the XORs look, which may have a conflict.
+WATCHED_BATCH = 16
 # open variables beyond the rows: random rows imply something with a chance of about 2**-this.
 TABLEAU_SLACK = 8
 # variables: with more, one call of CryptoMiniSat may overrun a limit by seconds.

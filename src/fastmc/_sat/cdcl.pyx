@@ -37,7 +37,7 @@ cdef int RESTART_CONFLICTS = tuned.RESTART_CONFLICTS
 cdef int FIRST_REDUCTION = tuned.FIRST_REDUCTION
 cdef int STABLE_RESTART_CONFLICTS = tuned.STABLE_RESTART_CONFLICTS
 cdef int TALLY_GIVEN_SIZE = tuned.TALLY_GIVEN_SIZE
-cdef int TALLY_BATCH = tuned.TALLY_BATCH
+cdef int WATCHED_BATCH = tuned.WATCHED_BATCH
 cdef long long FIRST_MODE_STEPS = tuned.FIRST_MODE_STEPS
 cdef double FULLY_RAISING_ROWS = tuned.FULLY_RAISING_ROWS
 cdef double FOCUSED_DECAY = tuned.FOCUSED_DECAY
@@ -237,15 +237,19 @@ cdef class Cdcl:
         return self.propagate()
 
     cdef int propagate(self) except -1:
-        """The clauses and the XORs in turn, until neither implies more. False on a conflict."""
+        """The clauses and the XORs in turn, until neither implies more. False on a conflict.
+
+        What the XORs imply is as good as random, and soon conflicts. So they do not wait for the
+        end of a long chain of clauses.
+        """
         cdef int row, literal
         while self.propagate_clauses():
             if self.tally is not None and not self.propagate_tally():
                 return False
-            if self.propagated < self.trail_size:
-                continue
             if self.tableau is None or not self.tableau.look(self.trail, self.trail_size):
-                return True
+                if self.propagated == self.trail_size:
+                    return True
+                continue
             row = self.tableau.propagate(self.values, self.heap.scores)
             self.steps += self.tableau.steps
             self.tableau.steps = 0
@@ -259,8 +263,8 @@ cdef class Cdcl:
         return False
 
     cdef int propagate_clauses(self) except -1:
-        """Needs the first `propagated` literals of the trail done. Leaves no given clause unit, or
-        returns False with a false clause in `conflict`. A clause watches its first two literals.
+        """Needs the first `propagated` literals of the trail done, and does a batch more, or all.
+        Returns False with a false clause in `conflict`. A clause watches its first two literals.
         """
         cdef signed char* values = self.values
         cdef int* trail = self.trail
@@ -277,7 +281,8 @@ cdef class Cdcl:
         cdef int* kept
         cdef int* literals
         cdef long long steps = 0
-        cdef int pause = head + TALLY_BATCH if self.tally is not None else 0x7fffffff
+        cdef bint is_alone = self.tally is None and self.tableau is None
+        cdef int pause = 0x7fffffff if is_alone else head + WATCHED_BATCH
         while head < top and head < pause and not conflict:
             falsified = trail[head] ^ 1
             head += 1
