@@ -388,6 +388,8 @@ PROBE_GROWTH = 3.0
 PROBE_ENOUGH_SHARE = 0.2
 # the same share: a model that came sooner shows that models lie unevenly, so that none is enough.
 PROBE_EVEN_SHARE = 0.02
+# models: of all the rounds. For so few, part of a search is enough however the models lie.
+PROBE_FEW_MODELS = 100
 # steps: of a cell's whole search. Below them, the last probes are too quick to be worth saving.
 PROBE_DEAR_CELL_STEPS = 20_000_000
 # share of a search, for each round: at its first model. Deeper probes cost a round, and price it.

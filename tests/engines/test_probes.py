@@ -31,12 +31,19 @@ def test_a_guess_without_refuting_is_close_and_cheaper(monkeypatch):
 
 def test_a_trial_that_stops_at_a_late_first_model_is_close_and_cheaper(monkeypatch):
     cases = [fastmc.Formula(formulas.random_cnf(75, 210, seed)) for seed in range(6)]
+    monkeypatch.setattr(tuned, "PROBE_FEW_MODELS", -1)
     whole = [*map(findings_of, cases)]
     monkeypatch.setattr(tuned, "PROBE_DEAR_CELL_STEPS", 0)
     short = [*map(findings_of, cases)]
     pairs = zip(cases, short, strict=True)
     assert mean(abs(each.log2_guess - fastmc.count(formula).log2) for formula, each in pairs) < 4
     assert sum(each.steps for each in short) < 0.6 * sum(each.steps for each in whole)
+
+
+def test_a_trial_for_a_single_round_stops_sooner_than_one_for_many():
+    cases = [fastmc.Formula(formulas.random_cnf(75, 210, seed)) for seed in range(6)]
+    one, many = ([findings_of(formula, cells=cells) for formula in cases] for cells in (1, 13))
+    assert sum(each.steps for each in one) < 0.9 * sum(each.steps for each in many)
 
 
 def test_a_listing_is_not_priced_by_its_first_easy_models_alone():

@@ -182,7 +182,7 @@ class _Probes:
             step = min(up, (min(ceiling, self.empty) - self.filled) // 2)
             level = self.empty - down if is_above else self.filled + max(step, 2)
             size, share = yield from self._look_for_model(
-                level, budget if is_above or step >= 2 else until_listing
+                level, budget if is_above or step >= 2 else until_listing, aims
             )
             cost = self.solvers.steps - before
             if is_above:
@@ -219,10 +219,15 @@ class _Probes:
         return (self.solvers.steps - before) / max(self.counter.models_seen - seen, 1)
 
     def _look_for_model(
-        self, level: int, budget: float
+        self, level: int, budget: float, aims: Aims
     ) -> Generator[None, None, tuple[int | None, float]]:
-        """The size up to 1, and the share of the search that it rests on."""
-        may_stop = level <= self.filled + 4 and self._model_share >= tuned.PROBE_EVEN_SHARE
+        """The size up to 1, and the share of the search that it rests on.
+
+        Before one small round, a whole search would cost as much as the price could save.
+        """
+        is_even = self._model_share >= tuned.PROBE_EVEN_SHARE
+        is_short = aims.cells * aims.cell_size <= tuned.PROBE_FEW_MODELS
+        may_stop = level <= self.filled + 4 and (is_even or is_short)
         start = self.solvers.steps
         while (spent := self.solvers.steps - start) < budget:
             steps = max(tuned.PROBE_STEPS, spent / 8) if may_stop else budget
