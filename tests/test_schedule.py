@@ -107,16 +107,19 @@ def test_a_search_that_is_nearly_done_ends_in_the_turn_in_hand(monkeypatch):
     assert count_and_turns() == (count, taken + 1)
 
 
-@pytest.mark.parametrize(("factor", "chosen"), [(2, "montecarlo"), (4, "hashing")])
-def test_draws_are_preferred_unless_they_look_far_dearer_than_rounds(factor, chosen):
+@pytest.mark.parametrize(
+    ("factor", "cores", "chosen"),
+    [(2, 1, "montecarlo"), (4, 1, "hashing"), (2, 4, "montecarlo"), (2, 64, "hashing")],
+)
+def test_draws_are_preferred_unless_they_look_far_dearer_or_come_late(factor, cores, chosen):
     class Draws(Engine):
         def advance(self, problem, budget, known):
             return Turn(left=problem, needs=factor * 1e9)
 
-    plan, monitor = Plan(epsilon=0.8, delta=0.2, engine="auto"), Monitor()
+    plan, monitor = Plan(epsilon=0.8, delta=0.2, engine="auto", cores=cores), Monitor()
     schedule = turns._Schedule(plan, 1, monitor, Facts())
     schedule._engines["montecarlo"] = Draws(plan, monitor)
-    entry, _ = schedule._cheapest(wiring.ENTRIES[-1], 1e9, NO_MODELS)
+    entry, _ = schedule._cheapest(wiring.ENTRIES[-1], 1e9, NO_MODELS, 10**7)
     assert entry.name == chosen
 
 

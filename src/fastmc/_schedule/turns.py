@@ -145,7 +145,7 @@ class _Schedule:
     ) -> tuple[Entry, Turn]:
         """A plan for more cores gets here sooner. So that it seldom loses an exact count by that,
         the exact engine gets one more turn, beside the estimate."""
-        entry, needs = self._cheapest(entry, needs, problem)
+        entry, needs = self._cheapest(entry, needs, problem, steps)
         for each in self._engines.values():
             each.close()
         first = entries_for(self._plan)[0]
@@ -159,14 +159,17 @@ class _Schedule:
         self._take_in(entry.name, turn := self._engines[entry.name].complete(self._seed, steps))
         return entry, turn
 
-    def _cheapest(self, entry: Entry, needs: float, problem: Problem) -> tuple[Entry, float]:
-        """Each estimate that comes earlier gets a last turn, now that there is a cost to beat."""
-        entries = entries_for(self._plan)
+    def _cheapest(
+        self, entry: Entry, needs: float, problem: Problem, steps: int
+    ) -> tuple[Entry, float]:
+        """Each estimate that comes earlier gets a last turn, now that there is a cost to beat.
+
+        One on its own core is in a turn of so many `steps`, which may not be worth the wait.
+        """
+        entries, cores = entries_for(self._plan), self._plan.cores
         for rival in entries[: entries.index(entry)]:
-            if rival.worth and needs:
-                budget = Budget(
-                    steps=int(tuned.LAST_TURN * needs / self._plan.cores), share=rival.share
-                )
+            budget = Budget(steps=int(tuned.LAST_TURN * needs / cores), share=rival.share)
+            if rival.worth and budget.steps > (steps if cores >= rival.own_core_from else 0):
                 turn = self._engine_of(rival).advance(problem, budget, self._known)
                 self._take_in(rival.name, turn)
                 if turn.needs < tuned.ROUNDS_OVERRUN * needs:
