@@ -70,6 +70,7 @@ class CellWorker(Worker):
     """Keeps the models of the hash that it served last. It takes `solvers` over, with all that
     they have learnt, unless it must `copy` them because other threads may have them too."""
 
+    _counter: CellCounter
     _reported: tuple[int, int, int]  # the models, gifts and SAT calls that have been told
 
     def __init__(
