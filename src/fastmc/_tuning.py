@@ -450,6 +450,8 @@ SINGLE_LEVELS = 5
 TREE_FIRST_VARIABLES = 512
 # leaves: analysing a conflict costs several leaves, and a sample is enough to order the variables.
 LEAVES_AN_ANALYSIS = 6
+# levels: above the guess, where the tree search starts. Going down is free, and going up dear.
+TREE_LEVELS_EARLY = 2
 # glue: the tree search keeps only clauses this good, since longer ones cost more than they prune.
 TREE_GLUE = 7
 # times its own cost: the steps between two sortings of the tree search's variables.

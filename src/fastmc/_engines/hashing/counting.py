@@ -19,7 +19,7 @@ from fastmc._engines.hashing.evidence import Evidence
 from fastmc._engines.hashing.flexmc import approxmc6
 from fastmc._engines.hashing.rounds import run_searches
 from fastmc._engines.hashing.sequential import count_sequentially
-from fastmc._engines.hashing.solvers import Solvers
+from fastmc._engines.hashing.solvers import TREE, Solvers
 from fastmc._engines.hashing.worker import CellWorker, Reply
 from fastmc._engines.monitor import Monitor
 from fastmc._model.hints import Any
@@ -38,7 +38,7 @@ class Counting:
         self._reporter = Reporter(self._problem, plan.delta, plan.rounding, listener)
         self._width = len(self._problem.support())
         self._models = monitor.level = 0
-        self._does_tree_lead = False
+        self._does_tree_lead = solvers.leader == TREE
         densities = self._densities()
         self._hashes = Hashes(self._problem.support(), seed, densities, monitor.checkpoint)
         worker = partial(CellWorker, solvers, plan.executor is not None, seed, densities)
@@ -80,7 +80,8 @@ class Counting:
             self._on_reply(news)
 
     def _take_median(self, parameters: Parameters, log2_guess: float) -> tuple[int, bool]:
-        estimates = Estimates(parameters, log2_guess)
+        early = tuned.TREE_LEVELS_EARLY * self._does_tree_lead
+        estimates = Estimates(parameters, log2_guess - early)
         thresh, t = parameters.thresh, parameters.rounds
         median, is_exact = approxmc6(
             thresh, t, estimates, self._run, partial(self._on_round, estimates)
