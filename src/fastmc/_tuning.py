@@ -414,6 +414,8 @@ LISTING_TRIAL_SHARE = 0.06
 MOST_LISTED_BITS = 19
 # share of the time so far: for bounds that hold at a stop, which do not bring the answer nearer.
 BOUNDS_SHARE = 0.08
+# bits: past the guess, that a short list goes on for. A guess that low misprices the rounds too.
+LISTING_MARGIN = 5
 # share of the time so far: the same while the answer looks many times as far off as a good bound.
 BOUNDS_SHARE_IF_FAR = 0.4
 # seconds: before which no time goes to bounds, unless the limit is near. Few stop a run so soon.

@@ -116,7 +116,8 @@ class HashingEngine(Engine):
             self._advise(trial.found)
             worth = tuned.LISTING_WORTH * self._cost(trial.found)
             if trial.found.listing_steps() < worth or guess <= math.log2(calls):
-                most_listed = max(3 * calls, int(2 ** (guess + 3)))
+                bits = min(guess + tuned.LISTING_MARGIN, max(guess + 3, tuned.MOST_LISTED_BITS + 1))
+                most_listed = max(3 * calls, int(2**bits))
             self._parameters = _suited(self._parameters, trial.found, self._plan.cores)
         found = self._run(solvers, guess, most_listed, seed)
         return replace(self._answered(found), work=solvers.take_work())
