@@ -16,6 +16,7 @@ WAITING_TIME = 2**63 + 2  # of its stopping rule
 BOUNDING_DRAWS = 2**63 + 3
 NEW_SEEDS = 2**63 + 4  # for a sampler that starts again without the models that it has drawn
 TERM_ORDER = 2**63 + 5  # of a DNF, for Karp and Luby's draws
+FIRST_SPARE_TRIAL = 2**63 + 2**62  # and upwards, the hashes that further cores climb
 SHARED_PILOT = 2**64 - 3
 PILOT = 2**64 - 2
 TRIAL = 2**64 - 1

@@ -398,6 +398,10 @@ PROBE_LAST_SHARE = 0.005
 PROBE_LEVELS_A_BIT = 1.5
 # steps: of a turn, from which the others do not wait for a new trial that has its own core.
 TRIAL_WAITS_STEPS = 10_000_000
+# cores: for each prober of a trial. The rest are the other engines' and the simplifier's.
+CORES_A_PROBER = 4
+# probers: the quickest of more is little quicker, and its price is the more a matter of luck.
+MOST_PROBERS = 8
 # models: that the trial finds to learn what one costs, which a round does some twenty times over.
 TRIAL_MODELS = 3
 # share of the rounds' models: that it finds if that is more, since the first few are the cheapest.
@@ -410,12 +414,12 @@ ROUND_WASTE = 1.5
 LISTING_WORTH = 2
 # share of a listing's predicted steps: that the trial takes to check the prediction.
 LISTING_TRIAL_SHARE = 0.06
+# bits: past the guess, that a short list goes on for. A guess that low misprices the rounds too.
+LISTING_MARGIN = 5
 # bits: a list of more models would take too much memory.
 MOST_LISTED_BITS = 19
 # share of the time so far: for bounds that hold at a stop, which do not bring the answer nearer.
 BOUNDS_SHARE = 0.08
-# bits: past the guess, that a short list goes on for. A guess that low misprices the rounds too.
-LISTING_MARGIN = 5
 # share of the time so far: the same while the answer looks many times as far off as a good bound.
 BOUNDS_SHARE_IF_FAR = 0.4
 # seconds: before which no time goes to bounds, unless the limit is near. Few stop a run so soon.
@@ -446,14 +450,14 @@ FIRST_FILL = 1.8
 FILL = 0.95
 # share of thresh: the same for the tree search, whose sibling costs nearly as much as both cells.
 TREE_FILL = 1.3
+# levels: above the guess, where the tree search starts. Going down is free, and going up dear.
+TREE_LEVELS_EARLY = 2
 # levels: a round's stride is its descent so far over this, since overshooting costs whole cells.
 SINGLE_LEVELS = 5
 # variables: on a smaller formula the tree search is more often the quicker, so it leads at first.
 TREE_FIRST_VARIABLES = 512
 # leaves: analysing a conflict costs several leaves, and a sample is enough to order the variables.
 LEAVES_AN_ANALYSIS = 6
-# levels: above the guess, where the tree search starts. Going down is free, and going up dear.
-TREE_LEVELS_EARLY = 2
 # glue: the tree search keeps only clauses this good, since longer ones cost more than they prune.
 TREE_GLUE = 7
 # times its own cost: the steps between two sortings of the tree search's variables.

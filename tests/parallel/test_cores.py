@@ -46,17 +46,21 @@ def eager(monkeypatch):
     monkeypatch.setattr(tuned, "PADOA_CHUNK", 5)
     watch(trial.TrialBeside, "_take_turn")
     watch(beside.PilotBeside, "advance")
+    watch(trial.SpareProbers, "best_with")
     return used
 
 
 @pytest.mark.parametrize(("cores", "method"), [(2, "flexmc"), (4, "sequential"), (32, "flexmc")])
-def test_the_jobs_change_no_count(cores, method, eager):
+def test_the_jobs_change_no_count(cores, method, eager, monkeypatch):
+    if cores > 4:  # So that the trial lasts until the spare probers join it.
+        monkeypatch.setattr(tuned, "FIRST_STEPS", 100_000)
+        monkeypatch.setattr(tuned, "TRIAL_WAITS_STEPS", 400_000)
     clauses = formulas.random_cnf(90, 290)
     options = {"cores": cores, "method": method, "delta": 0.01}
     results = [fastmc.count(clauses, jobs=jobs, **options) for jobs in (1, 5)]
     assert len({(result.count, result.answered_by) for result in results}) == 1
     assert results[0].lower <= fastmc.count(clauses, engine="exact").count <= results[0].upper
-    assert eager == {"TrialBeside", *["PilotBeside"] * (cores > 2)}
+    assert eager == {"TrialBeside", *["PilotBeside"] * (cores > 2), *["SpareProbers"] * (cores > 4)}
 
 
 @pytest.mark.parametrize(("forks", "share"), [(True, 0), (False, 1), (False, 0)])
@@ -119,7 +123,7 @@ def test_an_early_answer_counts_only_once_its_turn_has_come():
     assert engine.advance(*call).answer.count == truth
 
 
-@pytest.mark.parametrize(("size", "is_exact"), [((70, 210), True), ((120, 400), False)])
+@pytest.mark.parametrize(("size", "is_exact"), [((70, 240), True), ((120, 400), False)])
 def test_early_turns_change_no_count(size, is_exact, eager, monkeypatch):
     def prepare(self, *call):
         calls.append(call)
@@ -128,7 +132,8 @@ def test_early_turns_change_no_count(size, is_exact, eager, monkeypatch):
     original, calls = background.Background.prepare, []
     monkeypatch.setattr(background.Background, "prepare", prepare)
     monkeypatch.setattr(tuned, "FIRST_STEPS", 100_000)
-    monkeypatch.setattr(trial.TrialBeside, "is_busy", property(lambda self: not self.found.is_done))
+    until_done = property(lambda self: not self.found.is_done)
+    monkeypatch.setattr(trial.TrialBeside, "busy_cores", until_done)
     options = {"cores": 2, "epsilon": 0.05 if is_exact else 0.8}
     results = [fastmc.count(formulas.random_cnf(*size), jobs=jobs, **options) for jobs in (1, 2)]
     assert {(result.count, result.exact) for result in results} == {(results[0].count, is_exact)}
@@ -229,6 +234,25 @@ def test_a_trial_beside_is_waited_for_once_an_earlier_one_has_guessed():
     second = trial.TrialBeside(problem, aims, Limits(), Facts(), first)
     second.advance(budget)
     assert second.found.log2_guess == pytest.approx(first.found.log2_guess, abs=2)
+
+
+def test_spare_probers_end_a_trial_in_fewer_turns_and_alike_for_any_jobs(eager, monkeypatch):
+    monkeypatch.setattr(tuned, "TRIAL_WAITS_STEPS", 0)
+
+    def outcome(seed, cores, jobs):
+        problem = from_formula(fastmc.Formula(formulas.random_cnf(70, 190, seed)))
+        aims, turns = Aims(cell_size=50, models=3, may_list=False, cells=13, cores=cores), 0
+        with stopping_children():
+            climb = trial.TrialBeside(problem, aims, Limits(jobs), Facts(), None)
+            while not climb.found.is_done:
+                climb.advance(Budget(steps=100_000, share=shares.whole))
+                turns += 1
+        return turns, climb.found.log2_guess
+
+    alone, spread = ([outcome(seed, cores, 1) for seed in range(4)] for cores in (7, 16))
+    assert sum(turns for turns, _ in spread) < 0.8 * sum(turns for turns, _ in alone)
+    assert all(abs(a[1] - b[1]) < 7 for a, b in zip(alone, spread, strict=True))
+    assert spread == [outcome(seed, 16, 4) for seed in range(4)]
 
 
 def test_of_two_trials_beside_in_a_row_the_second_is_read_before_it_ends():

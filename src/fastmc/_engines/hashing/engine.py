@@ -69,7 +69,7 @@ class HashingEngine(Engine):
             self._trial = self._new_trial(form, known)
         trial = self._trial
         facts = replace(trial.advance(budget), compressed=compressed)
-        found, needs, self.busy_cores = trial.found, math.inf, trial.is_busy
+        found, needs, self.busy_cores = trial.found, math.inf, trial.busy_cores
         if found.all_models is not None:
             listed = self._listed(trial.problem, found.all_models)
             return replace(self._answered(listed), work=found.work)
@@ -167,7 +167,7 @@ class HashingEngine(Engine):
         if self._counting:
             self._counting.poll()
         elif self._trial:
-            self._monitor.level, self.busy_cores = self._trial.level, self._trial.is_busy
+            self._monitor.level, self.busy_cores = self._trial.level, self._trial.busy_cores
 
     def _cell_size(self) -> int:
         return self._parameters.thresh

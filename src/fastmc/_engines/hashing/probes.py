@@ -70,6 +70,7 @@ class Aims(Record):
     may_list: bool
     cells: int = 0
     cores: int = 1
+    stream: int = streams.TRIAL
 
 
 class Prober(Worker):
@@ -81,7 +82,7 @@ class Prober(Worker):
         self.solvers = Solvers(problem, "native", checkpoint, start.leader)
         if hint:
             self.solvers[self.solvers.leader].prefer(hint)
-        self._probes = _Probes(self.solvers, start.filled, start.empty)
+        self._probes = _Probes(self.solvers, start.filled, start.empty, aims.stream)
         # Kept apart from the probes, since a cycle would keep their solvers alive.
         self._running = self._probes.run(aims)
 
@@ -114,9 +115,9 @@ class Prober(Worker):
 class _Probes:
     """What it finds has the names that `Findings` gives it."""
 
-    def __init__(self, solvers: Solvers, filled: int, empty: int) -> None:
+    def __init__(self, solvers: Solvers, filled: int, empty: int, stream: int) -> None:
         self.solvers, self.filled, self.empty, self.level = solvers, filled, empty, 0
-        self.counter = CellCounter(solvers, streams.PROBE_SEED, streams.TRIAL)
+        self.counter = CellCounter(solvers, streams.PROBE_SEED, stream)
         self.deadline = self.hardest = self.model_steps = self.unhashed_steps = 0.0
         self.log2_guess: float | None = None
         self._model_share = 0.0  # of its cell's search, that the latest probe's model took

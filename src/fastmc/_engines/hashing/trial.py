@@ -8,6 +8,7 @@ from fastmc import _tuning as tuned
 from fastmc._engines.contract import GAINING, STALLED, Budget, Facts
 from fastmc._engines.hashing.probes import Aims, Findings, Prober
 from fastmc._engines.hashing.solvers import Solvers
+from fastmc._engines.hashing.spare_probers import SpareProbers
 from fastmc._model.problem import SUPPORT, Problem
 from fastmc._model.record import replace
 from fastmc._parallel.limits import Limits
@@ -23,7 +24,7 @@ class Trial:
     def __init__(
         self, problem: Problem, aims: Aims, limits: Limits, known: Facts, earlier: Trial | None
     ) -> None:
-        self.problem, self._limits = problem, limits
+        self.problem, self._aims, self._limits = problem, aims, limits
         filled, empty, leader = -1, problem.roles.count(SUPPORT) + 1, None
         if earlier and earlier.found.filled > 0:
             shift = problem.factor.bit_length() - earlier.problem.factor.bit_length()
@@ -65,7 +66,7 @@ class Trial:
         return Solvers(self.problem, "native", self._limits.checkpoint, self.found.leader)
 
     @property
-    def is_busy(self) -> bool:
+    def busy_cores(self) -> int:
         return self._prober.is_busy
 
     def close(self) -> None:
@@ -79,7 +80,10 @@ class Trial:
         return False
 
     def _start(self, budget: Budget, turns: int) -> None:
-        self._prober.start(int(budget.share(turns * budget.steps, self.found.outlook)))
+        self._prober.start(self._steps(budget, turns))
+
+    def _steps(self, budget: Budget, turns: int) -> int:
+        return int(budget.share(turns * budget.steps, self.found.outlook))
 
     def _take_turn(self, budget: Budget) -> None:
         self._start(budget, 1)
@@ -90,12 +94,22 @@ class TrialBeside(Trial):
     """Each turn starts as the one before ends, so it runs while the other engines have theirs."""
 
     _is_ahead = False
+    _spares: SpareProbers | None = None
+
+    @property
+    def busy_cores(self) -> int:
+        return super().busy_cores + (self._spares.busy_cores if self._spares else 0)
+
+    def close(self) -> None:
+        super().close()
+        if self._spares:
+            self._spares.close()
 
     def hand_over(self) -> None:
         """Were each dropped unread, a form that changes at every turn would never be priced."""
         self.was_dropped = self._is_ahead and not self.found.is_done
         if self.was_dropped and self._follows_a_dropped_one:
-            self.found, self.was_dropped = self._prober.reply(), False
+            self.found, self.was_dropped = self._reply(), False
         self.close()
 
     def _has_core(self) -> bool:
@@ -108,5 +122,18 @@ class TrialBeside(Trial):
             return self._start(budget, 1 + 2)  # This turn goes with the next.
         if not was_ahead:
             self._start(budget, 1)
-        self.found = self._prober.reply()
+        self.found = self._reply()
         return self.close() if self.found.is_done else self._start(budget, 2)
+
+    def _start(self, budget: Budget, turns: int) -> None:
+        super()._start(budget, turns)
+        number = min(self._aims.cores // tuned.CORES_A_PROBER, tuned.MOST_PROBERS) - 1
+        is_due = self.found.filled >= 0 and turns * budget.steps >= tuned.TRIAL_WAITS_STEPS
+        if not self._spares and number > 0 and is_due:
+            self._spares = SpareProbers(number, self.problem, self._aims, self.found, self._limits)
+        if self._spares:
+            self._spares.start(self._steps(budget, turns))
+
+    def _reply(self) -> Findings:
+        found: Findings = self._prober.reply()
+        return self._spares.best_with(found) if self._spares else found
