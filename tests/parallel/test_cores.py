@@ -73,7 +73,8 @@ def test_the_exact_engine_gets_the_trials_core_unless_it_would_repeat_much(
             sent.extend(budget.steps for _, budget, _ in task)
             super().submit(task)
 
-    monkeypatch.setattr(background, "may_fork", lambda: forks)
+    for module in ("_schedule.background", "_parallel.children"):
+        monkeypatch.setattr(f"fastmc.{module}.may_fork", lambda: forks)
     monkeypatch.setattr(background, "WorkerProcess", Watched)
     monkeypatch.setattr(tuned, "MOST_REPEATED_SHARE", share)
     patient = [replace(entry, worth=entry.worth / 16) for entry in wiring.ENTRIES]
