@@ -124,6 +124,23 @@ def test_an_early_answer_counts_only_once_its_turn_has_come():
     assert engine.advance(*call).answer.count == truth
 
 
+def test_an_early_turn_that_is_cut_off_changes_no_later_one():
+    def work_of_the_second_turn(is_cut_off):
+        plan, monitor = Plan(epsilon=0.8, delta=0.2, engine="auto", cores=2), Monitor(jobs=2)
+        engine = background.Background(wiring.ENTRIES[0], plan, monitor)
+        problem = from_formula(fastmc.Formula(formulas.random_cnf(90, 200)))
+        call = problem, Budget(steps=3_000_000, share=shares.whole), Facts()
+        engine.advance(*call)
+        if is_cut_off:
+            monitor.timeout = monitor._next_poll = 0
+            with pytest.raises(fastmc.TimeLimitError):
+                engine.prepare(*call)
+            monitor.timeout = None
+        return engine.advance(*call).work
+
+    assert work_of_the_second_turn(True) == work_of_the_second_turn(False)
+
+
 @pytest.mark.parametrize(("size", "is_exact"), [((70, 240), True), ((120, 400), False)])
 def test_early_turns_change_no_count(size, is_exact, eager, monkeypatch):
     def prepare(self, *call):

@@ -117,7 +117,7 @@ class Engine:
     def prepare(self, problem: Problem, budget: Budget, known: Facts) -> None:
         """The next `advance`, if one comes, has this problem and budget, and there is time now.
 
-        It may not change any outcome. An exception from a checkpoint means that none comes.
+        It may not change any outcome. Nor may an exception from a checkpoint, which cuts it off.
         """
 
     def complete(self, seed: int, steps: int) -> Turn:

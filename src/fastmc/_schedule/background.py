@@ -43,6 +43,8 @@ class Background(Engine):
         if turn := self._prepared:
             self._turn, self._prepared, self._finished = turn, None, len(self._calls)
             return turn
+        if not (self._local or self._child):  # An early turn was cut off, so it starts again.
+            self._finished = 0
         if self._may_start and self._has_core(known) and self._monitor.is_time_for_a_child():
             self._start_child()
         runs_ahead = self._child is not None and len(split(problem)) == 1
