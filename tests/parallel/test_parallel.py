@@ -12,6 +12,7 @@ import pytest
 
 import fastmc
 from fastmc import _tuning as tuned
+from fastmc._engines.hashing import sharing
 from fastmc._parallel import pool
 from fastmc._parallel.calls import run_each
 from fastmc._parallel.limits import Limits
@@ -114,3 +115,13 @@ def test_a_long_task_moves_to_a_child_even_while_the_other_core_is_busy(started)
     limits = Limits(jobs=2)
     limits.busy_cores = 1
     assert list(run_each(Whereabouts, [0], limits)) == [started[0].pid]
+
+
+def test_workers_that_keep_few_models_still_list_them_all(monkeypatch, started):
+    monkeypatch.setattr(tuned, "MOST_KEPT_MODELS", 5)
+    monkeypatch.setattr(tuned, "SHARING_STEPS", 20_000)
+    monkeypatch.setattr(sharing, "_SHARED_BYTES", 200)
+    clauses = formulas.random_cnf(70, 265, 2)
+    result = fastmc.count(clauses, engine="hashing", simplify=False, epsilon=0.01, jobs=3)
+    assert result.exact and 500 < result.count == fastmc.count(clauses, jobs=1).count
+    assert len(started) == 3
