@@ -39,7 +39,7 @@ TRIAL_SHARE_GAINING = 2.5
 TRIAL_SHARE_STALLED = 0.8
 # turns: more than for the draws, since a formula that gets this far seldom has another way.
 ROUNDS_WORTH = 16
-# turns a core: of an estimate, beside which an exact turn is cheap. About one in eight ends there.
+# turns a core: of an estimate, beside which one more exact turn is cheap, and may end it.
 EXACT_BESIDE = 8
 # share of a chosen engine's steps: as a last turn for one that might yet prove cheaper.
 LAST_TURN = 0.4
