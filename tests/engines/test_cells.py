@@ -1,6 +1,7 @@
 """Each cell solver against brute force, and against the others on larger formulas."""
 
 import math
+import pickle
 import random
 
 import brute_force
@@ -85,6 +86,37 @@ def test_the_parts_that_a_search_gives_away_hold_the_rest_of_the_cell(kind):
             gifts, missed = gifts + bool(cube), missed + (not cube and len(found) < len(whole))
         assert sorted(found) == whole, seed
     assert gifts > 50 and missed > 10
+
+
+@pytest.mark.parametrize("kind", [LEARNING, TREE])
+def test_a_solver_that_starts_from_anothers_experience_lists_the_same_cells(kind, monkeypatch):
+    monkeypatch.setattr(tuned, "MOST_TABLEAU_BITS", 300)
+    models = 0
+    for seed in range(24):
+        clauses, xors = formulas.random_cnf(40, 140, seed), [range(v, 41, 5) for v in range(1, 4)]
+        shown = range(1, 41 - 15 * (seed % 2))
+        problem = from_formula(fastmc.Formula(clauses, xors=xors[: seed % 4], projection=shown))
+        earlier = only(kind, problem)
+        CellCounter(earlier, seed, 0).count(4, False, 3 + 50 * (seed % 3))
+        later = Solvers(problem, "auto", leader=kind, experience=earlier.experience())
+        later = pickle.loads(pickle.dumps(later))
+        later.choose = earlier.choose
+        assert later.steps == earlier.steps > 0
+        for number, level in ((0, 2), (1, 4)):
+            cell = CellCounter(only(CRYPTOMINISAT, problem), seed, number).list_cell(level, 10**6)
+            assert CellCounter(later, seed, number).list_cell(level, 10**6) == cell, seed
+            models += len(cell)
+    assert models > 500
+
+
+def test_experience_shortens_a_refutation_that_another_solver_has_made():
+    clauses = [[*clause, 121] for clause in formulas.random_cnf(120, 560)]
+    problem = from_formula(fastmc.Formula(clauses, projection=[121]))
+    earlier = only(LEARNING, problem)
+    assert CellCounter(earlier, 1, 0).count(0, False, 9) == 1
+    later = Solvers(problem, "auto", leader=LEARNING, experience=earlier.experience())
+    assert CellCounter(later, 1, 0).count(0, False, 9) == 1
+    assert 2 * later.take_work()["conflicts"] < earlier.take_work()["conflicts"]
 
 
 @pytest.mark.parametrize(("kind", "finishes"), [(LEARNING, False), (CRYPTOMINISAT, True)])

@@ -11,6 +11,7 @@ from fastmc._sat.lister cimport Lister
 from fastmc._sat.tree cimport TreeSearch
 
 from fastmc import _tuning as tuned
+from fastmc._sat.experience import experience_of, start_from
 from fastmc._simplify.parity import without_xors
 
 cdef enum:
@@ -65,6 +66,15 @@ cdef class NativeCells:
         """How many excluded models the tree search has passed, since the last call."""
         number, self.found_again = self.found_again, 0
         return number
+
+    def experience(self):
+        """What another solver of this kind and problem can `start_from`. The cell in hand ends."""
+        return experience_of(self.lister), None if self.tree is None else self.tree.order
+
+    def start_from(self, experience):
+        start_from(self.lister, *experience[0])
+        if self.tree is not None:
+            self.tree.order = experience[1][:]
 
     def prefer(self, list literals):
         """Try these first, such as those of a known model."""

@@ -16,7 +16,7 @@ from fastmc import _streams as streams
 from fastmc import _tuning as tuned
 from fastmc._engines.contract import GAINING, STALLED
 from fastmc._engines.hashing.cells import CellCounter
-from fastmc._engines.hashing.solvers import TREE, Solvers
+from fastmc._engines.hashing.solvers import TREE, Experience, Solvers
 from fastmc._model.hints import Checkpoint
 from fastmc._model.problem import Problem
 from fastmc._model.record import Record
@@ -40,6 +40,7 @@ class Findings(Record):
     all_models: list[int] | None = None
     sample: Sequence[int] = ()
     work: Mapping[str, int] | None = None
+    experience: Experience | None = None  # at the end, if the rounds may be in another process
     steps: float = 0  # of all turns
     hardest: float = 0  # the steps of the dearest probe that came to an end
     model_steps: float = 0  # for a model in a round's cell
@@ -84,7 +85,7 @@ class Prober(Worker):
             self.solvers[self.solvers.leader].prefer(hint)
         self._probes = _Probes(self.solvers, start.filled, start.empty, aims.stream)
         # Kept apart from the probes, since a cycle would keep their solvers alive.
-        self._running = self._probes.run(aims)
+        self._running, self._may_be_aside = self._probes.run(aims), aims.cores > 1
 
     @property
     def level(self) -> int:
@@ -109,6 +110,7 @@ class Prober(Worker):
             is_done=is_done,
             sample=counter.models_from(max(0, counter.models_seen - tuned.SHARING_MODELS)),
             work=self.solvers.take_work(),
+            experience=self.solvers.experience() if is_done and self._may_be_aside else None,
         )
 
 

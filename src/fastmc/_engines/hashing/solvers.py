@@ -9,11 +9,13 @@ from __future__ import annotations
 
 import time
 from collections import Counter
+from collections.abc import Mapping, Sequence
 
 from fastmc import _tuning as tuned
 from fastmc._model.hints import Any, Checkpoint
 from fastmc._model.loops import no_limit
 from fastmc._model.problem import Problem
+from fastmc._model.record import Record
 
 LEARNING, TREE, CRYPTOMINISAT = range(3)
 _KINDS = {
@@ -33,8 +35,20 @@ class _Relay:
         self.target()
 
 
+class Experience(Record):
+    """What the native solvers have `learnt`, by their kinds, and how their race stands."""
+
+    learnt: Mapping[int, object]
+    steps: Sequence[float]
+    recent: Sequence[tuple[float, float]]
+    seconds: float
+
+
+_NO_EXPERIENCE = Experience(learnt={}, steps=[0.0] * 3, recent=[(0.0, 0.0)] * 3, seconds=1e-6)
+
+
 class Solvers:
-    """A copy, or a pickled one, starts anew but for the leader."""
+    """A copy, or a pickled one, starts anew from the leader and from the `experience` given."""
 
     def __init__(
         self,
@@ -42,18 +56,26 @@ class Solvers:
         name: str,
         checkpoint: Checkpoint = no_limit,
         leader: int | None = None,
+        experience: Experience | None = None,
     ) -> None:
         self.problem, self.checkpoint = problem, _Relay(checkpoint)
         is_small = problem.num_vars < tuned.TREE_FIRST_VARIABLES
         self.leader = (TREE if is_small else LEARNING) if leader is None else leader
         self._built: dict[int, Any] = {}
-        self._steps = [0.0] * 3
-        self._recent = [(0.0, 0.0)] * 3  # each one's successes and steps, which fade
-        self._native_seconds = 1e-6
+        self._start = start = experience or _NO_EXPERIENCE
+        self._steps, self._native_seconds = list(start.steps), start.seconds
+        self._recent = list(start.recent)  # each one's successes and steps, which fade
         self.allow(name)
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Solvers, (self.problem, self.name, no_limit, self.leader)
+        return Solvers, (self.problem, self.name, no_limit, self.leader, self._start)
+
+    def experience(self) -> Experience:
+        """It ends the cell in hand."""
+        learnt = {kind: self[kind].experience() for kind in self._built.keys() - {CRYPTOMINISAT}}
+        return Experience(
+            learnt=learnt, steps=self._steps, recent=self._recent, seconds=self._native_seconds
+        )
 
     def allow(self, name: str) -> None:
         self.name, self._kinds = name, _KINDS[name]
@@ -67,7 +89,10 @@ class Solvers:
         elif kind not in self._built:
             from fastmc._engines.hashing.native import NativeCells
 
-            self._built[kind] = NativeCells(self.problem, kind == TREE, self.checkpoint)
+            solver = NativeCells(self.problem, kind == TREE, self.checkpoint)
+            if kind in self._start.learnt:
+                solver.start_from(self._start.learnt[kind])
+            self._built[kind] = solver
         return self._built[kind]
 
     @property

@@ -59,11 +59,12 @@ class Trial:
         return self._facts
 
     def solvers(self) -> Solvers:
-        """Those of the probes, with all that they have learnt, if they ran in this process."""
+        """Those of the probes, with all that they have learnt."""
         prober: Prober | None = self._prober.local
         if prober:
             return prober.solvers
-        return Solvers(self.problem, "native", self._limits.checkpoint, self.found.leader)
+        found, checkpoint = self.found, self._limits.checkpoint
+        return Solvers(self.problem, "native", checkpoint, found.leader, found.experience)
 
     @property
     def busy_cores(self) -> int:

@@ -1,0 +1,6 @@
+from array import array
+
+def experience_of(lister: object) -> tuple[array[int], array[float], bytes]: ...
+def start_from(
+    lister: object, clauses: array[int], scores: array[float], phases: bytes
+) -> None: ...
