@@ -194,14 +194,17 @@ def test_helpers_end_with_a_call_that_is_stopped(eager):
 
 class Summing(Worker):
     def __init__(self, checkpoint):
-        self.total = 0
+        self.total, self.maker = 0, os.getpid()
 
     def run(self, task):
         self.total += task
-        return self.total, os.getpid()
+        return self.total, os.getpid(), self.maker
 
 
-def test_a_worker_that_moves_or_dies_does_its_tasks_again(monkeypatch):
+@pytest.mark.parametrize("forks", [False, True])
+def test_a_worker_that_moves_or_dies_loses_no_task(forks, monkeypatch):
+    monkeypatch.setattr(repeatable, "may_fork", lambda: forks)
+    monkeypatch.setattr("fastmc._parallel.children.may_fork", lambda: True)
     monkeypatch.setattr(tuned, "POOL_AFTER_SECONDS", 1000)
     with stopping_children():
         worker, replies = repeatable.Repeatable(Summing, Limits(2, None, None), has_core=True), []
@@ -213,8 +216,9 @@ def test_a_worker_that_moves_or_dies_does_its_tasks_again(monkeypatch):
                 os.kill(child.pid, signal.SIGKILL)
             worker.start(task)
             replies.append(worker.reply())
-    assert [total for total, _ in replies] == [1, 3, 7, 15, 31]
-    assert [pid == os.getpid() for _, pid in replies] == [True, False, False, True, True]
+    assert [total for total, _, _ in replies] == [1, 3, 7, 15, 31]
+    assert [pid == os.getpid() for _, pid, _ in replies] == [True, False, False, True, True]
+    assert (replies[2][2] == os.getpid()) == forks
 
 
 def test_a_replay_waits_for_each_message():

@@ -25,3 +25,13 @@ def watched(items: Iterable[T], checkpoint: Checkpoint) -> Iterator[T]:
 
 def no_limit() -> None:
     """The checkpoint of work that has none."""
+
+
+class Relay:
+    """A checkpoint that can be changed under the work that calls it."""
+
+    def __init__(self, target: Checkpoint) -> None:
+        self.target = target
+
+    def __call__(self) -> None:
+        self.target()

@@ -5,6 +5,8 @@ from __future__ import annotations
 from functools import partial
 
 from fastmc._model.hints import Any, Checkpoint
+from fastmc._model.loops import Relay
+from fastmc._parallel.children import may_fork
 from fastmc._parallel.limits import Limits
 from fastmc._parallel.workers import Worker, WorkerDied, WorkerProcess
 
@@ -15,7 +17,7 @@ if TYPE_CHECKING:
 
 class Repeatable:
     """If it `has_core`, it moves to a process of its own once the run proves long, and back if
-    that dies. At each move the tasks are done again from the first."""
+    that dies. A fork goes on from where it is. After any other move it does its tasks again."""
 
     def __init__(self, new_worker: NewWorker, limits: Limits, has_core: bool) -> None:
         self._new_worker, self._limits = partial(_Repeater, new_worker), limits
@@ -43,8 +45,11 @@ class Repeatable:
 
     def start(self, task: Any) -> None:
         if self._has_core and self._limits.is_time_for_a_child():
-            self._has_core, self._local, self._done = False, None, 0
-            self._child = WorkerProcess(self._new_worker)
+            if self._local and may_fork():
+                self._child = WorkerProcess(self._local.moved)
+            else:
+                self._child, self._done = WorkerProcess(self._new_worker), 0
+            self._has_core, self._local = False, None
         self._tasks.append(task)
         if self._child:
             self._child.submit(self._tasks[self._done :])
@@ -70,7 +75,12 @@ class Repeatable:
 
 class _Repeater(Worker):
     def __init__(self, new_worker: NewWorker, checkpoint: Checkpoint) -> None:
-        self.worker = new_worker(checkpoint)
+        self._relay = Relay(checkpoint)
+        self.worker = new_worker(self._relay)
+
+    def moved(self, checkpoint: Checkpoint) -> Worker:
+        self._relay.target = checkpoint
+        return self
 
     def run(self, task: list[Any]) -> Any:
         return [self.worker.run(each) for each in task][-1]

@@ -13,7 +13,7 @@ from collections.abc import Mapping, Sequence
 
 from fastmc import _tuning as tuned
 from fastmc._model.hints import Any, Checkpoint
-from fastmc._model.loops import no_limit
+from fastmc._model.loops import Relay, no_limit
 from fastmc._model.problem import Problem
 from fastmc._model.record import Record
 
@@ -23,16 +23,6 @@ _KINDS = {
     "native": (LEARNING, TREE),
     "cryptominisat": (CRYPTOMINISAT,),
 }
-
-
-class _Relay:
-    """A checkpoint that can be changed under the solvers."""
-
-    def __init__(self, target: Checkpoint) -> None:
-        self.target = target
-
-    def __call__(self) -> None:
-        self.target()
 
 
 class Experience(Record):
@@ -58,7 +48,7 @@ class Solvers:
         leader: int | None = None,
         experience: Experience | None = None,
     ) -> None:
-        self.problem, self.checkpoint = problem, _Relay(checkpoint)
+        self.problem, self.checkpoint = problem, Relay(checkpoint)
         is_small = problem.num_vars < tuned.TREE_FIRST_VARIABLES
         self.leader = (TREE if is_small else LEARNING) if leader is None else leader
         self._built: dict[int, Any] = {}
