@@ -48,7 +48,8 @@ def test_no_engine_imports_another():
 
 def test_the_process_package_knows_nothing_about_counting():
     used = {".".join(b) for a, b in EDGES if a[0] == "_parallel" != b[0]}
-    assert used <= {"_model.errors", "_model.hints", "_model.record", "_tuning", "_version"}
+    general = {f"_model.{name}" for name in ("errors", "hints", "loops", "record")}
+    assert used <= general | {"_tuning", "_version"}
 
 
 def test_there_is_no_cycle():
