@@ -139,7 +139,7 @@ def test_listing_a_cell(benchmark, name, kind):
 
 
 @pytest.mark.parametrize(
-    "setting", [("TALLY_WIDEST", 1), ("TALLY_WIDEST", 0), ("TALLY_VARIABLES", 0)],
+    "setting", [("WIDEST_VECTORS", 1), ("WIDEST_VECTORS", 0), ("TALLY_VARIABLES", 0)],
     ids=["tally", "plain tally", "watches"],
 )  # fmt: skip
 def test_a_long_search_of_the_solver(benchmark, monkeypatch, setting):

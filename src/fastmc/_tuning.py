@@ -577,7 +577,7 @@ TALLY_VARIABLES = 512
 # clauses: in the tally, each of which makes every literal dearer.
 TALLY_CLAUSES = 8192
 # switch: for the widest vectors that the processor has. The plain kernel counts the same, slower.
-TALLY_WIDEST = 1
+WIDEST_VECTORS = 1
 # literals: a shorter given clause is cheaper to watch, since its visits are short.
 TALLY_GIVEN_SIZE = 5
 # literals: that watches propagate before the tally and the XORs look, which may have a conflict.

@@ -99,7 +99,7 @@ def test_both_of_the_tallys_kernels_make_the_same_search(monkeypatch):
         solver = solver_of(190, formulas.random_cnf(190, 805, 3))
         return solver.solve_all(10**10), solver.take_work()
 
-    assert search(TALLY_WIDEST=1) == search(TALLY_WIDEST=0) != search(TALLY_VARIABLES=0)
+    assert search(WIDEST_VECTORS=1) == search(WIDEST_VECTORS=0) != search(TALLY_VARIABLES=0)
 
 
 @pytest.mark.parametrize(("size", "known"), [(6, 4), (7, 40), (8, 92), (9, 352)])

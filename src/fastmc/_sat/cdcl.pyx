@@ -831,7 +831,7 @@ cdef class Cdcl:
     cdef int start_tally(self) except -1:
         """If the formula is small enough. The clauses move there at the next collection."""
         if self.tally is None and self.num_vars <= tuned.TALLY_VARIABLES:
-            self.tally = Tally(self.num_vars, tuned.TALLY_CLAUSES, tuned.TALLY_WIDEST)
+            self.tally = Tally(self.num_vars, tuned.TALLY_CLAUSES, tuned.WIDEST_VECTORS)
         return 0
 
     cdef int collect_garbage(self) except -1:
