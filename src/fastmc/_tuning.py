@@ -462,6 +462,28 @@ LEAVES_AN_ANALYSIS = 6
 TREE_GLUE = 7
 # times its own cost: the steps between two sortings of the tree search's variables.
 TREE_SORTING_GAP = 5
+# steps: of a first branch, from which the second repays the start and the end of a wide search.
+WIDE_LEAST_STEPS = 1_000_000
+# steps a literal: the same for a large formula, whose passes take longer.
+WIDE_START = 100
+# literals: a pass over more takes longer than 256 nodes of the tree search.
+WIDE_MOST_LITERALS = 200_000
+# share of the tree search's steps: below which a wide search wins. Small branches understate it.
+WIDE_MARGIN = 0.9
+# times a contest's cost: the steps until the next, on top of as many as there have been in all.
+WIDE_CONTEST_GAP = 10
+# times the first branch's steps: after which a wide search gives the rest of the second back.
+WIDE_OVERRUN = 16
+# times the least branch: the longest after which a fixed order is tried. It suits only nearby ones.
+WIDE_ORDER_REACH = 8
+# open literals: of a learnt clause that a wide search takes. Longer ones prune no more.
+WIDE_LEARNT_SIZE = 8
+# times the given clauses' literals: for those, since each costs as much in every pass.
+WIDE_LEARNT_ROOM = 2
+# open columns beyond a lane's rows: at which it reduces them. More prune a little, at more cost.
+WIDE_SLACK = 2
+# passes: of a lane on hidden variables, or up to twice as many, before the solver takes over.
+WIDE_PATIENCE = 128
 # seconds: of our solver's work before CryptoMiniSat joins. Loading it takes a thirtieth of that.
 RACE_AFTER_SECONDS = 1.0
 # seconds: into a query before it does. A shorter one would not pay for building it.

@@ -21,7 +21,8 @@ cdef class Cdcl:
     cdef readonly long long conflicts
     cdef long long decisions
     cdef long long propagations
-    cdef long long reported[4]
+    cdef long long wide_passes
+    cdef long long reported[5]
     cdef readonly bint refuted  # the clauses have no model, whatever is assumed
     cdef object checkpoint
     cdef long long next_checkpoint

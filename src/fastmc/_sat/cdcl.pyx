@@ -31,7 +31,7 @@ cdef enum:
     FALSE = 1  # the literal
     MAX_GLUE = 63
 
-COUNTERS = "steps", "conflicts", "decisions", "propagations"
+COUNTERS = "steps", "conflicts", "decisions", "propagations", "wide passes"
 
 cdef int RESTART_CONFLICTS = tuned.RESTART_CONFLICTS
 cdef int FIRST_REDUCTION = tuned.FIRST_REDUCTION
@@ -141,8 +141,8 @@ cdef class Cdcl:
     def take_work(self):
         """The counters, since the last call."""
         cdef int i
-        totals = self.steps, self.conflicts, self.decisions, self.propagations
-        work = {COUNTERS[i]: totals[i] - self.reported[i] for i in range(4)}
+        totals = self.steps, self.conflicts, self.decisions, self.propagations, self.wide_passes
+        work = {COUNTERS[i]: totals[i] - self.reported[i] for i in range(5)}
         self.reported[:] = totals
         return work
 

@@ -1,6 +1,7 @@
 cimport cython
 from libc.stdint cimport uint64_t
 
+from fastmc._model.bits cimport lowest_bit
 from fastmc._model.vector cimport Vector
 
 cdef enum:
@@ -43,3 +44,14 @@ cdef class Tableau:
 cdef inline int row_place(int row) noexcept:
     """It is its own inverse."""
     return -2 - row
+
+
+cdef int reduce_rows(uint64_t* matrix, int rows, int words, checkpoint) except -1
+
+
+cdef inline int first_column(const uint64_t* row, int words) noexcept:
+    cdef int word
+    for word in range(words):
+        if row[word]:
+            return 64 * word + lowest_bit(row[word])
+    return -1

@@ -230,11 +230,3 @@ cdef int reduce_rows(uint64_t* matrix, int rows, int words, checkpoint) except -
                 for word in range(column >> 6, words):
                     target[word] ^= source[word]
     return 0
-
-
-cdef inline int first_column(const uint64_t* row, int words) noexcept:
-    cdef int word
-    for word in range(words):
-        if row[word]:
-            return 64 * word + lowest_bit(row[word])
-    return -1

@@ -2,15 +2,20 @@
 
 Dense XORs make learnt clauses long, and on many formulas those cost more than they prune. The two
 branches of a support or defined variable share no counted assignment, so no model comes twice.
+
+After a long first branch, a wide search may take the second over. The cubes that it leaves are
+disjoint, and each is searched here as a branch of that node.
 """
 
 cimport cython
 from cpython cimport array
 
-from fastmc._model.vector cimport new_ints
+from fastmc._model.vector cimport new_ints, pop
 from fastmc._sat.cdcl cimport SATISFIABLE, UNDECIDED, UNSATISFIABLE, Cdcl, decoded
 from fastmc._sat.clauses cimport BY_XOR
 from fastmc._sat.lister cimport Lister
+from fastmc._sat.wide.branches cimport WideSearch
+from fastmc._sat.wide.contest cimport Contest
 
 from fastmc import _tuning as tuned
 from fastmc._model.literals import occurrence_counts
@@ -30,10 +35,12 @@ cdef class TreeSearch:
         self.order = array.array("i", sorted(counted, key=uses.__getitem__, reverse=True))
         self.branches = new_ints(len(counted))
         self.began, self.turned = (array.array("q", bytes(8 * len(counted))) for _ in range(2))
+        self.wide, self.contest = [None] * (len(counted) + 1), Contest(self.solver, problem)
 
     cdef void start(self) noexcept:
         """After the lister's `load` and `require`."""
         self.depth, self.is_closed = 0, self.lister.is_exhausted
+        self.drop_wide(0)
         self.sort()
 
     cdef int resume(self) except -1:
@@ -44,11 +51,16 @@ cdef class TreeSearch:
         cdef int* branches = self.branches.data.as_ints
         cdef int depth = self.depth, literal
         cdef bint was_closed = self.is_closed
+        cdef WideSearch search
         self.depth, self.is_closed = 0, self.lister.is_exhausted
         while self.depth < depth and not self.is_closed:
             literal = branches[self.depth]
             self.depth += 1
             self.branch(literal if literal > 0 else -literal ^ 1)
+        self.drop_wide(self.depth + (not self.is_closed))
+        for search in filter(None, self.wide):
+            search.residual.load_rows(self.solver)
+            search.take_rows()
         self.is_closed |= was_closed
         return 0
 
@@ -62,15 +74,16 @@ cdef class TreeSearch:
         cdef int count = len(self.order), variable, at, verdict
         while solver.steps <= deadline:
             if self.is_closed:
-                while self.depth and branches[self.depth - 1] < 0:
+                while self.depth and branches[self.depth - 1] < 0 and self.wide[self.depth] is None:
                     self.depth -= 1
+                if self.contest.entered is not None and self.depth < self.contest.depth:
+                    self.contest.judge()
                 if not self.depth:
                     return UNSATISFIABLE
-                solver.backtrack(self.depth)
-                solver.tidy()
-                branches[self.depth - 1] *= -1
-                self.turned.data.as_longlongs[self.depth - 1] = solver.steps
-                self.branch(-branches[self.depth - 1] ^ 1)
+                if self.wide[self.depth] is None:
+                    self.turn()
+                else:
+                    self.take_cube(self.wide[self.depth], deadline)
                 continue
             if solver.trail_size == solver.num_vars and solver.tableau is None:
                 for at in range(1, solver.num_vars):  # The last is the guard.
@@ -91,12 +104,56 @@ cdef class TreeSearch:
                 self.depth += 1
                 self.branch(branches[self.depth - 1])
                 continue
+            self.contest.leaf_steps -= solver.steps
             verdict = solver.solve(self.lister.variables.data.as_ints, len(self.lister.variables),
                                    deadline)
+            self.contest.leaf_steps += solver.steps
+            self.contest.leaves += 1
             self.is_closed = verdict != UNDECIDED
             if verdict != UNSATISFIABLE:
                 return verdict
         return UNDECIDED
+
+    cdef int turn(self) except -1:
+        """From a first branch that is done to the second."""
+        cdef Cdcl solver = self.solver
+        cdef int* branch = self.branches.data.as_ints + self.depth - 1
+        cdef long long first = solver.steps - self.began.data.as_longlongs[self.depth - 1]
+        solver.backtrack(self.depth)
+        solver.tidy()
+        branch[0] *= -1
+        self.turned.data.as_longlongs[self.depth - 1] = solver.steps
+        self.branch(-branch[0] ^ 1)
+        if first >= self.contest.least_steps and not self.is_closed:
+            self.wide[self.depth] = self.contest.search_for(self.order, self.depth, first)
+            self.is_closed = self.wide[self.depth] is not None
+        return 0
+
+    cdef int take_cube(self, WideSearch search, long long deadline) except -1:
+        """Go down from the node of a wide search to its next cube, by branches with no other."""
+        cdef int verdict = search.next_cube(deadline), size, literal
+        if verdict == UNSATISFIABLE:
+            self.wide[self.depth] = None
+        if verdict != SATISFIABLE:
+            return 0
+        self.solver.backtrack(self.depth + 1)
+        size, self.is_closed = pop(&search.cubes), False
+        search.cubes.size -= size
+        for literal in search.cubes.data[search.cubes.size:search.cubes.size + size]:
+            self.is_closed = self.is_closed or self.solver.values[literal] < 0
+            if not (self.is_closed or self.solver.values[literal]):
+                self.branches.data.as_ints[self.depth] = -(literal ^ 1)
+                self.began.data.as_longlongs[self.depth] = self.solver.steps
+                self.turned.data.as_longlongs[self.depth] = self.solver.steps
+                self.depth += 1
+                self.branch(literal)
+        return 0
+
+    cdef void drop_wide(self, int depth) noexcept:
+        """The wide searches from this depth on, and the contest in hand."""
+        self.contest.entered = None
+        for depth in range(depth, len(self.wide)):
+            self.wide[depth] = None
 
     cdef double searched(self) noexcept:
         """About what share of its work is done, if a node's second branch is like its first.
@@ -120,12 +177,18 @@ cdef class TreeSearch:
         """The literals that lead to the first branch not yet begun, which it will now skip."""
         cdef int* branches = self.branches.data.as_ints
         cdef list path = []
+        cdef WideSearch search
         cdef int depth
         for depth in range(self.depth):
             path.append(decoded(abs(branches[depth]) ^ 1))
             if branches[depth] > 0:
                 branches[depth] = -(branches[depth] ^ 1)
+                if depth >= self.contest.depth:  # The node would look smaller than it is.
+                    self.contest.entered = None
                 return path
+            search = self.wide[depth + 1]
+            if search is not None and (cube := search.give_away()):
+                return path + cube
         return None
 
     cdef int branch(self, int literal) except -1:

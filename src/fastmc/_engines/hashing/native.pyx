@@ -69,12 +69,16 @@ cdef class NativeCells:
 
     def experience(self):
         """What another solver of this kind and problem can `start_from`. The cell in hand ends."""
-        return experience_of(self.lister), None if self.tree is None else self.tree.order
+        if self.tree is None:
+            return experience_of(self.lister), None
+        contest = self.tree.contest
+        return experience_of(self.lister), (self.tree.order, contest.winner, contest.due - self.steps)
 
     def start_from(self, experience):
         start_from(self.lister, *experience[0])
         if self.tree is not None:
-            self.tree.order = experience[1][:]
+            order, self.tree.contest.winner, self.tree.contest.due = experience[1]
+            self.tree.order = order[:]
 
     def prefer(self, list literals):
         """Try these first, such as those of a known model."""

@@ -1,0 +1,1 @@
+"""A plain search that follows 256 branches at once, one in each bit of a vector."""

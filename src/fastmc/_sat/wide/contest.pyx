@@ -1,0 +1,72 @@
+"""Finds out whether a wide search is quicker than the tree search, and of which style.
+
+Branches differ in size by orders of magnitude, so all are timed on the same one. The wide searches
+get it as it was when the tree search entered it, without what that then learnt. Their cubes are
+only counted, and so change no result.
+"""
+
+cimport cython
+from cpython cimport array
+
+from fastmc._sat.cdcl cimport Cdcl
+from fastmc._sat.wide.branches cimport WideSearch, least_steps_for
+from fastmc._sat.wide.residual cimport Residual
+
+from fastmc import _tuning as tuned
+
+
+@cython.final
+cdef class Contest:
+    def __cinit__(self, Cdcl solver, problem):
+        self.solver = solver
+        self.least_steps = least_steps_for(problem)
+
+    cdef WideSearch search_for(self, array.array order, int depth, long long sibling_steps):
+        """One that takes over the solver's node, or None if the tree search is to go on.
+
+        A wide search learns nothing, so on a branch unlike the others it may take far longer.
+        """
+        cdef WideSearch search
+        if self.solver.steps >= self.due:
+            self.entered, self.depth = Residual(self.solver, order), depth
+            self.began = self.solver.steps
+        elif self.winner == WIDE_BY_SHORT_CLAUSES:
+            search = self.new_search(Residual(self.solver, order), self.winner)
+            search.most_steps = tuned.WIDE_OVERRUN * sibling_steps
+            return search
+        elif self.winner and sibling_steps < tuned.WIDE_ORDER_REACH * self.least_steps:
+            search = self.new_search(Residual(self.solver, order), self.winner)
+            if search.ends_within(sibling_steps + self.least_steps):
+                return search
+        return None
+
+    cdef int judge(self) except -1:
+        """Once the tree search has finished the node that it entered."""
+        cdef Residual node = self.entered
+        cdef long long ended = self.solver.steps, best = ended - self.began, cost
+        self.entered = None
+        if 2 * best < self.least_steps:
+            return 0
+        styles = [WIDE_BY_ORDER, WIDE_BY_SHORT_CLAUSES]
+        if self.winner == WIDE_BY_SHORT_CLAUSES:  # The second is cut short at the first's cost.
+            styles.reverse()
+        self.winner, best = ONE_AT_A_TIME, int(tuned.WIDE_MARGIN * best)
+        for style in styles:
+            if (cost := self.cost_of(self.new_search(node, style), best)) < best:
+                self.winner, best = style, cost
+        self.due = 2 * self.solver.steps + tuned.WIDE_CONTEST_GAP * (self.solver.steps - ended)
+        return 0
+
+    cdef long long cost_of(self, WideSearch search, long long most) except -1:
+        """With what its cubes would cost the solver, up to about the `most`."""
+        cdef long long a_cube = search.steps_a_pass + 2 * self.leaf_steps // (self.leaves + 1)
+        while search.steps + a_cube * search.found < most:
+            if search.ends_within(search.steps + 1):
+                break
+            search.cubes.size = 0
+        return search.steps + a_cube * search.found
+
+    cdef WideSearch new_search(self, Residual node, int style):
+        cdef WideSearch search = WideSearch(self.solver, node, style == WIDE_BY_SHORT_CLAUSES)
+        search.add(NULL, 0)
+        return search
