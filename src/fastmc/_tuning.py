@@ -369,6 +369,16 @@ LEAST_STAGE_WORDS = 128
 STAGE_GROWTH = 1.3
 # conflicts: of the solver on one draw. While draws take fewer, more learnt clauses only slow it.
 SHORT_EXTENSION = 300
+# times a wide search's least work: for the solver first, whose short clauses and order it needs.
+WIDE_DRAWS_WARM_UP = 4
+# open draws: with fewer, too many lanes of a wide search would be idle.
+WIDE_FEWEST_DRAWS = 100
+# passes: of a wide search on one draw, or up to twice as many, before the solver takes it over.
+WIDE_DRAW_PATIENCE = 300
+# blocks: of an estimate, for each two cores, if they may be long. The last is partly wasted.
+FEWEST_LONG_BLOCKS = 24
+# factor: on a block's steps, by which it may then be longer, and gather more open draws.
+LONG_BLOCK = 16
 # steps: a task of some milliseconds outweighs its messages.
 BLOCK_STEPS = 2_000_000
 # hits: more than the guarantee may need, to keep the typical error at a fifth.

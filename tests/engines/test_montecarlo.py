@@ -104,6 +104,28 @@ def test_the_solver_settles_draws_as_cryptominisat_does_once_it_has_a_tally():
     assert 100 < found.bit_count() < 1900 and drawer.steps > 10_000_000
 
 
+@pytest.mark.parametrize("patience", [1, 5, 300])
+def test_a_wide_search_changes_no_draws_verdict(patience, monkeypatch):
+    def hits_and_steps(**settings):
+        with monkeypatch.context() as patch:
+            for name, value in settings.items():
+                patch.setattr(tuned, name, value)
+            drawer = Drawer(program, None, idle)
+            drawer.seed(random_words(seed, 0, 0, SEED_BLOCKS))
+            return [drawer.hits(draws) for draws in (300, 6000)], drawer.steps
+
+    monkeypatch.setattr(tuned, "WIDE_DRAW_PATIENCE", patience)
+    hits, saved = 0, 0
+    for seed in range(8):
+        case = {"clauses": formulas.random_cnf(60, 235, seed), "projection": range(1, 8 + seed)}
+        program = Program(problem_of(case), idle)
+        plain, plain_steps = hits_and_steps(WIDE_FEWEST_DRAWS=10**6)
+        wide, wide_steps = hits_and_steps(WIDE_DRAWS_WARM_UP=0, WIDE_CONTEST_GAP=0)
+        assert wide == plain and wide_steps != plain_steps, seed
+        hits, saved = hits + plain[1].bit_count(), saved + plain_steps - wide_steps
+    assert hits > 200 and (saved > 0 or patience < 300)
+
+
 def test_hits_that_have_waited_are_uniform_samples():
     program, seen = program_with_tight_first_clauses(12), Counter()
     drawer, support = Drawer(program, None, idle), program.problem.support()

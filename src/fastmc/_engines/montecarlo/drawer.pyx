@@ -11,15 +11,15 @@ from libc.string cimport memcpy, memset
 from fastmc._model.bits cimport lowest_bit
 from fastmc._engines.circuit cimport LANES, ROW_WORDS, Circuit
 from fastmc._engines.montecarlo.batch cimport FULL, OPEN, Batch
+from fastmc._engines.montecarlo.open_draws cimport OpenDraws
 from fastmc._engines.montecarlo.survivors cimport Survivors, number_of
-from fastmc._sat.cdcl cimport SATISFIABLE, UNDECIDED
-from fastmc._sat.extender cimport Extender
 
 from fastmc._engines.montecarlo.lanes import checked_instruction_set
 from fastmc._simplify.clausal import without_linear
 
 cdef enum:
     GATHERINGS = 4  # for one draw, at most
+    GATHERED_OPEN = 4096  # draws, which keep a wide search's lanes busy
 
 
 @cython.final
@@ -32,7 +32,7 @@ cdef class Drawer:
     cdef array.array coins
     cdef array.array support
     cdef Circuit circuit
-    cdef Extender extender
+    cdef OpenDraws open_draws
     cdef bytearray rows
     cdef uint64_t state[4 * ROW_WORDS]
     cdef long long made  # of the `draws` in hand
@@ -59,10 +59,11 @@ cdef class Drawer:
         cdef long long deadline = self.steps + patience
         self.start(draws)
         while self.next_batch():
-            if not self.solve_open(deadline):
-                return None
+            self.put_open_aside(False)
             self.mark_hits(found)
-        return int.from_bytes(found, "little")
+            if not self.settle_open(found, deadline, GATHERED_OPEN):
+                return None
+        return int.from_bytes(found, "little") if self.settle_open(found, deadline, 1) else None
 
     def copy_hits(self, bytearray rows, array.array names, int wanted, long long draws):
         """Fill the first lanes of `rows` with hits. Variable v goes to row names[v].
@@ -80,7 +81,8 @@ cdef class Drawer:
             if not self.next_batch():
                 self.start(draws)
                 continue
-            self.solve_open(1LL << 61)
+            self.put_open_aside(True)
+            self.settle_open(<char*>self.batch.verdicts, 1LL << 61, 1)
             for lane in range(LANES):
                 if filled == wanted or not self.batch.verdicts[lane >> 6] >> (lane & 63) & 1:
                     continue
@@ -93,6 +95,8 @@ cdef class Drawer:
 
     cdef int start(self, long long draws) except -1:
         self.made, self.draws, self.depth = 0, draws, 0
+        if self.open_draws is not None:
+            self.open_draws.clear()
         self.survivors = [Survivors(len(self.support)) for _ in range(GATHERINGS)]
         return 0
 
@@ -153,25 +157,28 @@ cdef class Drawer:
                 falsity[ROW_WORDS * (2 * variable + 1) + word] = rows[ROW_WORDS * variable + word]
         return 0
 
-    cdef bint solve_open(self, long long deadline) except -1:
-        """Leaves the hits alive, or returns False if the solver ran past the deadline."""
+    cdef int put_open_aside(self, bint by_lane) except -1:
+        """Takes them from the batch's hits. Each goes by its lane, or else by its draw's number."""
         cdef const uint64_t* truths = <uint64_t*><char*>self.batch.falsity + ROW_WORDS
         cdef uint64_t waiting
-        cdef long long before
-        cdef int verdict, word
+        cdef int word, lane
         for word in range(ROW_WORDS):
             waiting = self.batch.verdicts[OPEN + word]
-            if waiting and self.extender is None:
+            if waiting and self.open_draws is None:
                 form = without_linear(self.program.problem, self.checkpoint)
-                self.extender = Extender(form, self.checkpoint)
+                self.open_draws = OpenDraws(form, self.checkpoint)
+            self.batch.verdicts[word] &= ~waiting
             while waiting:
-                before = self.extender.solver.steps
-                verdict = self.extender.extend(truths + word, 2 * ROW_WORDS, lowest_bit(waiting),
-                                               deadline - self.steps)
-                self.steps += self.extender.solver.steps - before
-                if verdict == UNDECIDED or self.steps > deadline:
-                    return False
-                if verdict != SATISFIABLE:
-                    self.batch.verdicts[word] ^= waiting & -waiting
-                waiting &= waiting - 1
-        return True
+                lane, waiting = 64 * word + lowest_bit(waiting), waiting & waiting - 1
+                self.open_draws.add(truths + word, 2 * ROW_WORDS, lane & 63,
+                                    lane if by_lane else number_of(&self.batch.numbers, lane))
+        return 0
+
+    cdef bint settle_open(self, char* found, long long deadline, int fewest) except -1:
+        """If there are so many. False if the solver ran past the deadline."""
+        if self.open_draws is None or len(self.open_draws.numbers) < fewest:
+            return True
+        cdef long long before = self.open_draws.extender.solver.steps
+        cdef bint is_done = self.open_draws.settle(found, deadline - self.steps)
+        self.steps += self.open_draws.extender.solver.steps - before
+        return is_done

@@ -61,10 +61,12 @@ class MonteCarloEngine(PilotedEngine):
             worker, tally = self._bounding
             tally.add((worker.run(tally.blocks) or 0).bit_count())
 
-    def _block_draws(self, hits: int) -> int:
+    def _block_draws(self, hits: int, most_longer: int = 1) -> int:
         likely = hits * self._pilot.draws / self._pilot.hits
-        draws = math.ceil(min(tuned.BLOCK_STEPS / self._pilot.steps_per_draw, likely / 8))
-        return max(draws, self._pilot.program.least_draws)
+        short = tuned.BLOCK_STEPS / self._pilot.steps_per_draw
+        share = likely / tuned.FEWEST_LONG_BLOCKS / max(self._plan.cores / 2, 1)
+        draws = max(min(short, likely / 8), min(most_longer * short, share))
+        return max(math.ceil(draws), self._pilot.program.least_draws)
 
     def complete(self, seed: int, steps: int) -> Turn:
         pilot = self._pilot
@@ -91,7 +93,8 @@ class MonteCarloEngine(PilotedEngine):
 
     def _draws_until(self, hits: int, seed: int) -> int:
         """Each block of draws has a stream of its own, and the blocks are read in order."""
-        pilot, draws, needed = self._pilot, self._block_draws(hits), hits
+        pilot, needed = self._pilot, hits
+        draws = self._block_draws(hits, tuned.LONG_BLOCK if pilot.program.may_leave_open else 1)
         worker = partial(_BlockWorker, pilot.program, pilot.circuit, seed, streams.DRAWS, draws)
         tally = Tally(pilot, draws, bounds.ANSWERING * self._delta, self._monitor)
         self._monitor.proved_at_least(pilot.program.problem.factor)

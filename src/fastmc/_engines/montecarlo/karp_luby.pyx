@@ -46,6 +46,7 @@ class TermProgram:
     """Stands in for a Program. `terms` are over the problem's support, and none is empty."""
 
     least_draws = 64
+    may_leave_open = False
 
     def __init__(self, problem, array.array terms, checkpoint):
         coins, everything = coins_of(problem, checkpoint)

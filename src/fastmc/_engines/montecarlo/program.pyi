@@ -7,4 +7,5 @@ class Program:
     problem: Problem
     total: Any
     least_draws: int
+    may_leave_open: bool
     def __init__(self, problem: Problem, checkpoint: Checkpoint) -> None: ...

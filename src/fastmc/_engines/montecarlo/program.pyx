@@ -39,6 +39,7 @@ class Program:
         self.coins, self.total = coins_of(form, checkpoint)
         drawn = len(form.support())
         self.clauses, self.first_open = encode(clauses, drawn, settled)
+        self.may_leave_open = self.first_open < len(self.clauses)
         self.stages = stages_of(self.clauses, self.first_open, drawn)
 
 

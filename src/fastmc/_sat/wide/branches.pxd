@@ -35,6 +35,8 @@ cdef extern from "fastmc/_sat/wide/state.h":
 
     ctypedef struct Search:
         int variables, counted, by_short_clauses, patience, is_draining
+        int roots[WIDE_LANES]
+        long long passes
         Clauses clauses
         Rows rows
         Lanes* falsity
@@ -57,7 +59,9 @@ cdef class WideSearch:
     cdef Vector cubes  # that wait to be taken: each one's literals, and then how many they are
 
     cdef int take_rows(self) except -1
-    cdef int add(self, const int* literals, int size) except -2
+    cdef void add(self, int root, const int* literals, int size) noexcept
+    cdef void drop(self, int root) noexcept
+    cdef bint has_idle_lane(self) noexcept
     cdef bint is_busy(self) noexcept
     cdef int step(self) except -1
     cdef int next_cube(self, long long deadline) except -1
@@ -75,3 +79,7 @@ cdef inline uint64_t* words_of(Lanes* lanes) noexcept:
 
 cdef inline bint has_lane(Lanes* lanes, int lane) noexcept:
     return words_of(lanes)[lane >> 6] >> (lane & 63) & 1
+
+
+cdef inline bint has_lanes(Lanes* lanes) noexcept:
+    return words_of(lanes)[0] | words_of(lanes)[1] | words_of(lanes)[2] | words_of(lanes)[3] != 0

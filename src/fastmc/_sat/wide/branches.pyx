@@ -10,7 +10,7 @@ from libc.stdint cimport uint64_t, uintptr_t
 from fastmc._model.bits cimport lowest_bit
 from fastmc._model.vector cimport push, release, reserve
 from fastmc._sat.cdcl cimport SATISFIABLE, UNDECIDED, UNSATISFIABLE, Cdcl, decoded
-from fastmc._sat.wide.residual cimport Residual
+from fastmc._sat.wide.residual cimport IS_FALSE, Residual
 
 from fastmc import _tuning as tuned
 
@@ -19,6 +19,7 @@ cdef extern from "fastmc/_sat/wide/branching.h":
     long step_baseline(Search*) noexcept
     long (*STEP_WIDEST)(Search*) noexcept
     void find_givers(const Search*, Lanes*)
+    void drop_lanes(Search*, const Lanes*)
     void find_top(const Notes*, Lanes*, Lanes*)
     void give_branches(Search*, const Lanes*, int, int)
 
@@ -66,25 +67,40 @@ cdef class WideSearch:
         )
         return 0
 
-    cdef int add(self, const int* literals, int size) except -2:
-        """Start an idle lane on these open literals of the solver. Returns it, or -1 for none."""
+    cdef void add(self, int root, const int* literals, int size) noexcept:
+        """Start an idle lane on these literals of the solver, unless one is false."""
         cdef uint64_t* busy = words_of(&self.search.busy)
         cdef const int* codes = self.residual.codes.data.as_ints
-        cdef int word, bit, literal
-        for word in range(LANE_WORDS):
-            if ~busy[word]:
-                bit = lowest_bit(~busy[word])
-                busy[word] |= 1ULL << bit
-                for literal in literals[:size]:
-                    assert codes[literal] >= 0
-                    words_of(self.search.falsity + (codes[literal] ^ 1))[word] |= 1ULL << bit
-                self.solver.steps += 2 + size // 3
-                return 64 * word + bit
-        return -1
+        cdef int word = 0, literal
+        assert self.has_idle_lane()
+        self.solver.steps += 2 + size // 2
+        for literal in literals[:size]:
+            if codes[literal] == IS_FALSE:
+                return
+        while not ~busy[word]:
+            word += 1
+        cdef int bit = lowest_bit(~busy[word])
+        busy[word] |= 1ULL << bit
+        for literal in literals[:size]:
+            if codes[literal] >= 0:
+                words_of(self.search.falsity + (codes[literal] ^ 1))[word] |= 1ULL << bit
+        self.search.roots[64 * word + bit] = root
+
+    cdef void drop(self, int root) noexcept:
+        """End the search of what was added under that number."""
+        cdef Lanes lanes = self.search.busy
+        cdef int lane
+        for lane in range(WIDE_LANES):
+            words_of(&lanes)[lane >> 6] &= ~(<uint64_t>(self.search.roots[lane] != root) << (lane & 63))
+        drop_lanes(&self.search, &lanes)
+        self.solver.steps += 60 + 2 * self.search.variables
+
+    cdef bint has_idle_lane(self) noexcept:
+        cdef uint64_t* busy = words_of(&self.search.busy)
+        return ~(busy[0] & busy[1] & busy[2] & busy[3]) != 0
 
     cdef bint is_busy(self) noexcept:
-        cdef uint64_t* busy = words_of(&self.search.busy)
-        return busy[0] | busy[1] | busy[2] | busy[3] != 0 and not self.residual.is_refuted
+        return has_lanes(&self.search.busy) and not self.residual.is_refuted
 
     cdef int step(self) except -1:
         """Afterwards `search.found` has the lanes that hold a new cube."""

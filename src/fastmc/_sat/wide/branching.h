@@ -115,8 +115,26 @@ KERNEL void give_branches(Search *search, const Lanes *givers, int shift, int sw
         MOVE(notes->chosen, chosen);
     }
     change_level(search->level, &none, &giving);
-    if (shift) MOVE(search->busy, giving);
+    if (!shift) return;
+    MOVE(search->busy, giving);
+    for (int w = 0; w < LANE_WORDS; w++)
+        for (uint64_t left = giving[w]; left; left &= left - 1) {
+            const int bit = __builtin_ctzll(left);
+            search->roots[64 * (w ^ swap) + (bit + shift) % 64] = search->roots[64 * w + bit];
+        }
 #undef MOVE
+}
+
+/* Makes them idle, whatever they have left to search. All variables must be counted. */
+KERNEL void drop_lanes(Search *search, const Lanes *dropped) {
+    const Lanes kept = ~*dropped;
+    for (int v = 0; v < search->variables; v++) {
+        Notes *notes = search->notes + v;
+        search->falsity[2 * v] &= kept, search->falsity[2 * v + 1] &= kept;
+        notes->known &= kept, notes->decided &= kept, notes->chosen &= kept;
+    }
+    EACH_PLANE search->level[p] &= kept;
+    search->busy &= kept, search->leaving &= kept, search->found &= kept;
 }
 
 /* Idle lanes take branches from busy ones. Returns the steps that it took. */

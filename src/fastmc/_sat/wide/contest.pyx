@@ -68,5 +68,5 @@ cdef class Contest:
 
     cdef WideSearch new_search(self, Residual node, int style):
         cdef WideSearch search = WideSearch(self.solver, node, style == WIDE_BY_SHORT_CLAUSES)
-        search.add(NULL, 0)
+        search.add(0, NULL, 0)
         return search

@@ -4,7 +4,10 @@ from libc.stdint cimport uint64_t
 
 from fastmc._model.vector cimport Vector
 from fastmc._sat.cdcl cimport Cdcl
-from fastmc._sat.tableau cimport Tableau
+
+cdef enum:
+    IS_FALSE = -1
+    IS_TRUE = -2
 
 
 @cython.final

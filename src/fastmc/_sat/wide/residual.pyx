@@ -15,10 +15,6 @@ from fastmc._sat.tableau cimport OUTSIDE, Tableau, first_column, reduce_rows
 
 from fastmc import _tuning as tuned
 
-cdef enum:
-    IS_FALSE = -1
-    IS_TRUE = -2
-
 
 @cython.final
 cdef class Residual:

@@ -30,9 +30,11 @@ typedef struct {
 
 /* A lane is `inside` once it has decided a variable that is not counted. After `patience` such
  * steps at most it is `old`, after as many more `overdue`, and then it is found. From then on it
- * is `leaving`. While the search `is_draining`, a lane is found rather than decide. */
+ * is `leaving`. While the search `is_draining`, a lane is found rather than decide. A lane that
+ * takes a branch takes its giver's entry in `roots`. */
 typedef struct {
     int variables, counted, by_short_clauses, patience, is_draining;
+    int roots[WIDE_LANES];
     long long passes;
     Clauses clauses;
     Rows rows;
