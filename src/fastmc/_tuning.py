@@ -367,8 +367,10 @@ PILOT_PART_START = 300
 LEAST_STAGE_WORDS = 128
 # factor: on the clauses so far, from one such look to the next.
 STAGE_GROWTH = 1.3
-# conflicts: of the solver on one draw. While draws take fewer, more learnt clauses only slow it.
-SHORT_EXTENSION = 300
+# conflicts: of the solver on the usual draw. With fewer, more learnt clauses only slow it.
+SHORT_EXTENSION = 10
+# conflicts: after which one draw among such gets to keep more all the same.
+LONG_EXTENSION = 300
 # times a wide search's least work: for the solver first, whose short clauses and order it needs.
 WIDE_DRAWS_WARM_UP = 4
 # open draws: with fewer, too many lanes of a wide search would be idle.
@@ -582,6 +584,8 @@ RECENT_GATE_BITS = 15
 
 # conflicts: at least, between restarts, for the average of the glue to move.
 RESTART_CONFLICTS = 30
+# conflicts: of the usual call, from which the first decisions too go by activity, which costs a heap.
+HEAP_FIRST_CONFLICTS = 3.0
 # conflicts: between reductions at first, so that short calls never pay for one.
 FIRST_REDUCTION = 1000
 # conflicts: more, times the root of the reductions so far, as a long search needs more clauses.

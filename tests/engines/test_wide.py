@@ -17,7 +17,13 @@ pytestmark = pytest.mark.kernels
 
 @pytest.fixture(autouse=True)
 def always_wide(monkeypatch):
-    values = {"LEAST_STEPS": 400, "START": 0, "MARGIN": 10**4, "CONTEST_GAP": 1, "ORDER_REACH": 9999}
+    values = {
+        "LEAST_STEPS": 400,
+        "START": 0,
+        "MARGIN": 10**4,
+        "CONTEST_GAP": 1,
+        "ORDER_REACH": 9999,
+    }
     for name, value in values.items():
         monkeypatch.setattr(tuned, f"WIDE_{name}", value)
 

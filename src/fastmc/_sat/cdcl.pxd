@@ -60,6 +60,8 @@ cdef class Cdcl:
     cdef long long next_reduction
     cdef int reductions
     cdef bint has_heap  # Most calls meet no conflict, and go without.
+    cdef long long conflicts_before  # the call in hand
+    cdef double conflicts_a_call  # a mean of the latest calls, with none counted above 100
     cdef bint is_stable
     cdef long long mode_ends  # in steps
     cdef int modes

@@ -39,6 +39,7 @@ cdef int STABLE_RESTART_CONFLICTS = tuned.STABLE_RESTART_CONFLICTS
 cdef int TALLY_GIVEN_SIZE = tuned.TALLY_GIVEN_SIZE
 cdef int WATCHED_BATCH = tuned.WATCHED_BATCH
 cdef long long FIRST_MODE_STEPS = tuned.FIRST_MODE_STEPS
+cdef double HEAP_FIRST_CONFLICTS = tuned.HEAP_FIRST_CONFLICTS
 cdef double FULLY_RAISING_ROWS = tuned.FULLY_RAISING_ROWS
 cdef double FOCUSED_DECAY = tuned.FOCUSED_DECAY
 cdef double STABLE_DECAY = tuned.STABLE_DECAY
@@ -473,12 +474,15 @@ cdef class Cdcl:
         """`solve` in three parts, for a caller that pauses. It must leave the solver alone until
         the end. Many short calls of `solve` would never get deep enough for a hard model."""
         self.base, self.entry = self.level_starts.size, self.trail_size
+        self.conflicts_before = self.conflicts
         empty(&self.heap)
         self.has_heap = False
 
     cdef int go_on_solving(self, const int* variables, int count, long long deadline) except -1:
         if self.refuted:
             return UNSATISFIABLE
+        if not self.has_heap and self.conflicts_a_call > HEAP_FIRST_CONFLICTS:
+            self.fill_heap(variables, count)
         return self.search(variables, count, self.base, deadline, True)
 
     cdef int end_solving(self, const int* variables, int count, int verdict) except -1:
@@ -493,6 +497,7 @@ cdef class Cdcl:
         if self.base:
             self.undo(self.entry)
         self.steps += count
+        self.conflicts_a_call += (min(self.conflicts - self.conflicts_before, 100) - self.conflicts_a_call) / 8
         return verdict
 
     cdef void fill_heap(self, const int* variables, int count) noexcept:

@@ -10,6 +10,7 @@ from fastmc._sat.tally cimport Tally
 from fastmc import _tuning as tuned
 
 cdef int SHORT_EXTENSION = tuned.SHORT_EXTENSION
+cdef int LONG_EXTENSION = tuned.LONG_EXTENSION
 
 
 @cython.final
@@ -29,7 +30,8 @@ cdef class Extender:
         cdef int verdict = UNSATISFIABLE, variable
         if solver.refuted:
             return verdict
-        solver.local_until = solver.conflicts + SHORT_EXTENSION
+        if solver.conflicts_a_call < SHORT_EXTENSION:
+            solver.local_until = solver.conflicts + LONG_EXTENSION
         if self.assume(column, stride, bit):
             if self.wanted is not None:
                 verdict = SATISFIABLE
