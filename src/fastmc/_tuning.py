@@ -493,9 +493,9 @@ WIDE_LEARNT_SIZE = 8
 # times the given clauses' literals: for those, since each costs as much in every pass.
 WIDE_LEARNT_ROOM = 2
 # open columns beyond a lane's rows: at which it reduces them. More prune a little, at more cost.
-WIDE_SLACK = 2
+WIDE_SLACK = 3
 # passes: of a lane on hidden variables, or up to twice as many, before the solver takes over.
-WIDE_PATIENCE = 128
+WIDE_PATIENCE = 400
 # seconds: of our solver's work before CryptoMiniSat joins. Loading it takes a thirtieth of that.
 RACE_AFTER_SECONDS = 1.0
 # seconds: into a query before it does. A shorter one would not pay for building it.
