@@ -355,6 +355,8 @@ MOST_RELAXING_STEPS = 300_000_000
 CIRCUIT_COST = 200
 # hits: fewer say too little about their rate.
 PILOT_FEWEST_HITS = 3
+# turns: for a hit, going by the trial's guess. That may be so far off, so the pilot gets to check.
+PILOT_HOPEFUL_TURNS = 8
 # hits: these give the rate to a third, which does for a budget.
 PILOT_ENOUGH_HITS = 10
 # draws at a time: each takes a bit of memory.

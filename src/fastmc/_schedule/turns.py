@@ -74,6 +74,7 @@ class _Schedule:
         self._plan, self._seed, self._monitor = plan, seed, monitor
         self._engines: dict[str, Engine] = {}
         self._known = known
+        self._needs: dict[str, float] = {}  # by engine, as of its latest turn
         self._early: Answer | None = None
         self._narrowing_seconds: dict[str, float] = {}
 
@@ -138,7 +139,10 @@ class _Schedule:
         return advance_meanwhile(engine, advance, is_last, early, self._monitor)
 
     def _is_last(self, entry: Entry, steps: int, turn: Turn) -> bool:
-        return bool(turn.answer) or turn.needs <= entry.worth * steps * self._plan.cores
+        """Once the last estimate has a price too, the cheaper one gets the last one's worth."""
+        is_priced = turn.needs < math.inf and entry is entries_for(self._plan)[-1]
+        needs = min([turn.needs, *self._needs.values()]) if is_priced else turn.needs
+        return bool(turn.answer) or needs <= entry.worth * steps * self._plan.cores
 
     def _complete(
         self, entry: Entry, needs: float, problem: Problem, steps: int
@@ -207,7 +211,7 @@ class _Schedule:
         return self._engines[entry.name]
 
     def _take_in(self, name: str, turn: Turn) -> None:
-        facts = turn.facts
+        facts, self._needs[name] = turn.facts, turn.needs
         self._known = replace(self._known, **{k: v for k, v in vars(facts).items() if v})
         self._monitor.proved_at_least(facts.at_least)
         self._count_busy_cores()

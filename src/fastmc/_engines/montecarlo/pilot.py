@@ -35,7 +35,7 @@ def draw_within(drawer: Drawer, steps: int, hits: int, earlier: int) -> tuple[in
     """
     end, draws, found = drawer.steps + steps, earlier, 0
     while drawer.steps < end and (found < hits or not draws):
-        more = max(min(2 * draws + 8, _LANES), min(draws // 8, tuned.PILOT_MOST_DRAWS))
+        more = max(min(3 * draws + 2, _LANES), min(draws // 8, tuned.PILOT_MOST_DRAWS))
         if (batch := drawer.hits(more, end - drawer.steps + drawer.steps // 4)) is None:
             break
         draws, found = draws + more, found + batch.bit_count()

@@ -48,8 +48,10 @@ class PilotedEngine(Engine):
             self._pilot = self._new_pilot(with_weights_in_support(form, checkpoint))
         pilot = self._pilot
         is_near = pilot.steps_per_draw * pilot.draws < pilot.hits * steps / 2
-        is_near |= 2 * tuned.PILOT_FEWEST_HITS * pilot.likely_steps_per_hit(known.guess) < steps
-        outlook = NEAR if is_near else GAINING if pilot.is_gaining else STALLED
+        likely = pilot.likely_steps_per_hit(known.guess)
+        is_near |= 2 * tuned.PILOT_FEWEST_HITS * likely < steps
+        is_gaining = pilot.is_gaining or likely < tuned.PILOT_HOPEFUL_TURNS * steps
+        outlook = NEAR if is_near else GAINING if is_gaining else STALLED
         work = pilot.advance(int(budget.share(steps, outlook)))
         if pilot.hits and (self._alone or self._suits()):
             return Turn(left=problem, work=work, needs=self._hits_needed() * pilot.steps_per_hit)
