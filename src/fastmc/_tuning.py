@@ -512,6 +512,8 @@ RACE_EVIDENCE = 10
 RACE_LEAST_SHARE = 0.04
 # factor: by which a solver must look faster to take the lead, so that luck does not decide.
 RACE_MARGIN = 1.1
+# factor: the most by which its wide searches' promise raises the tree search's standing.
+RACE_WIDE_BONUS = 2
 # bits: a larger tableau of the formula's own XORs would slow every propagation, so CNF is used.
 MOST_TABLEAU_BITS = 1 << 22
 # levels: that a new solver can go up, since a search ends by looking upwards.

@@ -9,6 +9,7 @@ from fastmc._core cimport ModelStore
 from fastmc._sat.cdcl cimport SATISFIABLE, UNDECIDED
 from fastmc._sat.lister cimport Lister
 from fastmc._sat.tree cimport TreeSearch
+from fastmc._sat.wide.contest cimport Contest
 
 from fastmc import _tuning as tuned
 from fastmc._sat.experience import experience_of, start_from
@@ -59,6 +60,11 @@ cdef class NativeCells:
         """About what share of the cell the tree search has been through."""
         return self.tree.searched()
 
+    @property
+    def speed_up(self):
+        """That wide searches promise the tree search on long branches."""
+        return self.tree.contest.speed_up
+
     def take_work(self):
         return self.lister.solver.take_work()
 
@@ -71,14 +77,16 @@ cdef class NativeCells:
         """What another solver of this kind and problem can `start_from`. The cell in hand ends."""
         if self.tree is None:
             return experience_of(self.lister), None
-        contest = self.tree.contest
-        return experience_of(self.lister), (self.tree.order, contest.winner, contest.due - self.steps)
+        cdef Contest contest = self.tree.contest
+        standing = contest.winner, contest.speed_up, contest.due - self.steps
+        return experience_of(self.lister), (self.tree.order, standing)
 
     def start_from(self, experience):
+        cdef Contest contest
         start_from(self.lister, *experience[0])
         if self.tree is not None:
-            order, self.tree.contest.winner, self.tree.contest.due = experience[1]
-            self.tree.order = order[:]
+            contest, (order, standing) = self.tree.contest, experience[1]
+            self.tree.order, (contest.winner, contest.speed_up, contest.due) = order[:], standing
 
     def prefer(self, list literals):
         """Try these first, such as those of a known model."""

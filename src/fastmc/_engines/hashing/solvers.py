@@ -7,6 +7,7 @@ search is the same on every machine. CryptoMiniSat's goes by the clock, which ch
 
 from __future__ import annotations
 
+import math
 import time
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -149,4 +150,6 @@ class Solvers:
     def _rate(self, kind: int, benefit: float = 0.5) -> float:
         """Successes a step. One that has done little gets the benefit of the doubt."""
         found, spent = self._recent[kind]
-        return (found + benefit) / (spent + 1)
+        # Behind a rival, the tree search gets through only the start of a cell, which is not wide.
+        speed_up = self[TREE].speed_up if kind == TREE and TREE in self._built else 1
+        return (found + benefit) / (spent + 1) * min(math.sqrt(speed_up), tuned.RACE_WIDE_BONUS)

@@ -15,6 +15,7 @@ cdef enum:
 cdef class Contest:
     cdef Cdcl solver
     cdef public int winner
+    cdef public double speed_up  # the winner's in the latest contest
     cdef public long long due  # in the solver's steps
     cdef long long least_steps  # of a branch that is worth a wide search
     cdef Residual entered  # the node of the contest in hand, or None

@@ -18,8 +18,7 @@ from fastmc import _tuning as tuned
 @cython.final
 cdef class Contest:
     def __cinit__(self, Cdcl solver, problem):
-        self.solver = solver
-        self.least_steps = least_steps_for(problem)
+        self.solver, self.least_steps, self.speed_up = solver, least_steps_for(problem), 1
 
     cdef WideSearch search_for(self, array.array order, int depth, long long sibling_steps):
         """One that takes over the solver's node, or None if the tree search is to go on.
@@ -54,6 +53,7 @@ cdef class Contest:
         for style in styles:
             if (cost := self.cost_of(self.new_search(node, style), best)) < best:
                 self.winner, best = style, cost
+        self.speed_up = (ended - self.began) / <double>(best + 1) if self.winner else 1
         self.due = 2 * self.solver.steps + tuned.WIDE_CONTEST_GAP * (self.solver.steps - ended)
         return 0
 
