@@ -424,6 +424,8 @@ TRIAL_MODELS_SHARE = 0.02
 MOST_TRIAL_MODELS = 200
 # factor: on thresh models' cost, for the cells that a round must search to their end.
 ROUND_WASTE = 1.5
+# power: of the number of cells, in their cost. Later ones meet solvers that have learnt more.
+CELLS_POWER = 0.8
 # factor: on the rounds' predicted steps. A listing is exact, and its prediction is the surer.
 LISTING_WORTH = 2
 # share of a listing's predicted steps: that the trial takes to check the prediction.

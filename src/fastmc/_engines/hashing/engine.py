@@ -205,4 +205,5 @@ def _suited(parameters: Parameters, trial: Findings, cores: int) -> Parameters:
 
 def _steps_of(parameters: Parameters, trial: Findings) -> float:
     waste = 1 if parameters.method == "sequential" else tuned.ROUND_WASTE
-    return parameters.rounds * trial.cell_steps(waste * parameters.thresh)
+    cells = math.pow(parameters.rounds, tuned.CELLS_POWER)
+    return cells * trial.cell_steps(waste * parameters.thresh)
