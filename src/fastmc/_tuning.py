@@ -484,8 +484,8 @@ WIDE_LEAST_STEPS = 1_000_000
 WIDE_START = 100
 # literals: a pass over more takes longer than 256 nodes of the tree search.
 WIDE_MOST_LITERALS = 200_000
-# share of the tree search's steps: below which a wide search wins. Small branches understate it.
-WIDE_MARGIN = 0.9
+# share of the tree search's steps: below which a wide search wins. The tree search also learns.
+WIDE_MARGIN = 0.75
 # times a contest's cost: the steps until the next, on top of as many as there have been in all.
 WIDE_CONTEST_GAP = 10
 # times the first branch's steps: after which a wide search gives the rest of the second back.

@@ -64,7 +64,7 @@ cdef class WideSearch:
         self.steps_a_pass = (
             50 + 2 * self.search.variables + form.binary.size // 12 + form.terms.size // 6
             + form.longer.size // (4 if self.search.by_short_clauses else 6)
-        )
+        ) * (5 + min(self.search.variables // 200, 5)) // 5  # for misses of the nearest cache
         return 0
 
     cdef void add(self, int root, const int* literals, int size) noexcept:
