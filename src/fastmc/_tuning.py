@@ -590,7 +590,7 @@ RECENT_GATE_BITS = 15
 
 # conflicts: at least, between restarts, for the average of the glue to move.
 RESTART_CONFLICTS = 30
-# conflicts: of the usual call, from which the first decisions too go by activity, which costs a heap.
+# conflicts: of the usual call, from which even its first decisions are worth a heap.
 HEAP_FIRST_CONFLICTS = 3.0
 # conflicts: between reductions at first, so that short calls never pay for one.
 FIRST_REDUCTION = 1000

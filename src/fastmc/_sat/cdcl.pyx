@@ -497,7 +497,8 @@ cdef class Cdcl:
         if self.base:
             self.undo(self.entry)
         self.steps += count
-        self.conflicts_a_call += (min(self.conflicts - self.conflicts_before, 100) - self.conflicts_a_call) / 8
+        self.conflicts_a_call *= 0.875
+        self.conflicts_a_call += 0.125 * min(self.conflicts - self.conflicts_before, 100)
         return verdict
 
     cdef void fill_heap(self, const int* variables, int count) noexcept:

@@ -31,7 +31,8 @@ cdef class OpenDraws:
         cdef int place = len(self.numbers) & 63, variable
         if not place:
             self.values.frombytes(bytes(8 * (self.drawn + 1)))
-        cdef uint64_t* words = <uint64_t*>self.values.data.as_voidptr + len(self.values) - self.drawn
+        cdef uint64_t* words = <uint64_t*>self.values.data.as_voidptr
+        words += len(self.values) - self.drawn
         for variable in range(self.drawn):
             words[variable] |= (column[<size_t>stride * (variable + 1)] >> bit & 1) << place
         self.numbers.append(number)

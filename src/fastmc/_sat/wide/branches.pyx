@@ -91,7 +91,8 @@ cdef class WideSearch:
         cdef Lanes lanes = self.search.busy
         cdef int lane
         for lane in range(WIDE_LANES):
-            words_of(&lanes)[lane >> 6] &= ~(<uint64_t>(self.search.roots[lane] != root) << (lane & 63))
+            if self.search.roots[lane] != root:
+                words_of(&lanes)[lane >> 6] &= ~(1ULL << (lane & 63))
         drop_lanes(&self.search, &lanes)
         self.solver.steps += 60 + 2 * self.search.variables
 

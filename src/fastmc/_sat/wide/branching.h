@@ -40,7 +40,8 @@ KERNEL void settle(Search *search, int first, int end, const Lanes *conflict, La
         const Lanes turn = undone & notes->decided;
         values[0] = EITHER(undone, is_true & turn, is_false);
         values[1] = EITHER(undone, is_false & turn, is_true);
-        notes->known = assigned & ~undone, notes->chosen &= ~undone | turn, notes->decided &= ~undone;
+        notes->known = assigned & ~undone, notes->decided &= ~undone;
+        notes->chosen &= ~undone | turn;
         any_new |= is_new, all_set &= assigned, any_turn |= turn, values += 2;
     }
     *changed |= any_new, *open = ~all_set, *turned = any_turn;
@@ -157,6 +158,7 @@ KERNEL long spread(Search *search) {
 KERNEL long take_step(Search *search, int by_short) {
     Lanes conflict, changed = NO_LANES, open, other_open, turned, other_turned;
     Lanes is_deeper = NO_LANES, is_deepest = ~NO_LANES;
+    const int counted = search->counted;
     long steps = spread(search);
     pass_clauses(&search->clauses, search->falsity, search->variables, search->passes++ & 1,
                  by_short, &conflict);
@@ -164,17 +166,19 @@ KERNEL long take_step(Search *search, int by_short) {
     const Lanes alive = search->busy & ~conflict;
     if (search->rows.count) steps += pass_rows(&search->rows, search->falsity, &alive, &conflict);
     conflict &= search->busy;
-    settle(search, 0, search->counted, &conflict, &changed, &open, &turned);
-    settle(search, search->counted, search->variables, &conflict, &changed, &other_open, &other_turned);
+    settle(search, 0, counted, &conflict, &changed, &open, &turned);
+    settle(search, counted, search->variables, &conflict, &changed, &other_open, &other_turned);
     EACH_PLANE is_deeper |= search->level[p], is_deepest &= search->level[p];
 
     search->busy &= ~conflict | is_deeper;
     const Lanes stays = search->busy & ~turned, going = search->busy & ~conflict;
-    search->inside &= stays, search->old &= stays, search->overdue &= stays, search->leaving &= stays;
+    search->inside &= stays, search->old &= stays, search->overdue &= stays;
+    search->leaving &= stays;
     if (search->passes % search->patience == 0)
         search->overdue |= search->old, search->old = search->inside;
     const Lanes outside = search->busy & ~search->inside;
-    if (!HAS_LANES(outside) && LANES_IN(search->busy) <= FEW_LANES) search->overdue |= search->old = search->inside;
+    if (!HAS_LANES(outside) && LANES_IN(search->busy) <= FEW_LANES)  /* not worth the passes */
+        search->overdue = search->inside;
     const Lanes may_decide = IF(!search->is_draining, (open | other_open) & ~is_deepest);
     search->found = going & (search->overdue | (~changed & ~may_decide));
     search->leaving |= search->found;
@@ -182,8 +186,8 @@ KERNEL long take_step(Search *search, int by_short) {
     const Lanes deciding = going & ~changed & ~search->found, rising = conflict & is_deeper;
     const Lanes on_counted = deciding & open, on_others = deciding & ~open;
     change_level(search->level, &deciding, &rising);
-    decide(search, 0, search->counted, &on_counted, by_short);
-    decide(search, search->counted, search->variables, &on_others, by_short);
+    decide(search, 0, counted, &on_counted, by_short);
+    decide(search, counted, search->variables, &on_others, by_short);
     search->inside |= on_others;
     return steps;
 }
@@ -196,7 +200,8 @@ STEP(step_baseline, )
 STEP(step_avx2, __attribute__((target("avx2,bmi,popcnt"))))
 STEP(step_avx512, __attribute__((target("avx2,bmi,popcnt,avx512f,avx512vl"))))
 #define HAS_AVX2 (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi"))
-#define STEP_WIDEST (!HAS_AVX2 ? step_baseline : __builtin_cpu_supports("avx512vl") ? step_avx512 : step_avx2)
+#define STEP_WIDEST \
+    (!HAS_AVX2 ? step_baseline : __builtin_cpu_supports("avx512vl") ? step_avx512 : step_avx2)
 #else
 #define STEP_WIDEST step_baseline
 #endif

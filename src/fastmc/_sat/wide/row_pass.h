@@ -57,21 +57,20 @@ KERNEL void reduce(Lanes *reduced, int count, int words) {
 }
 
 /* Copies up to `most` of a lane's fixed rows to every fourth word of `target`. */
-KERNEL int gather(const Rows *rows, int lane, int most, int words, uint64_t *target) {
+KERNEL void gather(const Rows *rows, int lane, int most, int words, uint64_t *target) {
     const int word = lane >> 6, bit = lane & 63;
     uint64_t open[words];
     int count = 0;
     for (int w = 0; w < words; w++) open[w] = rows->open[64 * w + bit][word];
     for (int first = 0; first < rows->count; first += 64) {
         const uint64_t odd = rows->odd[first + bit][word], *bits = rows->bits + first * words;
-        for (uint64_t left = rows->fixed[first + bit][word]; left && count < most; left &= left - 1) {
+        uint64_t left = rows->fixed[first + bit][word];
+        for (; left && count < most; left &= left - 1, count++) {
             const int row = __builtin_ctzll(left);
             for (int w = 0; w < words; w++, target += LANE_WORDS)
-                *target = (bits[row * words + w] & open[w]) | (w == words - 1 ? odd >> row << 63 : 0);
-            count++;
+                *target = (bits[row * words + w] & open[w]) | IF(w == words - 1, odd >> row << 63);
         }
     }
-    return count;
 }
 
 /* Sets each column that is alone in a reduced row. Returns whether a row has none, but is odd. */
@@ -100,12 +99,13 @@ KERNEL long solve_lanes(const Rows *rows, Lanes *falsity, const Lanes *wanted, i
         for (uint64_t left = (*wanted)[word]; left; left &= left - 1) {
             const int bit = __builtin_ctzll(left);
             int open = 0, fixed = 0;
-            for (int w = 0; w < words; w++) open += __builtin_popcountll(rows->open[64 * w + bit][word]);
+            for (int w = 0; w < words; w++)
+                open += __builtin_popcountll(rows->open[64 * w + bit][word]);
             for (int first = 0; first < rows->count; first += 64)
                 fixed += __builtin_popcountll(rows->fixed[first + bit][word]);
             lanes[due] = 64 * word + bit;
             sizes[due] = fixed < open + SPARE_ROWS ? fixed : open + SPARE_ROWS;
-            due += (open <= fixed + rows->slack) & (open + SPARE_ROWS <= MOST_REDUCED) & (fixed > 0);
+            due += (open <= fixed + rows->slack) & (sizes[due] <= MOST_REDUCED) & (fixed > 0);
         }
     for (int first = 0; first < due; first += LANE_WORDS) {
         const int group = due - first < LANE_WORDS ? due - first : LANE_WORDS;
@@ -135,8 +135,9 @@ KERNEL long pass_rows(const Rows *rows, Lanes *falsity, const Lanes *alive, Lane
     for (int column = 0; column < 64 * words; column++)
         rows->open[column] = IF(column < rows->width, ~ASSIGNED(falsity, rows->columns[column]));
     for (int row = rows->count; row < 64 * squares; row++) rows->fixed[row] = NO_LANES;
-    for (int i = 0; i < words + 2 * squares; i++)
-        transpose(i < words ? rows->open + 64 * i : (i - words & 1 ? rows->odd : rows->fixed) + 64 * ((i - words) / 2));
+    for (int i = 0; i < words; i++) transpose(rows->open + 64 * i);
+    for (int i = 0; i < squares; i++)
+        transpose(rows->fixed + 64 * i), transpose(rows->odd + 64 * i);
     const long steps = words == 1 ? solve_lanes(rows, falsity, &wanted, 1, conflict)
                      : words == 2 ? solve_lanes(rows, falsity, &wanted, 2, conflict)
                                   : solve_lanes(rows, falsity, &wanted, words, conflict);
