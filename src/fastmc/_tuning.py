@@ -516,6 +516,10 @@ RACE_LEAST_SHARE = 0.04
 RACE_MARGIN = 1.1
 # factor: the most by which its wide searches' promise raises the tree search's standing.
 RACE_WIDE_BONUS = 2
+# factor: of that promise, beyond which the solver that learns seldom stays ahead for long.
+RACE_FAR_QUICKER = 2.5
+# share of the work: that the tree search then keeps.
+RACE_WIDE_SHARE = 0.5
 # bits: a larger tableau of the formula's own XORs would slow every propagation, so CNF is used.
 MOST_TABLEAU_BITS = 1 << 22
 # levels: that a new solver can go up, since a search ends by looking upwards.

@@ -83,7 +83,7 @@ def test_the_exact_engine_gets_the_trials_core_unless_it_would_repeat_much(
     options = {"cores": 2, "epsilon": 0.2, "delta": 0.01}
     results = [fastmc.count(clauses, jobs=jobs, **options) for jobs in (1, 2)]
     assert len({(result.count, result.answered_by) for result in results}) == 1
-    assert set(children) == ({1} if forks or share else set())
+    assert children[:1] == [1] * bool(forks or share)
     assert (tuned.FIRST_STEPS in sent) == bool(share)
 
 

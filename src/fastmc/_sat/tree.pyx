@@ -162,14 +162,16 @@ cdef class TreeSearch:
         """
         cdef const long long* began = self.began.data.as_longlongs
         cdef const long long* turned = self.turned.data.as_longlongs
-        cdef double done = 0, node = 1, first, second
+        cdef double done = 0, node = 1, first, second, whole
         cdef int depth
         for depth in range(self.depth):
             if self.branches.data.as_ints[depth] > 0:
                 node /= 2
                 continue
             first, second = turned[depth] - began[depth], self.solver.steps - turned[depth]
-            first = node * first / (first + max(first, 2 * second) + 1)
+            whole = first + max(first, 2 * second) + 1
+            first += second * (depth + 1 == self.depth and self.wide[self.depth] is not None)
+            first *= node / whole
             done, node = done + first, node - first
         return done
 

@@ -127,6 +127,8 @@ class Solvers:
                 / (1 + evidence)
                 * min(1, self._rate(kind) / self._rate(self.leader))
             )
+            if kind == TREE and self._speed_up() > tuned.RACE_FAR_QUICKER:
+                share = max(share, tuned.RACE_WIDE_SHARE)
             # What it is owed goes by its recent work, so that it cannot save up for a long turn.
             recent = sum(spent for _, spent in self._recent)
             if self._recent[kind][1] + turn / 4 < max(share, tuned.RACE_LEAST_SHARE) * recent:
@@ -151,5 +153,8 @@ class Solvers:
         """Successes a step. One that has done little gets the benefit of the doubt."""
         found, spent = self._recent[kind]
         # Behind a rival, the tree search gets through only the start of a cell, which is not wide.
-        speed_up = self[TREE].speed_up if kind == TREE and TREE in self._built else 1
+        speed_up = self._speed_up() if kind == TREE else 1
         return (found + benefit) / (spent + 1) * min(math.sqrt(speed_up), tuned.RACE_WIDE_BONUS)
+
+    def _speed_up(self) -> float:
+        return float(self[TREE].speed_up) if TREE in self._built else 1

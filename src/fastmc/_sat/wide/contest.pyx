@@ -40,21 +40,24 @@ cdef class Contest:
         return None
 
     cdef int judge(self) except -1:
-        """Once the tree search has finished the node that it entered."""
+        """Once the tree search has finished the node that it entered.
+
+        A wide search is slow to start and to end, so a loss on a short branch says nothing.
+        """
         cdef Residual node = self.entered
-        cdef long long ended = self.solver.steps, best = ended - self.began, cost
+        cdef long long ended = self.solver.steps, steps = ended - self.began, cost
+        cdef long long best = int(tuned.WIDE_MARGIN * steps)
+        cdef int winner = ONE_AT_A_TIME
         self.entered = None
-        if 2 * best < self.least_steps:
-            return 0
-        styles = [WIDE_BY_ORDER, WIDE_BY_SHORT_CLAUSES]
+        styles = [WIDE_BY_ORDER, WIDE_BY_SHORT_CLAUSES] * (6 * steps > self.least_steps)
         if self.winner == WIDE_BY_SHORT_CLAUSES:  # The second is cut short at the first's cost.
             styles.reverse()
-        self.winner, best = ONE_AT_A_TIME, int(tuned.WIDE_MARGIN * best)
         for style in styles:
             if (cost := self.cost_of(self.new_search(node, style), best)) < best:
-                self.winner, best = style, cost
-        self.speed_up = (ended - self.began) / <double>(best + 1) if self.winner else 1
-        self.due = 2 * self.solver.steps + tuned.WIDE_CONTEST_GAP * (self.solver.steps - ended)
+                winner, best = style, cost
+        if 2 * steps > self.least_steps or 2 * best < steps:
+            self.winner, self.speed_up = winner, steps / <double>(best + 1) if winner else 1
+            self.due = 2 * self.solver.steps + tuned.WIDE_CONTEST_GAP * (self.solver.steps - ended)
         return 0
 
     cdef long long cost_of(self, WideSearch search, long long most) except -1:
