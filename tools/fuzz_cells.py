@@ -1,22 +1,27 @@
 """Fuzzes the cell solvers against each other: tools/fuzz_cells.py SECONDS [FILE...]
 
-Each must list the same cells: of the files' formulas, or with no file of random ones.
+Each must list the same cells: of the files' formulas, or with no file of random ones. The tree
+search runs twice, the second time with wide searches on even its shortest branches.
 """
 
 import itertools
 import random
 import sys
 import time
+from contextlib import suppress
+from unittest import mock
 
 from fuzz_exact import random_formula
 
 import fastmc
+from fastmc import _tuning as tuned
 from fastmc._engines.hashing.cells import CellCounter
 from fastmc._engines.hashing.solvers import CRYPTOMINISAT, LEARNING, TREE, Solvers
 from fastmc._model.problem import from_formula
 from fastmc._simplify.pipeline import compress, simplify
 
 SECONDS_FOR_A_CELL = 3
+EAGER = {"WIDE_LEAST_STEPS": 300, "WIDE_START": 2, "WIDE_MARGIN": 100, "WIDE_ORDER_REACH": 1000}
 
 
 def cells_of(problem, kind, level, seed):
@@ -48,7 +53,9 @@ def models_compared(formula, seed):
         found = [cells_of(problem, kind, level, seed) for kind in (CRYPTOMINISAT, LEARNING, TREE)]
     except (TimeoutError, fastmc.TimeLimitError):
         return 0
-    if found[1:] != [found[0]] * 2:
+    with suppress(TimeoutError), mock.patch.multiple(tuned, **EAGER):
+        found.append(cells_of(problem, TREE, level, seed))
+    if any(cells != found[0] for cells in found):
         sys.exit(f"seed {seed}: the cells differ")
     return sum(len(cell or ()) for cell in found[0])
 
@@ -60,6 +67,8 @@ def main(seconds, files):
             compared = models_compared(fastmc.read(files[seed], ignore_weights=True), 4 * seed + 2)
         else:
             compared = models_compared(random_formula(random.Random(seed)), seed)
+        if files:
+            print(files[seed], compared, flush=True)
         formulas, models = formulas + bool(compared), models + compared
         if time.monotonic() > end:
             break
