@@ -34,7 +34,9 @@ class Pool:
         self._children: dict[int, WorkerProcess] = {}
         self._tasks: dict[int, Any] = {}
         self._deaths: dict[int, int] = {}
-        start_at = max(tuned.POOL_AFTER_SECONDS, limits.elapsed() + tuned.POOL_AFTER_SECONDS / 5)
+        # Well into a run, starting workers in vain costs less than a late start would.
+        now, after = limits.elapsed(), tuned.POOL_AFTER_SECONDS
+        start_at = max(after, now + after / 5 * (now < 5 * after))
 
         def checkpoint() -> None:  # Not a method: the worker must not keep the pool alive.
             limits.checkpoint()
