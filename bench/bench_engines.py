@@ -147,3 +147,24 @@ def test_a_long_search_of_the_solver(benchmark, monkeypatch, setting):
     problem = problem_of(formulas.random_cnf(200, 900))
     solver = Cdcl(problem.num_vars, problem.clauses, idle)
     assert benchmark.pedantic(solver.solve_all, (AMPLE,))[0] == 0
+
+
+WIDTHS = {"wide": ("WIDEST_VECTORS", 1), "plain wide": ("WIDEST_VECTORS", 0),
+          "one at a time": ("WIDE_MOST_LITERALS", 0)}  # fmt: skip
+
+
+@pytest.mark.parametrize("width", WIDTHS)
+def test_a_long_cell_of_the_tree_search(benchmark, monkeypatch, width):
+    monkeypatch.setattr(tuned, *WIDTHS[width])
+    solvers = Solvers(problem_of(formulas.random_cnf(100, 300)), "native", leader=TREE)
+    solvers.choose = lambda *_: (TREE, AMPLE)
+    assert benchmark.pedantic(CellCounter(solvers, 1, 0).list_cell, (30, AMPLE))
+
+
+@pytest.mark.parametrize("width", WIDTHS)
+def test_draws_that_need_a_search(benchmark, monkeypatch, width):
+    monkeypatch.setattr(tuned, *WIDTHS[width])
+    problem = problem_of(formulas.random_cnf(130, 480), projection=range(1, 15))
+    drawer = Drawer(Program(problem, idle), None, idle)
+    drawer.seed(random_words(1, 0, 0, SEED_BLOCKS))
+    assert benchmark.pedantic(drawer.hits, (20_000,))
