@@ -72,6 +72,7 @@ cdef class TreeSearch:
         cdef const signed char* values = solver.values
         cdef unsigned char* model = solver.model
         cdef int count = len(self.order), variable, at, verdict
+        cdef long long before
         while solver.steps <= deadline:
             if self.is_closed:
                 while self.depth and branches[self.depth - 1] < 0 and self.wide[self.depth] is None:
@@ -104,10 +105,10 @@ cdef class TreeSearch:
                 self.depth += 1
                 self.branch(branches[self.depth - 1])
                 continue
-            self.contest.leaf_steps -= solver.steps
+            before = solver.steps
             verdict = solver.solve(self.lister.variables.data.as_ints, len(self.lister.variables),
                                    deadline)
-            self.contest.leaf_steps += solver.steps
+            self.contest.leaf_steps += solver.steps - before
             self.contest.leaves += 1
             self.is_closed = verdict != UNDECIDED
             if verdict != UNSATISFIABLE:
