@@ -8,6 +8,7 @@ import pytest
 
 import fastmc
 from fastmc import _tuning as tuned
+from fastmc._engines.exact.plain_tree import PlainTree
 from fastmc._engines.hashing.cells import CellCounter
 from fastmc._engines.hashing.solvers import LEARNING, TREE, Solvers
 from fastmc._model.problem import from_formula
@@ -102,6 +103,19 @@ def test_the_branches_that_it_gives_away_hold_the_rest_of_the_cell_once(monkeypa
         whole = CellCounter(only(LEARNING, problem), seed, 0).list_cell(level, 10**5)
         assert sorted(found) == whole, seed
     assert from_lanes > 8
+
+
+def test_a_plain_tree_that_gives_branches_away_counts_each_model_once():
+    for seed in range(12):
+        shown = range(1, 51 - 25 * (seed % 2))
+        problem = from_formula(fastmc.Formula(formulas.random_cnf(50, 180, seed), projection=shown))
+        tree, waiting, gifts = PlainTree(problem, None, 0, lambda: None), [[]], 0
+        while waiting:
+            tree.add_cube(waiting.pop())
+            while tree.advance(5000) is None:
+                if gifts < 20 and (cube := tree.give_away()):
+                    waiting, gifts = [*waiting, cube], gifts + 1
+        assert tree.models == CellCounter(only(LEARNING, problem), 1, 0).count(0, False, 10**7)
 
 
 def test_every_instruction_set_does_the_same_work(monkeypatch):
