@@ -121,7 +121,7 @@ def test_workers_that_keep_few_models_still_list_them_all(monkeypatch, started):
     monkeypatch.setattr(tuned, "MOST_KEPT_MODELS", 5)
     monkeypatch.setattr(tuned, "SHARING_STEPS", 20_000)
     monkeypatch.setattr(sharing, "_SHARED_BYTES", 200)
-    clauses = formulas.random_cnf(70, 265, 2)
+    clauses = formulas.random_cnf(170, 714, 2)
     result = fastmc.count(clauses, engine="hashing", simplify=False, epsilon=0.01, jobs=3)
     assert result.exact and 500 < result.count == fastmc.count(clauses, jobs=1).count
     assert len(started) == 3
