@@ -67,15 +67,19 @@ def test_the_jobs_change_no_count(cores, method, eager, monkeypatch):
 def test_the_exact_engine_gets_the_trials_core_unless_it_would_repeat_much(
     forks, share, eager, monkeypatch
 ):
+    class OfTheRounds(background.WorkerProcess):
+        """While one works, the main process only waits."""
+
     class Watched(background.WorkerProcess):
         def submit(self, task):
-            children.append(len(own_children()))
+            children.append(sum(type(each) is not OfTheRounds for each in own_children()))
             sent.extend(budget.steps for _, budget, _ in task)
             super().submit(task)
 
     for module in ("_schedule.background", "_parallel.children"):
         monkeypatch.setattr(f"fastmc.{module}.may_fork", lambda: forks)
     monkeypatch.setattr(background, "WorkerProcess", Watched)
+    monkeypatch.setattr("fastmc._parallel.pool.WorkerProcess", OfTheRounds)
     monkeypatch.setattr(tuned, "MOST_REPEATED_SHARE", share)
     patient = [replace(entry, worth=entry.worth / 16) for entry in wiring.ENTRIES]
     monkeypatch.setattr(wiring, "ENTRIES", patient)  # So that turns follow the trial's end.
@@ -83,7 +87,7 @@ def test_the_exact_engine_gets_the_trials_core_unless_it_would_repeat_much(
     options = {"cores": 2, "epsilon": 0.2, "delta": 0.01}
     results = [fastmc.count(clauses, jobs=jobs, **options) for jobs in (1, 2)]
     assert len({(result.count, result.answered_by) for result in results}) == 1
-    assert children[:1] == [1] * bool(forks or share)
+    assert set(children) == ({1} if forks or share else set())
     assert (tuned.FIRST_STEPS in sent) == bool(share)
 
 
