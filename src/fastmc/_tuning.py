@@ -422,6 +422,10 @@ TRIAL_MODELS = 3
 TRIAL_MODELS_SHARE = 0.02
 # models: enough to know their cost. The bounds and the rounds wait for the trial's end.
 MOST_TRIAL_MODELS = 200
+# share of the trial's steps so far: after which those models' price is sure enough.
+PRICING_SHARE = 0.3
+# steps: that it may take in any case, since a few milliseconds are not worth saving.
+PRICING_STEPS = 1_500_000
 # factor: on thresh models' cost, for the cells that a round must search to their end.
 ROUND_WASTE = 1.5
 # power: of the number of cells, in their cost. Later ones meet solvers that have learnt more.

@@ -14,9 +14,9 @@ from fastmc._model.loops import no_limit
 from fastmc._model.problem import from_formula
 
 
-def findings_of(formula, leader=TREE, may_list=False, cells=0):
+def findings_of(formula, leader=TREE, may_list=False, cells=0, models=3):
     start = Findings(filled=-1, empty=formula.num_vars + 1, outlook=GAINING, leader=leader)
-    aims = Aims(cell_size=20, models=3, may_list=may_list, cells=cells)
+    aims = Aims(cell_size=20, models=models, may_list=may_list, cells=cells)
     return Prober(from_formula(formula), aims, start, [], no_limit).run(10**10)
 
 
@@ -44,6 +44,19 @@ def test_a_trial_for_a_single_round_stops_sooner_than_one_for_many():
     cases = [fastmc.Formula(formulas.random_cnf(75, 210, seed)) for seed in range(6)]
     one, many = ([findings_of(formula, cells=cells) for formula in cases] for cells in (1, 13))
     assert sum(each.steps for each in one) < 0.9 * sum(each.steps for each in many)
+
+
+def test_dear_models_are_priced_by_a_few_and_cheap_ones_by_many(monkeypatch):
+    def extra_steps():
+        few, many = (findings_of(formula, LEARNING, models=models) for models in (3, 15))
+        return many.steps - few.steps
+
+    formula = fastmc.Formula(formulas.random_cnf(60, 150))
+    monkeypatch.setattr(tuned, "PRICING_SHARE", 0)
+    monkeypatch.setattr(tuned, "PRICING_STEPS", 10**9)
+    assert extra_steps() > 0
+    monkeypatch.setattr(tuned, "PRICING_STEPS", 1)
+    assert extra_steps() == 0
 
 
 def test_a_listing_is_not_priced_by_its_first_easy_models_alone():

@@ -129,7 +129,24 @@ class _Probes:
         """It yields whenever the deadline has passed."""
         self.log2_guess = yield from self._climb(aims)
         if self.empty and self.all_models is None:
+            yield from self._price_models(aims)
             yield from self._price_listing(aims, self.log2_guess)
+
+    def _price_models(self, aims: Aims) -> Iterator[None]:
+        """The first models may be far cheaper than the rest. Dear ones leave no such doubt."""
+        level = max(0, self.filled - aims.cell_size.bit_length() + 1)
+        most = max(tuned.PRICING_SHARE * self.solvers.steps, tuned.PRICING_STEPS)
+        spent, found = 0.0, 0
+        while found < (aims.models if spent < most else min(aims.models, tuned.TRIAL_MODELS)):
+            spent += yield from self._steps_a_model(level, 1)
+            if self.counter.is_exhausted:
+                break
+            found += 1
+        self.model_steps = spent / max(found, 1)
+        if self.counter.is_exhausted and (size := self.counter.size):
+            # The whole cell says more than its luckiest model, and a larger one is cheaper a model.
+            self.model_steps *= math.sqrt(min(size / aims.cell_size, 1))
+            self.log2_guess = level + math.log2(size * tuned.FIRST_FILL)
 
     def _price_listing(self, aims: Aims, log2_guess: float) -> Iterator[None]:
         """The first models often lie close together, and cost a tenth of the rest or less. So while
@@ -205,12 +222,6 @@ class _Probes:
                 bits = -tuned.PROBE_LEVELS_A_BIT * math.log2(share)
                 self.empty = min(self.empty, level + 2 + round(bits))
                 break
-        level = max(0, self.filled - aims.cell_size.bit_length() + 1)
-        self.model_steps = yield from self._steps_a_model(level, aims.models)
-        if self.counter.is_done(2**62) and (size := self.counter.size):
-            # The whole cell says more than its luckiest model, and a larger one is cheaper a model.
-            self.model_steps *= math.sqrt(min(size / aims.cell_size, 1))
-            return level + math.log2(size * tuned.FIRST_FILL)
         return max(0, (self.filled + self.empty - 1) / 2)
 
     def _steps_a_model(
