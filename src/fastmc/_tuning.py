@@ -357,6 +357,8 @@ CIRCUIT_COST = 200
 PILOT_FEWEST_HITS = 3
 # turns: for a hit, going by the trial's guess. That may be so far off, so the pilot gets to check.
 PILOT_HOPEFUL_TURNS = 8
+# hits: in a full turn, going by that guess, from which it is near. A new solver is at its slowest.
+PILOT_NEAR_HITS = 2.0
 # hits: these give the rate to a third, which does for a budget.
 PILOT_ENOUGH_HITS = 10
 # draws at a time: each takes a bit of memory.
@@ -374,7 +376,7 @@ SHORT_EXTENSION = 10
 # conflicts: after which one draw among such gets to keep more all the same.
 LONG_EXTENSION = 300
 # times a wide search's least work: for the solver first, whose short clauses and order it needs.
-WIDE_DRAWS_WARM_UP = 4
+WIDE_DRAWS_WARM_UP = 2
 # open draws: with fewer, too many lanes of a wide search would be idle.
 WIDE_FEWEST_DRAWS = 100
 # passes: of a wide search on one draw, or up to twice as many, before the solver takes it over.

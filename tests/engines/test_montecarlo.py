@@ -20,6 +20,7 @@ from fastmc._engines.montecarlo import lanes
 from fastmc._engines.montecarlo.coins import with_weights_in_support
 from fastmc._engines.montecarlo.drawer import Drawer
 from fastmc._engines.montecarlo.lanes import INSTRUCTION_SETS, SEED_BLOCKS
+from fastmc._engines.montecarlo.pilot import draw_within
 from fastmc._engines.montecarlo.program import Program
 from fastmc._engines.montecarlo.stopping import fewest_hits, numerator
 from fastmc._model.problem import from_formula
@@ -184,6 +185,14 @@ def test_one_seed_gives_one_count_on_any_number_of_cores(monkeypatch):
     results = [fastmc.count(clauses, engine="montecarlo", epsilon=0.1, jobs=j) for j in (1, 3)]
     assert results[0].count == results[1].count
     assert results[0].answered_by == "montecarlo"
+
+
+def test_a_pilot_stops_close_to_the_hits_that_it_wants():
+    for seed in range(8):
+        case = {"clauses": formulas.random_cnf(60, 170, seed), "projection": range(1, 9)}
+        drawer = Drawer(Program(problem_of(case), idle), None, idle)
+        drawer.seed(random_words(seed, 0, 0, SEED_BLOCKS))
+        assert 0 <= draw_within(drawer, 10**9, 0, 0)[1] - tuned.PILOT_ENOUGH_HITS < 10, seed
 
 
 def test_a_count_too_small_to_round_is_made_exactly():

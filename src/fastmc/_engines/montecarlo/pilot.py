@@ -28,18 +28,21 @@ def drawer_for(program: Program, circuit: Circuit | None, checkpoint: Checkpoint
     return TermDrawer(program, checkpoint)
 
 
-def draw_within(drawer: Drawer, steps: int, hits: int, earlier: int) -> tuple[int, int]:
-    """The draws and the hits of about so many steps, or up to so many hits.
+def draw_within(drawer: Drawer, steps: int, earlier: int, earlier_hits: int) -> tuple[int, int]:
+    """The new draws and hits of about so many steps, or until there are enough hits.
 
     Batches grow with the draws so far, `earlier` ones included. With none of those, one is made.
     """
-    end, draws, found = drawer.steps + steps, earlier, 0
-    while drawer.steps < end and (found < hits or not draws):
+    end, draws, found = drawer.steps + steps, earlier, earlier_hits
+    while drawer.steps < end and (found < tuned.PILOT_ENOUGH_HITS or not draws):
         more = max(min(3 * draws + 2, _LANES), min(draws // 8, tuned.PILOT_MOST_DRAWS))
+        if draws:  # Each may cost a search, and a batch that overruns the steps is lost.
+            wanted = (tuned.PILOT_ENOUGH_HITS - found) * draws // found if found else more
+            more = min(more, wanted + 1, (end - drawer.steps) * draws // drawer.steps + 1)
         if (batch := drawer.hits(more, end - drawer.steps + drawer.steps // 4)) is None:
             break
         draws, found = draws + more, found + batch.bit_count()
-    return draws - earlier, found
+    return draws - earlier, found - earlier_hits
 
 
 class Pilot:
@@ -108,8 +111,8 @@ class Pilot:
         """Called once it is to take no more turns."""
 
     def _draw(self, steps: int) -> None:
-        before, wanted = self._drawer.steps, tuned.PILOT_ENOUGH_HITS - self.hits
-        draws, hits = draw_within(self._drawer, steps, wanted, self.own_draws)
+        before = self._drawer.steps
+        draws, hits = draw_within(self._drawer, steps, self.own_draws, self.hits)
         self._add(draws, hits, self._drawer.steps - before)
 
     def _add(self, draws: int, hits: int, steps: int) -> None:

@@ -62,4 +62,4 @@ class _PartWorker(Worker):
     def run(self, task: int) -> tuple[int, int, int]:
         drawer = self._new_drawer()  # What an earlier part had learnt would change the steps.
         drawer.seed(random_words(streams.PROBE_SEED, streams.SHARED_PILOT, task, SEED_BLOCKS))
-        return *draw_within(drawer, self._steps, tuned.PILOT_ENOUGH_HITS, 0), drawer.steps
+        return *draw_within(drawer, self._steps, 0, 0), drawer.steps

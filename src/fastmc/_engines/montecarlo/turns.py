@@ -49,7 +49,7 @@ class PilotedEngine(Engine):
         pilot = self._pilot
         is_near = pilot.steps_per_draw * pilot.draws < pilot.hits * steps / 2
         likely = pilot.likely_steps_per_hit(known.guess)
-        is_near |= 2 * tuned.PILOT_FEWEST_HITS * likely < steps
+        is_near |= tuned.PILOT_NEAR_HITS * likely < steps
         is_gaining = pilot.is_gaining or likely < tuned.PILOT_HOPEFUL_TURNS * steps
         outlook = NEAR if is_near else GAINING if is_gaining else STALLED
         work = pilot.advance(int(budget.share(steps, outlook)))
