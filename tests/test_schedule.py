@@ -1,5 +1,6 @@
 """Which engine answers."""
 
+import math
 import os
 import re
 import signal
@@ -121,6 +122,17 @@ def test_draws_are_preferred_unless_they_look_far_dearer_or_come_late(factor, co
     schedule._engines["montecarlo"] = Draws(plan, monitor)
     entry, _ = schedule._cheapest(wiring.ENTRIES[-1], 1e9, NO_MODELS, 10**7)
     assert entry.name == chosen
+
+
+@pytest.mark.parametrize(
+    ("draws", "rounds", "is_last"),
+    [(4, math.inf, True), (40, math.inf, False), (40, 99, True), (60, 99, False), (40, 10, False)],
+)
+def test_the_draws_start_sooner_once_the_rounds_are_known_to_be_dearer(draws, rounds, is_last):
+    schedule = turns._Schedule(Plan(epsilon=0.8, delta=0.2, engine="auto"), 1, Monitor(), Facts())
+    schedule._take_in("hashing", Turn(left=NO_MODELS, needs=rounds))
+    [entry] = [each for each in wiring.ENTRIES if each.name == "montecarlo"]
+    assert schedule._is_last(entry, 1, Turn(left=NO_MODELS, needs=draws)) == is_last
 
 
 @pytest.mark.parametrize("size", [(70, 130), (75, 200), (100, 370)])

@@ -140,9 +140,12 @@ class _Schedule:
 
     def _is_last(self, entry: Entry, steps: int, turn: Turn) -> bool:
         """Once the last estimate has a price too, the cheaper one gets the last one's worth."""
-        is_priced = turn.needs < math.inf and entry is entries_for(self._plan)[-1]
-        needs = min([turn.needs, *self._needs.values()]) if is_priced else turn.needs
-        return bool(turn.answer) or needs <= entry.worth * steps * self._plan.cores
+        last, needs = entries_for(self._plan)[-1], self._needs | {entry.name: turn.needs}
+        price, worth, rounds = turn.needs, entry.worth, needs.pop(last.name, math.inf)
+        if rounds < math.inf and (entry is last or price < tuned.ROUNDS_OVERRUN * rounds):
+            price = min([rounds, *(each / tuned.ROUNDS_OVERRUN for each in needs.values())])
+            worth = last.worth
+        return bool(turn.answer) or price <= worth * steps * self._plan.cores
 
     def _complete(
         self, entry: Entry, needs: float, problem: Problem, steps: int
