@@ -491,9 +491,17 @@ WIDE_START = 100
 # literals: a pass over more takes longer than 256 nodes of the tree search.
 WIDE_MOST_LITERALS = 200_000
 # share of the tree search's steps: below which a wide search wins. The tree search also learns.
-WIDE_MARGIN = 0.75
-# times a contest's cost: the steps until the next, on top of as many as there have been in all.
-WIDE_CONTEST_GAP = 10
+WIDE_MARGIN = 0.9
+# factor: in favour of deciding by short clauses, which gains on longer branches than a contest's.
+WIDE_SHORT_BONUS = 1.15
+# factor a contest: on the earlier ones' costs, since the order and the clauses keep improving.
+WIDE_FADING = 0.7
+# times the least cost in a contest: at which a style is cut short, having lost clearly.
+WIDE_CONTEST_REACH = 2
+# share of all the steps so far: until the next contest.
+WIDE_CONTEST_WAIT = 0.3
+# times a contest's cost: on top of that.
+WIDE_CONTEST_GAP = 5
 # times the first branch's steps: after which a wide search gives the rest of the second back.
 WIDE_OVERRUN = 16
 # times the least branch: the longest after which a fixed order is tried. It suits only nearby ones.

@@ -78,7 +78,7 @@ cdef class NativeCells:
         if self.tree is None:
             return experience_of(self.lister), None
         cdef Contest contest = self.tree.contest
-        standing = contest.winner, contest.speed_up, contest.due - self.steps
+        standing = contest.costs, contest.winner, contest.speed_up, contest.due - self.steps
         return experience_of(self.lister), (self.tree.order, standing)
 
     def start_from(self, experience):
@@ -86,7 +86,8 @@ cdef class NativeCells:
         start_from(self.lister, *experience[0])
         if self.tree is not None:
             contest, (order, standing) = self.tree.contest, experience[1]
-            self.tree.order, (contest.winner, contest.speed_up, contest.due) = order[:], standing
+            self.tree.order = order[:]
+            contest.costs, contest.winner, contest.speed_up, contest.due = standing
 
     def prefer(self, list literals):
         """Try these first, such as those of a known model."""

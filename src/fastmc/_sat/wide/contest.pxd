@@ -14,8 +14,9 @@ cdef enum:
 @cython.final
 cdef class Contest:
     cdef Cdcl solver
+    cdef list costs  # of each way to search, over the contests so far
     cdef public int winner
-    cdef public double speed_up  # the winner's in the latest contest
+    cdef public double speed_up  # the winner's
     cdef public long long due  # in the solver's steps
     cdef long long least_steps  # of a branch that is worth a wide search
     cdef Residual entered  # the node of the contest in hand, or None
@@ -26,5 +27,6 @@ cdef class Contest:
 
     cdef WideSearch search_for(self, array.array order, int depth, long long sibling_steps)
     cdef int judge(self) except -1
+    cdef int take_in(self, list costs) except -1
     cdef long long cost_of(self, WideSearch search, long long most) except -1
     cdef WideSearch new_search(self, Residual node, int style)

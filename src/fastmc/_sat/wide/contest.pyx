@@ -19,6 +19,7 @@ from fastmc import _tuning as tuned
 cdef class Contest:
     def __cinit__(self, Cdcl solver, problem):
         self.solver, self.least_steps, self.speed_up = solver, least_steps_for(problem), 1
+        self.costs = [0] * 3
 
     cdef WideSearch search_for(self, array.array order, int depth, long long sibling_steps):
         """One that takes over the solver's node, or None if the tree search is to go on.
@@ -42,22 +43,30 @@ cdef class Contest:
     cdef int judge(self) except -1:
         """Once the tree search has finished the node that it entered.
 
-        A wide search is slow to start and to end, so a loss on a short branch says nothing.
+        A wide search is slow to start and to end, so a loss on a short branch says nothing. And one
+        branch may suit a style by luck, so earlier contests keep a say.
         """
         cdef Residual node = self.entered
-        cdef long long ended = self.solver.steps, steps = ended - self.began, cost
-        cdef long long best = int(tuned.WIDE_MARGIN * steps)
-        cdef int winner = ONE_AT_A_TIME
+        cdef long long ended = self.solver.steps, steps = ended - self.began
         self.entered = None
-        styles = [WIDE_BY_ORDER, WIDE_BY_SHORT_CLAUSES] * (6 * steps > self.least_steps)
-        if self.winner == WIDE_BY_SHORT_CLAUSES:  # The second is cut short at the first's cost.
-            styles.reverse()
-        for style in styles:
-            if (cost := self.cost_of(self.new_search(node, style), best)) < best:
-                winner, best = style, cost
-        if 2 * steps > self.least_steps or 2 * best < steps:
-            self.winner, self.speed_up = winner, steps / <double>(best + 1) if winner else 1
-            self.due = 2 * self.solver.steps + tuned.WIDE_CONTEST_GAP * (self.solver.steps - ended)
+        if 6 * steps <= self.least_steps:
+            return 0
+        costs = [steps] * 3
+        for style in sorted((WIDE_BY_ORDER, WIDE_BY_SHORT_CLAUSES), key=self.costs.__getitem__):
+            most = int(tuned.WIDE_CONTEST_REACH * min(costs))
+            costs[style] = self.cost_of(self.new_search(node, style), most)
+        if 2 * steps > self.least_steps or 2 * min(costs) < steps:
+            self.take_in(costs)
+            self.due = int((1 + tuned.WIDE_CONTEST_WAIT) * self.solver.steps)
+            self.due += tuned.WIDE_CONTEST_GAP * (self.solver.steps - ended)
+        return 0
+
+    cdef int take_in(self, list costs) except -1:
+        self.costs = [tuned.WIDE_FADING * old + new for old, new in zip(self.costs, costs)]
+        plain, by_order, by_short_clauses = self.costs
+        standing = [tuned.WIDE_MARGIN * plain, by_order, by_short_clauses / tuned.WIDE_SHORT_BONUS]
+        self.winner = standing.index(min(standing))
+        self.speed_up = (plain + 1) / (self.costs[self.winner] + 1)
         return 0
 
     cdef long long cost_of(self, WideSearch search, long long most) except -1:
