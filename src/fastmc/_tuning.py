@@ -432,6 +432,8 @@ PRICING_STEPS = 1_500_000
 ROUND_WASTE = 1.5
 # power: of the number of cells, in their cost. Later ones meet solvers that have learnt more.
 CELLS_POWER = 0.8
+# power: the same for the sequential method, which takes fewer and larger cells where they are dear.
+SEQUENTIAL_POWER = 0.6
 # factor: on the rounds' predicted steps. A listing is exact, and its prediction is the surer.
 LISTING_WORTH = 2
 # share of a listing's predicted steps: that the trial takes to check the prediction.

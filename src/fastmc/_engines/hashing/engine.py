@@ -204,6 +204,8 @@ def _suited(parameters: Parameters, trial: Findings, cores: int) -> Parameters:
 
 
 def _steps_of(parameters: Parameters, trial: Findings) -> float:
-    waste = 1 if parameters.method == "sequential" else tuned.ROUND_WASTE
-    cells = math.pow(parameters.rounds, tuned.CELLS_POWER)
-    return cells * trial.cell_steps(waste * parameters.thresh)
+    is_sequential = parameters.method == "sequential"
+    power, waste = (
+        (tuned.SEQUENTIAL_POWER, 1) if is_sequential else (tuned.CELLS_POWER, tuned.ROUND_WASTE)
+    )
+    return math.pow(parameters.rounds, power) * trial.cell_steps(waste * parameters.thresh)
