@@ -102,6 +102,14 @@ def test_a_wrong_first_guess_costs_few_cells(levels_off):
     assert cells_needed(30 + levels_off) <= cells_needed(30) + 3
 
 
+@pytest.mark.parametrize(("likely_factor", "is_large"), [(1, False), (8, True)])
+def test_a_full_cell_confirms_the_scale_if_a_deeper_one_had_models(likely_factor, is_large):
+    evidence = Evidence(30)
+    first = evidence.plan(0, 0, 0.1, 500)
+    evidence.add(first, first.scores.cap, likely_factor * first.scores.cap)
+    assert (evidence.plan(1, 1, 0.1, 500).scores.cap > 500) == is_large
+
+
 def test_an_empty_cell_far_down_does_not_hide_a_full_one_above_it():
     cell = Evidence(10).plan(0, 0, 0.8, 12)
     search, cap = cell.search(), cell.scores.cap

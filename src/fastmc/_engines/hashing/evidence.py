@@ -49,7 +49,7 @@ class Evidence:
         self.guesses = [2 ** (log2_guess - self.unit)]  # after each number of cells
         self._weight = 1.0
         self._cells: list[tuple[Cell, int]] = []  # with their sizes
-        self._sure_after = math.inf  # cells, up to the first that was neither empty nor full
+        self._sure_after = math.inf  # cells, up to the first that showed the count's scale
 
     def plan(self, number: int, after: int, epsilon: float, mean: float) -> Cell:
         """A cell of about `mean` models, going by the first `after` cells."""
@@ -63,7 +63,7 @@ class Evidence:
     def add(self, cell: Cell, size: int, likely_size: float) -> None:
         """Cells must come in the order of their numbers: small ones finish first."""
         self._cells.append((cell, size))
-        if 0 < size < cell.scores.cap:
+        if 0 < size < cell.scores.cap or likely_size > size:
             self._sure_after = min(self._sure_after, len(self._cells))
         guess = self.guesses[-1]
         guess *= (self._weight + likely_size) / (self._weight + guess * cell.share)
