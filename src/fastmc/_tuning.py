@@ -103,6 +103,8 @@ PADOA_SHARES_FOR_A_TEST = 4
 PADOA_TRIES = 4
 # candidates: in a chunk, at least. Fewer have too much to learn from each other.
 PADOA_CHUNK = 100
+# share of the candidates: that a proof uses, from which few of a second chunk's proofs survive.
+PADOA_USED_SHARE = 0.1
 # ratio of sizes: a form that has shrunk so far is worth a new solver.
 PADOA_RESTART_GAIN = 0.7
 # literals: longer ones would widen the formula for the exact engine.

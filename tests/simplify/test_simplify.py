@@ -1,6 +1,7 @@
 """Each simplification step keeps the count, and does the job that it is there for."""
 
 import random
+from collections import Counter
 from fractions import Fraction
 
 import brute_force
@@ -13,7 +14,7 @@ from fastmc import _tuning as tuned
 from fastmc._model.problem import SUPPORT, from_formula
 from fastmc._model.record import replace
 from fastmc._parallel.limits import Limits
-from fastmc._simplify import refiner
+from fastmc._simplify import refiner, support
 from fastmc._simplify.components import join, split
 from fastmc._simplify.congruence import equate_gates
 from fastmc._simplify.database import Database
@@ -153,6 +154,18 @@ def test_chunks_that_prove_each_other_redundant_keep_the_count(monkeypatch):
     monkeypatch.setattr(tuned, "PADOA_CHUNK", 1)
     test_a_step_keeps_the_count("padoa")
     test_a_step_keeps_the_count("both")
+
+
+@pytest.mark.parametrize(("share", "solvers"), [(0, 0), (10, 1)])
+def test_proofs_that_use_much_of_the_support_keep_one_solver(share, solvers, monkeypatch):
+    calls = []
+    monkeypatch.setattr(support, "call_each", lambda *given: calls.append(given) or [])
+    monkeypatch.setattr(tuned, "PADOA_USED_SHARE", share)
+    monkeypatch.setattr(tuned, "PADOA_CHUNK", 1)
+    tests = support.SupportTests(Limits(), 1, Counter())
+    tests._take_in(form := problem_of(formulas.random_cnf(30, 60)), [({}, {1: [2, 3, 4]}, {})])
+    tests.fixed_origins(form, 100 * tuned.CHUNK_STEPS)
+    assert len(calls) == solvers
 
 
 def test_whole_counts_of_small_formulas_are_exact():

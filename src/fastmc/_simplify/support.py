@@ -27,6 +27,7 @@ class SupportTests:
         self._limits, self._cores, self._work = limits, cores, work
         self.needed: set[int] = set()
         self._tries: Counter[int] = Counter()  # that came to no end
+        self._used = 0.0  # variables, by the mean proof of the latest that were found
         self._kept: tuple[DefinitionSearch, Problem] | None = None  # with its form
 
     def start_again(self) -> None:
@@ -44,7 +45,10 @@ class SupportTests:
         occurrences = occurrence_counts(form.clauses, form.num_vars)
         passes = {v: self._tries[origin[v]] // tuned.PADOA_TRIES for v in candidates}
         candidates.sort(key=lambda v: (passes[v], occurrences[v], -v))
-        chunks = chunks_of(candidates, steps, self._cores, tuned.PADOA_CHUNK)
+        # Chunks would undo each other's proofs, where each of those uses much of the support.
+        is_whole = self._cores == 1 and self._used > tuned.PADOA_USED_SHARE * len(candidates)
+        least = len(candidates) if is_whole else tuned.PADOA_CHUNK
+        chunks = chunks_of(candidates, steps, self._cores, least)
         checkpoint = self._limits.checkpoint
         if len(chunks) == 1:
             if search is None:
@@ -74,6 +78,7 @@ class SupportTests:
             self._work.update(work)
             self.needed.update(origin[v] for v in needed if needed[v])
             self._tries.update(origin[v] for v in needed if not needed[v])
+            self._used = sum(map(len, fixed.values())) / len(fixed) if fixed else self._used
             # A variable leaves only if all that its proof used is still in the support.
             for variable, used in fixed.items():
                 if all(roles[other] == SUPPORT for other in used):
