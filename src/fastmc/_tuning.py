@@ -230,7 +230,7 @@ FEW_MODELS_START = 30_000_000
 FEW_MODELS_SUPPORT = 500
 # models: of a cube, each with a blocking clause. More slow the solver, and fewer repeat its work.
 MOST_BLOCKED_MODELS = 1000
-# power: of a variable's heat, in the choice of where to halve a list's cube for another core.
+# power: of a variable's heat, in the choice of where to halve a cube for another core.
 GIFT_HEAT_POWER = 4
 # steps a model: a search that takes more may be slower than a plain tree.
 PLAIN_MODEL_STEPS = 300

@@ -2,6 +2,7 @@
 
 import functools
 import random
+from collections import Counter
 
 import brute_force
 import formulas
@@ -212,8 +213,11 @@ def test_bounds_from_some_rounds_take_more_rounds_than_the_median_does():
 
 def test_a_cell_is_halved_on_the_busiest_variable_that_parts_its_models():
     clauses = [[1, 2, 3], [-1, 2, -3], [1, -2], [-1, -2, 4], [1, -4], [-1, 4]]
-    halver = Halver(from_formula(fastmc.Formula(clauses)))
+    heat = Counter()
+    halver = Halver(from_formula(fastmc.Formula(clauses)), heat.__getitem__)
     assert abs(halver.literal((), [])) == 1
     assert halver.literal((), [0b1011, 0b1011, 0b1011, 0b1001]) == 2
     assert abs(halver.literal((-1,), [])) == 2
     assert halver.literal((1, 2, 3, -4), []) == 0
+    heat[3] = 1
+    assert halver.literal((), [0b1011, 0b1011, 0b1011, 0b1001]) == -3

@@ -65,6 +65,10 @@ cdef class NativeCells:
         """That wide searches promise the tree search on long branches."""
         return self.tree.contest.speed_up
 
+    def heat_of(self, int variable):
+        """About how many of the recent learnt clauses have it."""
+        return self.lister.solver.heat[variable] / self.lister.solver.heat_unit
+
     def take_work(self):
         return self.lister.solver.take_work()
 

@@ -98,6 +98,10 @@ class Solvers:
         pace = native_steps / self._native_seconds if native_steps else 1 / tuned.SECONDS_PER_STEP
         return time.monotonic() * pace
 
+    def heat_of(self, variable: int) -> float:
+        """In the solver that learns, if that has been at work."""
+        return float(self[LEARNING].heat_of(variable)) if LEARNING in self._built else 0
+
     def take_work(self) -> Counter[str]:
         work = Counter[str]()
         for kind in self._built.keys() - {CRYPTOMINISAT}:

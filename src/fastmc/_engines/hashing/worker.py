@@ -88,7 +88,7 @@ class CellWorker(Worker):
         self._solvers = solvers
         self._solvers.checkpoint.target = self._checkpoint = _Deferrer(checkpoint)
         self._seed, self._densities = seed, densities
-        self._halver = Halver(solvers.problem)
+        self._halver = Halver(solvers.problem, solvers.heat_of)
         self._task: Task | None = None
 
     def run(self, task: Task) -> Reply:
