@@ -16,6 +16,7 @@ cdef class TreeSearch:
     cdef array.array began  # by depth: the steps when its first branch began
     cdef array.array turned  # and when its second did
     cdef list wide  # by depth: the wide search that has taken the node over, or None
+    cdef tuple contests  # without XORs and with, under which a wide search gains far more
     cdef Contest contest
     cdef int depth
     cdef bint is_closed  # whether the node in hand is done with

@@ -35,7 +35,9 @@ cdef class TreeSearch:
         self.order = array.array("i", sorted(counted, key=uses.__getitem__, reverse=True))
         self.branches = new_ints(len(counted))
         self.began, self.turned = (array.array("q", bytes(8 * len(counted))) for _ in range(2))
-        self.wide, self.contest = [None] * (len(counted) + 1), Contest(self.solver, problem)
+        self.wide = [None] * (len(counted) + 1)
+        self.contests = Contest(self.solver, problem), Contest(self.solver, problem)
+        self.contest = self.contests[0]
 
     cdef void start(self) noexcept:
         """After the lister's `load` and `require`."""
@@ -151,10 +153,11 @@ cdef class TreeSearch:
         return 0
 
     cdef void drop_wide(self, int depth) noexcept:
-        """The wide searches from this depth on, and the contest in hand."""
+        """The wide searches from this depth on, and the contest in hand, since the XORs are new."""
         self.contest.entered = None
         for depth in range(depth, len(self.wide)):
             self.wide[depth] = None
+        self.contest = self.contests[self.solver.tableau is not None]
 
     cdef double searched(self) noexcept:
         """About what share of its work is done, if a node's second branch is like its first.

@@ -81,7 +81,7 @@ cdef class NativeCells:
         """What another solver of this kind and problem can `start_from`. The cell in hand ends."""
         if self.tree is None:
             return experience_of(self.lister), None
-        cdef Contest contest = self.tree.contest
+        cdef Contest contest = self.tree.contests[True]
         standing = contest.costs, contest.winner, contest.speed_up, contest.due - self.steps
         return experience_of(self.lister), (self.tree.order, standing)
 
@@ -89,7 +89,7 @@ cdef class NativeCells:
         cdef Contest contest
         start_from(self.lister, *experience[0])
         if self.tree is not None:
-            contest, (order, standing) = self.tree.contest, experience[1]
+            contest, (order, standing) = self.tree.contests[True], experience[1]
             self.tree.order = order[:]
             contest.costs, contest.winner, contest.speed_up, contest.due = standing
 
