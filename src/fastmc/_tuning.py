@@ -416,6 +416,8 @@ PROBE_LAST_SHARE = 0.005
 PROBE_LEVELS_A_BIT = 1.5
 # steps: of a turn, from which the others do not wait for a new trial that has its own core.
 TRIAL_WAITS_STEPS = 10_000_000
+# turns: on one form, after which they do wait for the next form's trial, as if it had a guess.
+LONG_TRIAL_TURNS = 5
 # cores: for each prober of a trial. The rest are the other engines' and the simplifier's.
 CORES_A_PROBER = 4
 # probers: the quickest of more is little quicker, and its price is the more a matter of luck.

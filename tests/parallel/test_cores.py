@@ -291,6 +291,19 @@ def test_of_two_trials_beside_in_a_row_the_second_is_read_before_it_ends():
     assert [each.found.is_done for each in trials[1:]] == [False, True]
 
 
+@pytest.mark.parametrize(("turns", "is_awaited"), [(1, False), (tuned.LONG_TRIAL_TURNS, True)])
+def test_a_trial_that_follows_a_long_one_is_waited_for(turns, is_awaited):
+    problem = from_formula(fastmc.Formula(formulas.random_cnf(70, 190)))
+    aims = Aims(cell_size=50, models=3, may_list=False)
+    first = trial.TrialBeside(problem, aims, Limits(), Facts(), None)
+    for _ in range(turns):
+        first.advance(Budget(steps=1000, share=shares.whole))
+    first.hand_over()
+    second = trial.TrialBeside(problem, aims, Limits(), Facts(), first)
+    second.advance(Budget(steps=100 * tuned.TRIAL_WAITS_STEPS, share=shares.whole))
+    assert (first.found.is_done, second.found.is_done) == (False, is_awaited)
+
+
 def test_the_exact_engine_gets_the_core_of_a_trial_that_cannot_run(monkeypatch):
     monkeypatch.setattr(tuned, "MOST_CHAIN_BITS", 0)
     problem = from_formula(fastmc.Formula(formulas.random_cnf(40, 100), weights={1: 0.3}))

@@ -40,7 +40,10 @@ class Trial:
         new_prober = partial(Prober, problem, aims, self.found, hint)
         self._prober = Repeatable(new_prober, limits, self._has_core())
         self._facts = Facts()
-        self._has_guessed_before = bool(earlier and earlier.found.is_done)
+        self._turns = 0
+        self._starts_near_the_end = bool(
+            earlier and (earlier.found.is_done or earlier._turns >= tuned.LONG_TRIAL_TURNS)
+        )
         self._follows_a_dropped_one = bool(earlier and earlier.was_dropped)
 
     @property
@@ -51,6 +54,7 @@ class Trial:
         self.found = replace(self.found, work=None)
         if not self.found.is_done:
             self._take_turn(budget)
+            self._turns += 1
         if self.found.sample and not self._facts.model:
             origins = [self.problem.origin[variable] for variable in self.problem.support()]
             values = map("1".__eq__, reversed(f"{self.found.sample[0]:0{len(origins)}b}"))
@@ -118,8 +122,9 @@ class TrialBeside(Trial):
 
     def _take_turn(self, budget: Budget) -> None:
         was_ahead, self._is_ahead = self._is_ahead, True
-        # One that only prices a new form ends soon, and may spare the others a longer turn.
-        if not (was_ahead or self._has_guessed_before) and budget.steps >= tuned.TRIAL_WAITS_STEPS:
+        # One that may end soon is waited for, since it would spare the others a longer turn.
+        is_awaited = was_ahead or self._starts_near_the_end
+        if not is_awaited and budget.steps >= tuned.TRIAL_WAITS_STEPS:
             return self._start(budget, 1 + 2)  # This turn goes with the next.
         if not was_ahead:
             self._start(budget, 1)
