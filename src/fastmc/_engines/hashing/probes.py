@@ -83,7 +83,7 @@ class Prober(Worker):
         self.solvers = Solvers(problem, "native", checkpoint, start.leader)
         if hint:
             self.solvers[self.solvers.leader].prefer(hint)
-        self._probes = _Probes(self.solvers, start.filled, start.empty, aims.stream)
+        self._probes = _Probes(self.solvers, start, aims.stream)
         # Kept apart from the probes, since a cycle would keep their solvers alive.
         self._running, self._may_be_aside = self._probes.run(aims), aims.cores > 1
 
@@ -117,8 +117,9 @@ class Prober(Worker):
 class _Probes:
     """What it finds has the names that `Findings` gives it."""
 
-    def __init__(self, solvers: Solvers, filled: int, empty: int, stream: int) -> None:
-        self.solvers, self.filled, self.empty, self.level = solvers, filled, empty, 0
+    def __init__(self, solvers: Solvers, start: Findings, stream: int) -> None:
+        self.solvers, self.filled, self.empty, self.level = solvers, start.filled, start.empty, 0
+        self._earlier_steps = start.steps  # on another form of the problem
         self.counter = CellCounter(solvers, streams.PROBE_SEED, stream)
         self.deadline = self.hardest = self.model_steps = self.unhashed_steps = 0.0
         self.log2_guess: float | None = None
@@ -164,6 +165,8 @@ class _Probes:
                 self.all_models = sorted(self.counter.inside_from(0))
                 return
             self.unhashed_steps = max(self.unhashed_steps, steps)
+            if self.counter.size > 2 ** (log2_guess + 1):  # more than the price allows for
+                self.log2_guess = log2_guess = math.log2(self.counter.size)
 
     def _climb(self, aims: Aims) -> Generator[None, None, float]:
         """Returns the guess, or -1 if it needs none."""
@@ -183,7 +186,8 @@ class _Probes:
             budget, before = least + tuned.PROBE_GROWTH * self.hardest, self.solvers.steps
             limit = 8 << min(self.filled, tuned.MOST_LISTED_BITS)
             is_new = listed < limit and self.filled < tuned.MOST_LISTED_BITS
-            until_listing = (is_new * limit * self.unhashed_steps or math.inf) / 4 - before
+            until_listing = (is_new * limit * self.unhashed_steps or math.inf) / 4
+            until_listing -= self._earlier_steps + before
             if until_listing <= 0:
                 listed = limit  # That is no dearer than to go on.
                 size = yield from self._probe(0, limit, least + limit * self.unhashed_steps)

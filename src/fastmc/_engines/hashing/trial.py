@@ -32,8 +32,9 @@ class Trial:
             filled = max(min(earlier.found.filled - shift, empty - 3), -1)
             leader = earlier.found.leader
         outlook = earlier.found.outlook if earlier else GAINING if known.satisfiable else STALLED
+        filled, steps = max(filled, known.satisfiable - 1), earlier.found.steps if earlier else 0
         self.found = Findings(
-            filled=max(filled, known.satisfiable - 1), empty=empty, outlook=outlook, leader=leader
+            filled=filled, empty=empty, outlook=outlook, leader=leader, steps=steps
         )
         model, names = known.model or {}, enumerate(problem.origin)
         hint = [v if model[name] else -v for v, name in names if name in model]
