@@ -510,6 +510,8 @@ WIDE_CONTEST_WAIT = 0.3
 WIDE_CONTEST_GAP = 5
 # times the first branch's steps: after which a wide search gives the rest of the second back.
 WIDE_OVERRUN = 16
+# factor: of its speed-up, whose cube adds to that. What it gives back is too short to go wide.
+WIDE_MOST_TRUST = 4
 # times the least branch: the longest after which a fixed order is tried. It suits only nearby ones.
 WIDE_ORDER_REACH = 8
 # open literals: of a learnt clause that a wide search takes. Longer ones prune no more.

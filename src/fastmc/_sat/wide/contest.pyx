@@ -32,7 +32,8 @@ cdef class Contest:
             self.began = self.solver.steps
         elif self.winner == WIDE_BY_SHORT_CLAUSES:
             search = self.new_search(Residual(self.solver, order), self.winner)
-            search.most_steps = tuned.WIDE_OVERRUN * sibling_steps
+            trust = min(max(self.speed_up, 1), tuned.WIDE_MOST_TRUST) ** 3
+            search.most_steps = int(min(tuned.WIDE_OVERRUN * trust * sibling_steps, 2.0 ** 62))
             return search
         elif self.winner and sibling_steps < tuned.WIDE_ORDER_REACH * self.least_steps:
             search = self.new_search(Residual(self.solver, order), self.winner)
