@@ -254,8 +254,13 @@ class _Probes:
                 self._model_share = self.counter.searched
             if size is not None:
                 return size, 1
-            if may_stop and self.counter.searched > tuned.PROBE_ENOUGH_SHARE:
-                return 0, self.counter.searched
+            if may_stop and (share := self.counter.searched) > tuned.PROBE_ENOUGH_SHARE:
+                # A listing that began on a guess far too low would be all waste.
+                listing = _listing_steps(self.filled, self.filled + 0.5, self.unhashed_steps)
+                is_likely = listing * share < tuned.LISTING_WORTH * aims.cells * spent
+                is_last = level <= self.filled + 2
+                if not (is_last and is_likely and spent < tuned.LISTING_DOUBT_SHARE * listing):
+                    return 0, share
         return None, 1
 
     def _probe(self, level: int, limit: int, budget: float) -> Generator[None, None, int | None]:
