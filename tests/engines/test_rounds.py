@@ -195,6 +195,18 @@ def test_rounds_that_are_left_unfinished_cannot_move_the_median(method):
     assert spared > 150
 
 
+def test_rounds_that_are_sure_to_need_finishing_do_whatever_the_last_ones_give():
+    chosen, rng = choose(0.8, 0.001), random.Random(0)
+    for _ in range(100):
+        estimates, missing = Estimates(chosen, 0), rng.randrange(chosen.rounds)
+        for number in range(chosen.rounds):
+            if number == chosen.rounds - 1 - missing:
+                sure = estimates.sure_to_finish()
+            estimates.add(number, rng.randint(5, 7), rng.randrange(chosen.thresh), is_least=False)
+        assert sure <= estimates.to_finish()
+        assert len(sure) == max(chosen.rounds // 2 - missing, 0)
+
+
 def test_bounds_from_some_rounds_take_more_rounds_than_the_median_does():
     chosen, rng = choose(0.8, 0.001), random.Random(0)
     for _ in range(100):

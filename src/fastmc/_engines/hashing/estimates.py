@@ -33,11 +33,18 @@ class Estimates:
 
     def to_finish(self) -> set[int]:
         """The open rounds that would settle the median, if each came out at its upper bound."""
-        k, values = self._parameters.rounds // 2 + 1, self._at_most
-        # Of equals, the fullest cells need the least from their siblings.
-        ranked = sorted(values, key=lambda r: (values[r], r in self._finished, self.cells[r][1]))
+        k, values, ranked = self._parameters.rounds // 2 + 1, self._at_most, self._ranked()
         is_settled = len(ranked) >= k and values[ranked[-k]] == values[ranked[k - 1]]
         return set(ranked[-k:]) - self._finished if is_settled else set()
+
+    def sure_to_finish(self) -> set[int]:
+        """Those that will be among them, whatever the rounds with no small cell yet may give."""
+        return set(self._ranked()[self._parameters.rounds // 2 :]) - self._finished
+
+    def _ranked(self) -> list[int]:
+        """Of equals, the fullest cells need the least from their siblings."""
+        values = self._at_most
+        return sorted(values, key=lambda r: (values[r], r in self._finished, self.cells[r][1]))
 
     def median(self) -> int | None:
         """The median of all the rounds, as soon as the missing ones cannot move it."""

@@ -35,11 +35,17 @@ def approxmc6(
         running.remove(number)
         return count
 
+    def longest_of(numbers: set[int]) -> int | None:
+        """The emptiest cell needs the most from its sibling. Left to the last, it would be shared
+        out, which is less efficient."""
+        return min(numbers - running, key=lambda r: (estimates.cells[r][1], r), default=None)
+
     def rounds() -> Iterator[tuple[int, Round] | None]:
         unstarted = iter(range(t))
         while True:
-            number = min(estimates.to_finish() - running, default=None)
+            number = longest_of(estimates.to_finish())
             number = next(unstarted, None) if number is None else number
+            number = longest_of(estimates.sure_to_finish()) if number is None else number
             running.update(() if number is None else (number,))
             yield None if number is None else (number, round_of(number))
 
