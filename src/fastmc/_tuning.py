@@ -442,8 +442,8 @@ SEQUENTIAL_POWER = 0.6
 LISTING_WORTH = 2
 # share of a listing's predicted steps: that the trial takes to check the prediction.
 LISTING_TRIAL_SHARE = 0.06
-# share of the same: that the last probe may take before it, where part of a search would do.
-LISTING_DOUBT_SHARE = 0.25
+# share of the same: for a look at a cell that was taken for empty. A model there rules it out.
+LISTING_DOUBT_SHARE = 0.2
 # bits: past the guess, that a short list goes on for. A guess that low misprices the rounds too.
 LISTING_MARGIN = 5
 # bits: a list of more models would take too much memory.

@@ -70,12 +70,25 @@ def test_a_listing_is_not_priced_by_its_first_easy_models_alone():
 
 
 def test_a_guess_rises_to_the_models_that_the_check_of_the_listing_has_seen(monkeypatch):
+    monkeypatch.setattr(tuned, "LISTING_DOUBT_SHARE", 0)
     monkeypatch.setattr(tuned, "LISTING_TRIAL_SHARE", 10)
     problem = from_formula(fastmc.Formula(formulas.random_cnf(40, 40)))
     start = Findings(filled=6, empty=8, outlook=GAINING, leader=TREE)
     aims = Aims(cell_size=20, models=3, may_list=True, cells=1000)
     found = Prober(problem, aims, start, [], no_limit).run(10**10)
     assert 9 < found.log2_guess < fastmc.count(formulas.random_cnf(40, 40)).log2
+
+
+def test_a_cell_that_was_taken_for_empty_is_looked_at_before_a_listing(monkeypatch):
+    def filled():
+        return Prober(problem, aims, start, [], no_limit).run(10**10).filled
+
+    problem = from_formula(fastmc.Formula(formulas.random_cnf(40, 40)))
+    start = Findings(filled=6, empty=8, outlook=GAINING, leader=TREE)
+    aims = Aims(cell_size=20, models=3, may_list=True, cells=1000)
+    assert filled() > 8
+    monkeypatch.setattr(tuned, "LISTING_DOUBT_SHARE", 0)
+    assert filled() == 6
 
 
 def test_a_check_of_the_listing_that_comes_to_the_end_has_every_model(monkeypatch):

@@ -122,6 +122,7 @@ class _Probes:
         self._earlier_steps = start.steps  # on another form of the problem
         self.counter = CellCounter(solvers, streams.PROBE_SEED, stream)
         self.deadline = self.hardest = self.model_steps = self.unhashed_steps = 0.0
+        self._refuted: int | None = None  # the latest level whose cell was searched in vain
         self.log2_guess: float | None = None
         self._model_share = 0.0  # of its cell's search, that the latest probe's model took
         self.all_models: list[int] | None = None
@@ -131,6 +132,7 @@ class _Probes:
         self.log2_guess = yield from self._climb(aims)
         if self.empty and self.all_models is None:
             yield from self._price_models(aims)
+            yield from self._check_guess(aims, self.log2_guess)
             yield from self._price_listing(aims, self.log2_guess)
 
     def _price_models(self, aims: Aims) -> Iterator[None]:
@@ -149,12 +151,25 @@ class _Probes:
             self.model_steps *= math.sqrt(min(size / aims.cell_size, 1))
             self.log2_guess = level + math.log2(size * tuned.FIRST_FILL)
 
+    def _check_guess(self, aims: Aims, log2_guess: float) -> Iterator[None]:
+        """A listing on a guess far too low is all waste, and `empty` may be no more than likely."""
+        while self.empty != self._refuted and (price := self._price_if_listed(aims, log2_guess)):
+            if not (yield from self._probe(self.empty, 1, tuned.LISTING_DOUBT_SHARE * price)):
+                return
+            self.filled, self.empty = self.empty, self.empty + 2
+            self.log2_guess = log2_guess = max(log2_guess, self.filled + 0.5)
+
+    def _price_if_listed(self, aims: Aims, log2_guess: float) -> float:
+        """0 if the rounds look the cheaper."""
+        rounds = aims.cells * (self.hardest + aims.cell_size * self.model_steps)
+        price = _listing_steps(self.filled, log2_guess, self.unhashed_steps)
+        return price if price < tuned.LISTING_WORTH * rounds else 0
+
     def _price_listing(self, aims: Aims, log2_guess: float) -> Iterator[None]:
         """The first models often lie close together, and cost a tenth of the rest or less. So while
         listing looks the cheapest, it lists on, until it has done a share of the work."""
-        most = tuned.LISTING_WORTH * aims.cells * (self.hardest + aims.cell_size * self.model_steps)
         start = self.solvers.steps
-        while (price := _listing_steps(self.filled, log2_guess, self.unhashed_steps)) < most:
+        while price := self._price_if_listed(aims, log2_guess):
             end = start + tuned.LISTING_TRIAL_SHARE * price / aims.cores
             if 2 * self.solvers.steps > start + end:
                 return
@@ -253,14 +268,10 @@ class _Probes:
             if size:
                 self._model_share = self.counter.searched
             if size is not None:
+                self._refuted = self._refuted if size else level
                 return size, 1
-            if may_stop and (share := self.counter.searched) > tuned.PROBE_ENOUGH_SHARE:
-                # A listing that began on a guess far too low would be all waste.
-                listing = _listing_steps(self.filled, self.filled + 0.5, self.unhashed_steps)
-                is_likely = listing * share < tuned.LISTING_WORTH * aims.cells * spent
-                is_last = level <= self.filled + 2
-                if not (is_last and is_likely and spent < tuned.LISTING_DOUBT_SHARE * listing):
-                    return 0, share
+            if may_stop and self.counter.searched > tuned.PROBE_ENOUGH_SHARE:
+                return 0, self.counter.searched
         return None, 1
 
     def _probe(self, level: int, limit: int, budget: float) -> Generator[None, None, int | None]:
