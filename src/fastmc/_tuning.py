@@ -560,6 +560,8 @@ CELLS_AHEAD = 2
 SLOTS_FOR_A_CELL_AHEAD = 6
 # steps: of a worker's search between two looks at its messages, which an idle worker waits for.
 SHARING_STEPS = 1_000_000
+# seconds: between a worker's news of a cell that it has to itself. Each takes a core from another.
+QUIET_SECONDS = 0.05
 # columns: the busiest, among which an even split is nearly always found.
 SHARING_COLUMNS = 200
 # models: enough to tell an even split from a lopsided one.

@@ -69,7 +69,7 @@ class Pool:
         from multiprocessing.connection import wait
 
         self._limits.checkpoint()
-        ready = wait([child.connection for child in self._children.values()], POLL_SECONDS / 2)
+        ready = wait([child.connection for child in self._children.values()], POLL_SECONDS)
         replies = []
         for slot, child in list(self._children.items()):
             if child.connection not in ready:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Sequence
 
 from fastmc import _tuning as tuned
@@ -90,6 +91,7 @@ class CellWorker(Worker):
         self._seed, self._densities = seed, densities
         self._halver = Halver(solvers.problem, solvers.heat_of)
         self._task: Task | None = None
+        self._next_news = 0.0
 
     def run(self, task: Task) -> Reply:
         checkpoint, limit = self._checkpoint, task.query[2]
@@ -118,7 +120,12 @@ class CellWorker(Worker):
 
     def news(self) -> Reply | None:
         is_new = self._task and self._reported[:2] != (self._counter.size, len(self._given))
-        return self._reply(is_last=False) if is_new else None
+        # Only the progress waits for the models of a cell that no other worker has a part of.
+        is_urgent = is_new and (self._counter.cube or self._given)
+        if not (is_urgent or (is_new and time.monotonic() > self._next_news)):
+            return None
+        self._next_news = time.monotonic() + tuned.QUIET_SECONDS
+        return self._reply(is_last=False)
 
     def _may_give(self) -> bool:
         """A half that is chosen with no models in sight often has none, and helps fill no cell."""
