@@ -211,6 +211,8 @@ class _Probes:
                 elif size < limit:
                     self.all_models = self.counter.list_cell(0, limit)
                     return -1.0
+                else:
+                    self.unhashed_steps = (self.solvers.steps - before + 1) / limit
                 continue
             is_above = (
                 spent_above + budget < 2 * least + before / 8
