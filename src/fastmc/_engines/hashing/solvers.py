@@ -131,7 +131,7 @@ class Solvers:
                 / (1 + evidence)
                 * min(1, self._rate(kind) / self._rate(self.leader))
             )
-            if kind == TREE and self._speed_up() > tuned.RACE_FAR_QUICKER:
+            if kind == TREE and self._is_tree_promising():
                 share = max(share, tuned.RACE_WIDE_SHARE)
             # What it is owed goes by its recent work, so that it cannot save up for a long turn.
             recent = sum(spent for _, spent in self._recent)
@@ -159,6 +159,12 @@ class Solvers:
         # Behind a rival, the tree search gets through only the start of a cell, which is not wide.
         speed_up = self._speed_up() if kind == TREE else 1
         return (found + benefit) / (spent + 1) * min(math.sqrt(speed_up), tuned.RACE_WIDE_BONUS)
+
+    def _is_tree_promising(self) -> bool:
+        """In short turns it sees only each cell's start, which says little and is not wide."""
+        is_small, least = self.problem.num_vars < tuned.TREE_FIRST_VARIABLES, tuned.RACE_TREE_STEPS
+        is_untried = self._steps[TREE] < min(least, self.steps - least)
+        return (is_small and is_untried) or self._speed_up() > tuned.RACE_FAR_QUICKER
 
     def _speed_up(self) -> float:
         return float(self[TREE].speed_up) if TREE in self._built else 1
