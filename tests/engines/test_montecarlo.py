@@ -20,7 +20,7 @@ from fastmc._engines.montecarlo import lanes
 from fastmc._engines.montecarlo.coins import with_weights_in_support
 from fastmc._engines.montecarlo.drawer import Drawer
 from fastmc._engines.montecarlo.lanes import INSTRUCTION_SETS, SEED_BLOCKS
-from fastmc._engines.montecarlo.pilot import draw_within
+from fastmc._engines.montecarlo.pilot import Pilot, draw_within
 from fastmc._engines.montecarlo.program import Program
 from fastmc._engines.montecarlo.stopping import fewest_hits, numerator
 from fastmc._model.problem import from_formula
@@ -193,6 +193,19 @@ def test_a_pilot_stops_close_to_the_hits_that_it_wants():
         drawer = Drawer(Program(problem_of(case), idle), None, idle)
         drawer.seed(random_words(seed, 0, 0, SEED_BLOCKS))
         assert 0 <= draw_within(drawer, 10**9, 0, 0)[1] - tuned.PILOT_ENOUGH_HITS < 10, seed
+
+
+def test_the_pilots_drawer_finds_the_hits_that_a_new_one_does_in_fewer_steps():
+    case = {"clauses": formulas.random_cnf(90, 350), "projection": range(1, 9)}
+    pilot = Pilot(problem_of(case), idle)
+    pilot.advance(10**8)
+    drawers, outcomes = pilot.hand_over(), []
+    for drawer in (drawers.take(idle), drawers.take(idle)):
+        before = drawer.steps
+        drawer.seed(random_words(1, 0, 0, SEED_BLOCKS))
+        outcomes.append((drawer.hits(500), drawer.steps - before))
+    (used_hits, used_steps), (new_hits, new_steps) = outcomes
+    assert used_hits == new_hits > 0 and used_steps < new_steps
 
 
 def test_a_count_too_small_to_round_is_made_exactly():

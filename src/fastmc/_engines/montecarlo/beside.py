@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import partial
 
 from fastmc import _tuning as tuned
-from fastmc._engines.montecarlo.pilot import Pilot
+from fastmc._engines.montecarlo.pilot import Drawers, Pilot
 from fastmc._model.hints import Any, Checkpoint
 from fastmc._model.problem import Problem
 from fastmc._parallel.limits import Limits
@@ -23,6 +23,10 @@ class PilotBeside(Pilot):
         work, findings = self._worker.exchange(steps) or ({}, {})
         vars(self).update(findings)
         return work
+
+    def hand_over(self) -> Drawers:
+        """The drawer in this process is not the one that drew, and may be of another source."""
+        return Drawers(self.program, self.circuit)
 
     def close(self) -> None:
         self._worker.close()

@@ -16,18 +16,13 @@ from fastmc._engines.contract import Answer, Plan, Turn
 from fastmc._engines.monitor import Monitor
 from fastmc._engines.montecarlo.bounding import Tally
 from fastmc._engines.montecarlo.lanes import SEED_BLOCKS
-from fastmc._engines.montecarlo.pilot import drawer_for
+from fastmc._engines.montecarlo.pilot import Drawers
 from fastmc._engines.montecarlo.stopping import fewest_hits, numerator
 from fastmc._engines.montecarlo.turns import PilotedEngine
 from fastmc._model.hints import Checkpoint
 from fastmc._model.result import Guarantee
 from fastmc._parallel.calls import run_each
 from fastmc._parallel.workers import Worker
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from fastmc._engines.circuit import Circuit
-    from fastmc._engines.montecarlo.program import Program
 
 # This share of epsilon pays for making the estimate an integer.
 _ROUNDING_SHARE = 0.01
@@ -54,7 +49,7 @@ class MonteCarloEngine(PilotedEngine):
     def narrow(self, seed: int, deadline: float) -> None:
         if self._bounding is None and self._given and self._pilot.steps_per_hit < math.inf:
             pilot, draws = self._pilot, self._block_draws(tuned.FEWEST_HITS)
-            job = pilot.program, pilot.circuit, seed, streams.BOUNDING_DRAWS, draws
+            job = Drawers(pilot.program, pilot.circuit), seed, streams.BOUNDING_DRAWS, draws
             tally = Tally(pilot, draws, bounds.DRAWS * self._delta, self._monitor)
             self._bounding = _BlockWorker(*job, self._monitor.checkpoint), tally
         while self._bounding and time.monotonic() < deadline:
@@ -95,7 +90,7 @@ class MonteCarloEngine(PilotedEngine):
         """Each block of draws has a stream of its own, and the blocks are read in order."""
         pilot, needed = self._pilot, hits
         draws = self._block_draws(hits, tuned.LONG_BLOCK if pilot.program.may_leave_open else 1)
-        worker = partial(_BlockWorker, pilot.program, pilot.circuit, seed, streams.DRAWS, draws)
+        worker = partial(_BlockWorker, pilot.hand_over(), seed, streams.DRAWS, draws)
         tally = Tally(pilot, draws, bounds.ANSWERING * self._delta, self._monitor)
         self._monitor.proved_at_least(pilot.program.problem.factor)
         with closing(run_each(worker, itertools.count(), self._monitor)) as blocks:
@@ -111,10 +106,9 @@ class MonteCarloEngine(PilotedEngine):
 
 class _BlockWorker(Worker):
     def __init__(
-        self, program: Program, circuit: Circuit | None, seed: int, stream: int, draws: int,
-        checkpoint: Checkpoint
-    ) -> None:  # fmt: skip
-        self._drawer = drawer_for(program, circuit, checkpoint)
+        self, drawers: Drawers, seed: int, stream: int, draws: int, checkpoint: Checkpoint
+    ) -> None:
+        self._drawer = drawers.take(checkpoint)
         self._seed, self._stream, self._draws = seed, stream, draws
 
     def run(self, task: int) -> int | None:

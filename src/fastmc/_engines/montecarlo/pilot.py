@@ -9,6 +9,7 @@ from fastmc._engines.montecarlo.drawer import Drawer
 from fastmc._engines.montecarlo.lanes import SEED_BLOCKS
 from fastmc._engines.montecarlo.program import Program
 from fastmc._model.hints import Any, Checkpoint
+from fastmc._model.loops import Relay
 from fastmc._model.problem import SUPPORT, Problem
 
 TYPE_CHECKING = False
@@ -26,6 +27,28 @@ def drawer_for(program: Program, circuit: Circuit | None, checkpoint: Checkpoint
     from fastmc._engines.montecarlo.karp_luby import TermDrawer
 
     return TermDrawer(program, checkpoint)
+
+
+class Drawers:
+    """Makes the drawers of one source. The first may be a `used` one, whose solver has learnt.
+
+    That changes no draw's verdict. A pickled copy has none.
+    """
+
+    def __init__(
+        self, program: Program, circuit: Circuit | None, used: tuple[Drawer, Relay] | None = None
+    ) -> None:
+        self._source, self._used = (program, circuit), used
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Drawers, self._source
+
+    def take(self, checkpoint: Checkpoint) -> Drawer:
+        if self._used is None:
+            return drawer_for(*self._source, checkpoint)
+        (drawer, relay), self._used = self._used, None
+        relay.target = checkpoint
+        return drawer
 
 
 def draw_within(drawer: Drawer, steps: int, earlier: int, earlier_hits: int) -> tuple[int, int]:
@@ -107,6 +130,10 @@ class Pilot:
         drawn = self.own_draws - before
         return {"steps": credit - self._credit, "draws": drawn, "hits": self.hits - hits}
 
+    def hand_over(self) -> Drawers:
+        """It can draw no more after this."""
+        return Drawers(self.program, self.circuit, (self._drawer, self._relay))
+
     def close(self) -> None:
         """Called once it is to take no more turns."""
 
@@ -155,7 +182,8 @@ class Pilot:
     def _draw_from(self, total: Any, circuit: Circuit | None) -> None:
         self.total, self.circuit, self.own_draws = total, circuit, 0
         self.steps_per_draw, self._own_steps = 0.0, 0
-        self._drawer = drawer_for(self.program, circuit, self._checkpoint)
+        self._relay = Relay(self._checkpoint)
+        self._drawer = drawer_for(self.program, circuit, self._relay)
         self._drawer.seed(
             random_words(streams.PROBE_SEED, streams.PILOT, self._window, SEED_BLOCKS)
         )
