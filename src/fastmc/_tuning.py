@@ -440,6 +440,8 @@ CELLS_POWER = 0.8
 SEQUENTIAL_POWER = 0.6
 # factor: on the rounds' predicted steps. A listing is exact, and its prediction is the surer.
 LISTING_WORTH = 2
+# models: of a list, from which its mean cost is surer than that of the first few, even if lower.
+PRICING_LISTED_MODELS = 2000
 # share of a listing's predicted steps: that the trial takes to check the prediction.
 LISTING_TRIAL_SHARE = 0.06
 # share of the same: for a look at a cell that was taken for empty. A model there rules it out.

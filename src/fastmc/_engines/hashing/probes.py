@@ -211,7 +211,7 @@ class _Probes:
                 elif size < limit:
                     self.all_models = self.counter.list_cell(0, limit)
                     return -1.0
-                else:
+                elif limit >= tuned.PRICING_LISTED_MODELS:
                     self.unhashed_steps = (self.solvers.steps - before + 1) / limit
                 continue
             is_above = (
