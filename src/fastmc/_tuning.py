@@ -501,7 +501,7 @@ WIDE_START = 100
 # literals: a pass over more takes longer than 256 nodes of the tree search.
 WIDE_MOST_LITERALS = 200_000
 # share of the tree search's steps: below which a wide search wins. The tree search also learns.
-WIDE_MARGIN = 0.9
+WIDE_MARGIN = 0.75
 # factor: in favour of deciding by short clauses, which gains on longer branches than a contest's.
 WIDE_SHORT_BONUS = 1.15
 # factor a contest: on the earlier ones' costs, since the order and the clauses keep improving.
