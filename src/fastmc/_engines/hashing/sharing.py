@@ -57,6 +57,7 @@ class OpenQueries:
         self._cells: dict[Key, _Cell] = {}
         self._busy: dict[int, _Piece] = {}
         self._served: dict[int, int] = {}  # by slot: the hash whose models its worker has
+        self._does_tree_lead: dict[int, bool] = {}  # by slot
         self._models: dict[int, dict[int, None]] = {}  # by hash: the first, as ordered sets
 
     def ask(self, number: int, query: Query | None) -> None:
@@ -100,6 +101,7 @@ class OpenQueries:
             self._ask_for_parts(len(idle), ranks)
 
     def record(self, slot: int, reply: Reply) -> None:
+        self._does_tree_lead[slot] = reply.does_tree_lead
         if (piece := self._busy.get(slot)) is None or piece.task.serial != reply.task.serial:
             return
         cell = self._cells[piece.key]
@@ -123,10 +125,13 @@ class OpenQueries:
         for slot, piece in self._busy.items():
             if piece.key == old:
                 piece.key, piece.task = key, replace(piece.task, query=query)
-                self._pool.submit(slot, replace(piece.task, known=self._known(key[0])))
+                self._send(slot, piece.task)
 
-    def _known(self, number: int) -> list[int]:
-        return [*self._models[number]]
+    def _send(self, slot: int, task: Task) -> None:
+        """With what the other workers have found out."""
+        ahead = any(leads for other, leads in self._does_tree_lead.items() if other != slot)
+        known = [*self._models[task.number]]
+        self._pool.submit(slot, replace(task, known=known, is_tree_ahead=ahead))
 
     def _wanted(self, number: int, ahead: int) -> list[Key]:
         """The cell that is asked for, and those by which a round would go on upwards from it."""
@@ -141,7 +146,7 @@ class OpenQueries:
         number, query = key[0], (*key[1:], cell.limit)
         task = Task(serial=next(_serials), number=number, query=query, cube=cell.waiting.pop())
         self._busy[slot], self._served[slot] = _Piece(task, key), number
-        self._pool.submit(slot, replace(task, known=self._known(number)))
+        self._send(slot, task)
 
     def _ask_for_parts(self, idle: int, ranks: dict[Key, int]) -> None:
         """One for each idle slot, from the pieces that look largest."""

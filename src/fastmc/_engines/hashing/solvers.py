@@ -41,6 +41,8 @@ _NO_EXPERIENCE = Experience(learnt={}, steps=[0.0] * 3, recent=[(0.0, 0.0)] * 3,
 class Solvers:
     """A copy, or a pickled one, starts anew from the leader and from the `experience` given."""
 
+    is_tree_ahead_elsewhere = False
+
     def __init__(
         self,
         problem: Problem,
@@ -164,7 +166,8 @@ class Solvers:
         """In short turns it sees only each cell's start, which says little and is not wide."""
         is_small, least = self.problem.num_vars < tuned.TREE_FIRST_VARIABLES, tuned.RACE_TREE_STEPS
         is_untried = self._steps[TREE] < min(least, self.steps - least)
-        return (is_small and is_untried) or self._speed_up() > tuned.RACE_FAR_QUICKER
+        is_quick = self.is_tree_ahead_elsewhere or self._speed_up() > tuned.RACE_FAR_QUICKER
+        return is_quick or (is_small and is_untried)
 
     def _speed_up(self) -> float:
         return float(self[TREE].speed_up) if TREE in self._built else 1

@@ -32,6 +32,7 @@ class Task(Record):
     cube: Cube = ()
     gifts: int = 0
     known: Sequence[int] = ()
+    is_tree_ahead: bool = False  # in another worker's race
 
 
 class Reply(Record):
@@ -96,6 +97,7 @@ class CellWorker(Worker):
     def run(self, task: Task) -> Reply:
         checkpoint, limit = self._checkpoint, task.query[2]
         checkpoint.may_defer = checkpoint.is_due = False
+        self._solvers.is_tree_ahead_elsewhere = task.is_tree_ahead
         if self._task is None or task.serial != self._task.serial:
             self._start(task)
         counter, checkpoint.may_defer = self._counter, True
