@@ -547,7 +547,7 @@ RACE_FAR_QUICKER = 1.5
 # share of the work: that the tree search then keeps.
 RACE_WIDE_SHARE = 0.5
 # steps: for which it keeps that share on a small formula in any case, once the others had as many.
-RACE_TREE_STEPS = 15_000_000
+RACE_TREE_STEPS = 25_000_000
 # bits: a larger tableau of the formula's own XORs would slow every propagation, so CNF is used.
 MOST_TABLEAU_BITS = 1 << 22
 # levels: that a new solver can go up, since a search ends by looking upwards.
