@@ -22,7 +22,9 @@ class Scores:
 
     def __init__(self, epsilon: float, planned: float, is_sure: bool = True) -> None:
         ratio = min(1 + epsilon, _WIDEST_RATIO)
-        self._k, self._floor = 2 / math.log(ratio), _FLOOR if is_sure else _UNSURE_FLOOR
+        gain = planned * math.log(ratio) ** 2  # A cell that can gain little should risk little.
+        self._floor = _FLOOR if is_sure else max(_UNSURE_FLOOR, 1 - gain)
+        self._k = 2 / math.log(ratio)
         self.cap = math.ceil(2 * planned * ratio + self._k)
 
     def up(self, size: float, mean: float) -> float:
