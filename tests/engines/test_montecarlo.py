@@ -192,7 +192,7 @@ def test_a_pilot_stops_close_to_the_hits_that_it_wants():
         case = {"clauses": formulas.random_cnf(60, 170, seed), "projection": range(1, 9)}
         drawer = Drawer(Program(problem_of(case), idle), None, idle)
         drawer.seed(random_words(seed, 0, 0, SEED_BLOCKS))
-        assert 0 <= draw_within(drawer, 10**9, 0, 0)[1] - tuned.PILOT_ENOUGH_HITS < 10, seed
+        assert 0 <= draw_within(drawer, 10**9, 10)[1] - 10 < 10, seed
 
 
 def test_the_pilots_drawer_finds_the_hits_that_a_new_one_does_in_fewer_steps():

@@ -51,16 +51,18 @@ class Drawers:
         return drawer
 
 
-def draw_within(drawer: Drawer, steps: int, earlier: int, earlier_hits: int) -> tuple[int, int]:
-    """The new draws and hits of about so many steps, or until there are enough hits.
+def draw_within(
+    drawer: Drawer, steps: int, enough: int, earlier: int = 0, earlier_hits: int = 0
+) -> tuple[int, int]:
+    """The new draws and hits of about so many steps, or until there are `enough` hits.
 
     Batches grow with the draws so far, `earlier` ones included. With none of those, one is made.
     """
     end, draws, found = drawer.steps + steps, earlier, earlier_hits
-    while drawer.steps < end and (found < tuned.PILOT_ENOUGH_HITS or not draws):
+    while drawer.steps < end and (found < enough or not draws):
         more = max(min(3 * draws + 2, _LANES), min(draws // 8, tuned.PILOT_MOST_DRAWS))
         if draws:  # Each may cost a search, and a batch that overruns the steps is lost.
-            wanted = (tuned.PILOT_ENOUGH_HITS - found) * draws // found if found else more
+            wanted = (enough - found) * draws // found if found else more
             more = min(more, wanted + 1, (end - drawer.steps) * draws // drawer.steps + 1)
         if (batch := drawer.hits(more, end - drawer.steps + drawer.steps // 4)) is None:
             break
@@ -138,8 +140,8 @@ class Pilot:
         """Called once it is to take no more turns."""
 
     def _draw(self, steps: int) -> None:
-        before = self._drawer.steps
-        draws, hits = draw_within(self._drawer, steps, self.own_draws, self.hits)
+        before, enough = self._drawer.steps, tuned.PILOT_ENOUGH_HITS
+        draws, hits = draw_within(self._drawer, steps, enough, self.own_draws, self.hits)
         self._add(draws, hits, self._drawer.steps - before)
 
     def _add(self, draws: int, hits: int, steps: int) -> None:

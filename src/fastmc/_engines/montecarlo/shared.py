@@ -43,7 +43,8 @@ class SharedPilot(Pilot):
         if not (is_long and is_cheap) or self.hits >= tuned.PILOT_ENOUGH_HITS:
             return super()._draw(self._credit)
         parts = steps // (2 * self._part_steps) * 2  # An odd one would leave a core idle.
-        worker = partial(_PartWorker, self.program, self.circuit, self._credit // parts)
+        limits = self._credit // parts, tuned.PILOT_ENOUGH_HITS
+        worker = partial(_PartWorker, self.program, self.circuit, limits)
         numbers, self._parts = range(self._parts, self._parts + parts), self._parts + parts
         with closing(run_each(worker, numbers, self._limits)) as outcomes:
             for outcome in outcomes:
@@ -54,12 +55,18 @@ class SharedPilot(Pilot):
 
 
 class _PartWorker(Worker):
+    """A part ends at the `limits`, which are so many steps or so many hits."""
+
     def __init__(
-        self, program: Program, circuit: Circuit | None, steps: int, checkpoint: Checkpoint
+        self,
+        program: Program,
+        circuit: Circuit | None,
+        limits: tuple[int, int],
+        checkpoint: Checkpoint,
     ) -> None:
-        self._new_drawer, self._steps = partial(drawer_for, program, circuit, checkpoint), steps
+        self._new_drawer, self._limits = partial(drawer_for, program, circuit, checkpoint), limits
 
     def run(self, task: int) -> tuple[int, int, int]:
         drawer = self._new_drawer()  # What an earlier part had learnt would change the steps.
         drawer.seed(random_words(streams.PROBE_SEED, streams.SHARED_PILOT, task, SEED_BLOCKS))
-        return *draw_within(drawer, self._steps, 0, 0), drawer.steps
+        return *draw_within(drawer, *self._limits), drawer.steps
