@@ -235,13 +235,13 @@ def test_the_tree_search_is_credited_with_models_that_a_rival_found_first():
 
 
 @pytest.mark.parametrize(
-    ("variables", "is_ahead", "is_tried"),
-    [(100, False, True), (1000, False, False), (1000, True, True)],
+    ("variables", "followed", "is_tried"),
+    [(100, None, True), (1000, None, False), (100, LEARNING, False), (1000, TREE, True)],
 )
-def test_the_tree_search_gets_a_fair_try_if_small_or_ahead_elsewhere(variables, is_ahead, is_tried):
+def test_the_tree_search_gets_a_fair_try_if_small_or_followed(variables, followed, is_tried):
     problem = from_formula(fastmc.Formula([[v, v + 1] for v in range(1, variables)]))
     solvers, tree_steps = Solvers(problem, "native", leader=LEARNING), 0
-    solvers.is_tree_ahead_elsewhere = is_ahead
+    solvers.follow(followed)
     while solvers.steps < 4 * tuned.RACE_TREE_STEPS:
         kind, steps = solvers.choose(0, 0)
         solvers.record(kind, 1000 * (kind == LEARNING), steps, 0)

@@ -40,10 +40,11 @@ class ErraticPool:
         self.slots, self.sends_news, self.cubes_seen = slots, sends_news, 0
         self._workers = [worker(self._maybe_pause) for _ in range(slots)]
         self._orders, self._late = {}, []
-        self._rng = rng
+        self._rng, self.followers = rng, set()
 
     def submit(self, slot, order):
         self._orders[slot] = order
+        self.followers.update([slot] * (order.leader is not None))
         self.cubes_seen += bool(order.cube)
 
     def _maybe_pause(self):
@@ -71,7 +72,7 @@ class ErraticPool:
 def test_each_round_matches_brute_force(slots, shares, monkeypatch):
     monkeypatch.setattr(tuned, "SHARING_STEPS", 100)
     monkeypatch.setattr(tuned, "BLIND_HALVING_STEPS", 100)
-    cubes = hashed = 0
+    cubes, hashed, followers = 0, 0, set()
     for seed in range(120):
         rng = random.Random(seed)
         problem = from_formula(fastmc.Formula(**formulas.small_case(seed, 14)))
@@ -92,7 +93,8 @@ def test_each_round_matches_brute_force(slots, shares, monkeypatch):
             assert found[number] == twins.round_answer(points, rows.__getitem__, thresh), seed
             hashed += found[number][0] > 0
         cubes += pool.cubes_seen
-    assert hashed > 50
+        followers |= pool.followers
+    assert hashed > 50 and followers == set(range(1, slots) if shares else ())
     assert (cubes > 50) == (shares and slots > 1)
 
 

@@ -107,7 +107,7 @@ class Counting:
 
     def _on_reply(self, reply: Reply) -> None:
         monitor, number = self._monitor, reply.task.number
-        monitor.level, self._does_tree_lead = reply.task.query[0], reply.does_tree_lead
+        monitor.level, self._does_tree_lead = reply.task.query[0], reply.leader == TREE
         monitor.sat_calls += reply.sat_calls
         monitor.proved_at_least(reply.models_seen * self._problem.factor)
         if number != streams.LISTING:

@@ -57,7 +57,7 @@ class OpenQueries:
         self._cells: dict[Key, _Cell] = {}
         self._busy: dict[int, _Piece] = {}
         self._served: dict[int, int] = {}  # by slot: the hash whose models its worker has
-        self._does_tree_lead: dict[int, bool] = {}  # by slot
+        self._leader: int | None = None  # of the solvers' race in the first slot
         self._models: dict[int, dict[int, None]] = {}  # by hash: the first, as ordered sets
 
     def ask(self, number: int, query: Query | None) -> None:
@@ -101,7 +101,10 @@ class OpenQueries:
             self._ask_for_parts(len(idle), ranks)
 
     def record(self, slot: int, reply: Reply) -> None:
-        self._does_tree_lead[slot] = reply.does_tree_lead
+        if slot == 0 and self._pool.sends_news and reply.leader != self._leader:
+            self._leader = reply.leader
+            for other in self._busy.keys() - {0}:
+                self._send(other, self._busy[other].task)
         if (piece := self._busy.get(slot)) is None or piece.task.serial != reply.task.serial:
             return
         cell = self._cells[piece.key]
@@ -128,10 +131,9 @@ class OpenQueries:
                 self._send(slot, piece.task)
 
     def _send(self, slot: int, task: Task) -> None:
-        """With what the other workers have found out."""
-        ahead = any(leads for other, leads in self._does_tree_lead.items() if other != slot)
-        known = [*self._models[task.number]]
-        self._pool.submit(slot, replace(task, known=known, is_tree_ahead=ahead))
+        """With what the other workers have found out. One race is enough for them all."""
+        known, leader = [*self._models[task.number]], self._leader if slot else None
+        self._pool.submit(slot, replace(task, known=known, leader=leader))
 
     def _wanted(self, number: int, ahead: int) -> list[Key]:
         """The cell that is asked for, and those by which a round would go on upwards from it."""
@@ -162,4 +164,4 @@ class OpenQueries:
         for slot, piece in self._busy.items():
             if asked[slot] > max(piece.task.gifts, piece.gifts):
                 piece.task = replace(piece.task, gifts=asked[slot])
-                self._pool.submit(slot, piece.task)
+                self._send(slot, piece.task)

@@ -41,7 +41,7 @@ _NO_EXPERIENCE = Experience(learnt={}, steps=[0.0] * 3, recent=[(0.0, 0.0)] * 3,
 class Solvers:
     """A copy, or a pickled one, starts anew from the leader and from the `experience` given."""
 
-    is_tree_ahead_elsewhere = False
+    _is_racing = True
 
     def __init__(
         self,
@@ -73,6 +73,10 @@ class Solvers:
     def allow(self, name: str) -> None:
         self.name, self._kinds = name, _KINDS[name]
         self.leader = self.leader if self.leader in self._kinds else self._kinds[0]
+
+    def follow(self, leader: int | None) -> None:
+        """Use only the `leader` of another process's race, or with None run a race here."""
+        self._is_racing, self.leader = leader is None, self.leader if leader is None else leader
 
     def __getitem__(self, kind: int) -> Any:
         if kind not in self._built and kind == CRYPTOMINISAT:
@@ -117,7 +121,7 @@ class Solvers:
         steps = int(min(max(least, self.steps / 48), tuned.RACE_SLICE_STEPS))
         # Proving that a cell has no more models shows no success, so its models keep their say.
         evidence = max(sum(found for found, _ in self._recent), query_models) / tuned.RACE_EVIDENCE
-        for kind in self._kinds:
+        for kind in self._kinds * self._is_racing:
             if kind == self.leader or self.steps < 3 * least:
                 continue
             # CryptoMiniSat is built anew for each hash, and loses wherever learning does by far.
@@ -149,7 +153,7 @@ class Solvers:
         self._recent = [(found * fading, spent * fading) for found, spent in self._recent]
         found, spent = self._recent[kind]
         self._recent[kind] = found + successes, spent + steps
-        for rival in self._kinds:
+        for rival in self._kinds * self._is_racing:
             if self._recent[rival][0] >= 1 and (
                 self._rate(rival, 0) > tuned.RACE_MARGIN * self._rate(self.leader)
             ):
@@ -166,8 +170,7 @@ class Solvers:
         """In short turns it sees only each cell's start, which says little and is not wide."""
         is_small, least = self.problem.num_vars < tuned.TREE_FIRST_VARIABLES, tuned.RACE_TREE_STEPS
         is_untried = self._steps[TREE] < min(least, self.steps - least)
-        is_quick = self.is_tree_ahead_elsewhere or self._speed_up() > tuned.RACE_FAR_QUICKER
-        return is_quick or (is_small and is_untried)
+        return self._speed_up() > tuned.RACE_FAR_QUICKER or (is_small and is_untried)
 
     def _speed_up(self) -> float:
         return float(self[TREE].speed_up) if TREE in self._built else 1

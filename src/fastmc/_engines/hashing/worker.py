@@ -32,7 +32,7 @@ class Task(Record):
     cube: Cube = ()
     gifts: int = 0
     known: Sequence[int] = ()
-    is_tree_ahead: bool = False  # in another worker's race
+    leader: int | None = None  # of the solvers, if another worker runs their race
 
 
 class Reply(Record):
@@ -49,7 +49,7 @@ class Reply(Record):
     models_seen: int = 0
     sighted: int = 0
     sat_calls: int = 0
-    does_tree_lead: bool = False
+    leader: int | None = None
 
 
 class _Deferrer:
@@ -97,7 +97,7 @@ class CellWorker(Worker):
     def run(self, task: Task) -> Reply:
         checkpoint, limit = self._checkpoint, task.query[2]
         checkpoint.may_defer = checkpoint.is_due = False
-        self._solvers.is_tree_ahead_elsewhere = task.is_tree_ahead
+        self._solvers.follow(task.leader)
         if self._task is None or task.serial != self._task.serial:
             self._start(task)
         counter, checkpoint.may_defer = self._counter, True
@@ -158,5 +158,5 @@ class CellWorker(Worker):
             models_seen=counter.models_seen,
             sighted=counter.sighted,
             sat_calls=counter.sat_calls - calls,
-            does_tree_lead=self._solvers.leader == TREE,
+            leader=self._solvers.leader,
         )
