@@ -51,8 +51,10 @@ CORES_FOR_EXACT = 3
 CORES_FOR_A_PILOT = 4
 # turns: that an engine on a spare core may lag by, which bounds the wait for it.
 MOST_TURNS_BEHIND = 16
-# share of the time so far: an engine that took more stays put, if a move repeats its turns.
-MOST_REPEATED_SHARE = 0.3
+# turns: the same for one that gets only the gaps. Beyond it, an exact count would come much later.
+MOST_TURNS_WITHOUT_A_CORE = 1
+# turns: that such an engine may be early by. Further ones are seldom asked for, and take memory.
+MOST_TURNS_EARLY = 3
 # seconds: about what a step of any kernel takes.
 SECONDS_PER_STEP = 5e-9
 

@@ -18,12 +18,11 @@ from fastmc._engines.hashing.probes import Aims
 from fastmc._engines.monitor import Monitor
 from fastmc._engines.montecarlo import beside, shared
 from fastmc._model.problem import from_formula
-from fastmc._model.record import replace
 from fastmc._parallel import repeatable
 from fastmc._parallel.children import own_children, stopping_children
 from fastmc._parallel.limits import Limits
 from fastmc._parallel.workers import Worker
-from fastmc._schedule import background, shares, waiting, wiring
+from fastmc._schedule import shares, wiring
 from fastmc._schedule.turns import _Schedule
 
 
@@ -61,105 +60,6 @@ def test_the_jobs_change_no_count(cores, method, eager, monkeypatch):
     assert len({(result.count, result.answered_by) for result in results}) == 1
     assert results[0].lower <= fastmc.count(clauses, engine="exact").count <= results[0].upper
     assert eager == {"TrialBeside", *["PilotBeside"] * (cores > 2), *["SpareProbers"] * (cores > 4)}
-
-
-@pytest.mark.parametrize(("forks", "share"), [(True, 0), (False, 1), (False, 0)])
-def test_the_exact_engine_gets_the_trials_core_unless_it_would_repeat_much(
-    forks, share, eager, monkeypatch
-):
-    class OfTheRounds(background.WorkerProcess):
-        """While one works, the main process only waits."""
-
-    class Watched(background.WorkerProcess):
-        def submit(self, task):
-            children.append(sum(type(each) is not OfTheRounds for each in own_children()))
-            sent.extend(budget.steps for _, budget, _ in task)
-            super().submit(task)
-
-    for module in ("_schedule.background", "_parallel.children"):
-        monkeypatch.setattr(f"fastmc.{module}.may_fork", lambda: forks)
-    monkeypatch.setattr(background, "WorkerProcess", Watched)
-    monkeypatch.setattr("fastmc._parallel.pool.WorkerProcess", OfTheRounds)
-    monkeypatch.setattr(tuned, "MOST_REPEATED_SHARE", share)
-    patient = [replace(entry, worth=entry.worth / 16) for entry in wiring.ENTRIES]
-    monkeypatch.setattr(wiring, "ENTRIES", patient)  # So that turns follow the trial's end.
-    clauses, children, sent = formulas.random_cnf(90, 290), [], []
-    options = {"cores": 2, "epsilon": 0.2, "delta": 0.01}
-    results = [fastmc.count(clauses, jobs=jobs, **options) for jobs in (1, 2)]
-    assert len({(result.count, result.answered_by) for result in results}) == 1
-    assert set(children) == ({1} if forks or share else set())
-    assert (tuned.FIRST_STEPS in sent) == bool(share)
-
-
-@pytest.mark.parametrize(
-    ("busy_for", "is_last", "expected"),
-    [
-        (2, False, [0, 1, 2, "turn", 3]),
-        (2, True, [0, 1, 2, "turn"]),
-        (9, True, [0, 1, 2, 3, "turn"]),
-    ],
-)
-def test_work_in_a_wait_holds_up_no_turn_and_ends_with_the_last(busy_for, is_last, expected):
-    limits, engine, turn, events = Limits(), Engine(None, None), Turn(left=None), []
-
-    def advance():
-        limits.poll()
-        events.append("turn")
-        return turn
-
-    def work():
-        for step in range(4):
-            events.append(step)
-            engine.busy_cores = step < busy_for
-            limits.poll()
-
-    assert waiting.advance_meanwhile(engine, advance, lambda _: is_last, work, limits) is turn
-    assert events == expected and limits.watcher is None
-
-
-def test_an_early_answer_counts_only_once_its_turn_has_come():
-    clauses, truth = formulas.no_adjacent_zeros(30)
-    plan = Plan(epsilon=0.8, delta=0.2, engine="auto", cores=2)
-    engine = background.Background(wiring.ENTRIES[0], plan, Monitor(jobs=2))
-    call = from_formula(fastmc.Formula(clauses)), Budget(steps=10**7, share=shares.whole), Facts()
-    engine.prepare(*call)
-    assert engine.poll() is None and engine.finish() is None
-    engine._local = engine._entry = None  # So it cannot take the turn again.
-    assert engine.advance(*call).answer.count == truth
-
-
-def test_an_early_turn_that_is_cut_off_changes_no_later_one():
-    def work_of_the_second_turn(is_cut_off):
-        plan, monitor = Plan(epsilon=0.8, delta=0.2, engine="auto", cores=2), Monitor(jobs=2)
-        engine = background.Background(wiring.ENTRIES[0], plan, monitor)
-        problem = from_formula(fastmc.Formula(formulas.random_cnf(90, 200)))
-        call = problem, Budget(steps=3_000_000, share=shares.whole), Facts()
-        engine.advance(*call)
-        if is_cut_off:
-            monitor.timeout = monitor._next_poll = 0
-            with pytest.raises(fastmc.TimeLimitError):
-                engine.prepare(*call)
-            monitor.timeout = None
-        return engine.advance(*call).work
-
-    assert work_of_the_second_turn(True) == work_of_the_second_turn(False)
-
-
-@pytest.mark.parametrize(("size", "is_exact"), [((70, 240), True), ((120, 400), False)])
-def test_early_turns_change_no_count(size, is_exact, eager, monkeypatch):
-    def prepare(self, *call):
-        calls.append(call)
-        original(self, *call)
-
-    original, calls = background.Background.prepare, []
-    monkeypatch.setattr(background.Background, "prepare", prepare)
-    monkeypatch.setattr(tuned, "FIRST_STEPS", 100_000)
-    until_done = property(lambda self: not self.found.is_done)
-    monkeypatch.setattr(trial.TrialBeside, "busy_cores", until_done)
-    options = {"cores": 2, "epsilon": 0.05 if is_exact else 0.8}
-    results = [fastmc.count(formulas.random_cnf(*size), jobs=jobs, **options) for jobs in (1, 2)]
-    assert {(result.count, result.exact) for result in results} == {(results[0].count, is_exact)}
-    assert calls
 
 
 def test_draws_from_a_pilot_beside_keep_the_tolerance(eager):

@@ -65,7 +65,7 @@ class Facts(Record):
     model: Mapping[int, bool] | None = None
     guess: Count = 0
     search_ahead: float = 0
-    is_unhashable: bool = False
+    simplifying_cores: int = 0
     compressed: tuple[Problem, Problem] | None = None
     terms: array[int] | None = None
 
@@ -114,11 +114,8 @@ class Engine:
         """
         raise NotImplementedError
 
-    def prepare(self, problem: Problem, budget: Budget, known: Facts) -> None:
-        """The next `advance`, if one comes, has this problem and budget, and there is time now.
-
-        It may not change any outcome. Nor may an exception from a checkpoint, which cuts it off.
-        """
+    def run_on(self) -> None:
+        """The other turns will leave a core idle, so an engine that uses such may take its next."""
 
     def complete(self, seed: int, steps: int) -> Turn:
         """Run to the end. `advance` never sees the seed, so the choice of engine cannot.

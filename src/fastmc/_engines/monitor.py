@@ -84,7 +84,8 @@ class Monitor(Limits):
             (bound for bound in (self._upper, high) if bound is not None), default=None
         )
 
-    def start_completing(self) -> None:
+    def start_completing(self, seconds_ahead: float) -> None:
+        self.seconds_ahead = seconds_ahead
         self._completing_since, self._done = self.elapsed(), 0
 
     def reached(self, share: float) -> None:

@@ -3,22 +3,35 @@
 from __future__ import annotations
 
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from fastmc import _tuning as tuned
 from fastmc._model.hints import Checkpoint
 from fastmc._parallel.children import own_children
 from fastmc._parallel.resources import megabytes_in_use
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Protocol
+
+    class Filler(Protocol):
+        def hold(self, is_held: bool) -> None: ...
+
+
 POLL_SECONDS = 0.02
 _MEMORY_POLL_SECONDS = 0.05
 
 
 class Limits:
-    """`busy_cores` are those of `jobs` that work in the background is using."""
+    """`busy_cores` are those of `jobs` that work in the background is using. A `filler` runs only
+    while neither that nor the work in hand needs them all."""
 
     def __init__(self, jobs: int = 1, timeout: float | None = None, memory: float | None = None):
         self.jobs = jobs
-        self.busy_cores = 0
+        self.busy_cores, self._own_cores = 0, 1
+        self.filler: Filler | None = None
+        self.seconds_ahead = 0.0  # of one core's work, as predicted
         self.timeout = timeout
         self.memory = memory
         self.watcher: Checkpoint | None = None
@@ -30,7 +43,26 @@ class Limits:
 
     def is_time_for_a_child(self) -> bool:
         """Whether the run has proved long, and a job has no process yet."""
-        return self.elapsed() > tuned.POOL_AFTER_SECONDS and 1 + len(own_children()) < self.jobs
+        others = len({*own_children()} - {self.filler})
+        return self.elapsed() > tuned.POOL_AFTER_SECONDS and 1 + others < self.jobs
+
+    def fill_gaps(self) -> None:
+        if self.filler:
+            self.filler.hold(self._own_cores + self.busy_cores >= self.jobs)
+
+    def use_cores(self, cores: int) -> None:
+        """From now on the work in hand takes so many, in this process or in its pool."""
+        self._own_cores = cores
+        self.fill_gaps()
+
+    @contextmanager
+    def waiting(self) -> Iterator[None]:
+        """For work in the background, so that this process needs no core."""
+        self.use_cores(0)
+        try:
+            yield
+        finally:
+            self.use_cores(1)
 
     def elapsed(self) -> float:
         return time.monotonic() - self._started

@@ -22,8 +22,8 @@ _MAX_DEATHS = 3  # of one slot's workers, with no task finished in between
 class Pool:
     """Numbered slots, each working on one task. A new task replaces the one in hand.
 
-    There is one slot, in this process, until the work proves long. Moving loses the task in hand,
-    so it moves then even if no other core is free yet.
+    There is one slot, in this process, until the work proves or looks long. Moving loses the task
+    in hand, so it moves then even if no other core is free yet.
     """
 
     sends_news = True
@@ -36,7 +36,7 @@ class Pool:
         self._deaths: dict[int, int] = {}
         # Well into a run, starting workers in vain costs less than a late start would.
         now, after = limits.elapsed(), tuned.POOL_AFTER_SECONDS
-        start_at = max(after, now + after / 5 * (now < 5 * after))
+        start_at = max(after, now + after / 5 * (now < 5 * after)) * (limits.seconds_ahead <= after)
 
         def checkpoint() -> None:  # Not a method: the worker must not keep the pool alive.
             limits.checkpoint()
@@ -68,6 +68,7 @@ class Pool:
             return []
         from multiprocessing.connection import wait
 
+        self._limits.use_cores(len(self._tasks))
         self._limits.checkpoint()
         ready = wait([child.connection for child in self._children.values()], POLL_SECONDS)
         replies = []
@@ -87,6 +88,7 @@ class Pool:
         self.local = None
         while self._children:
             self._children.popitem()[1].stop()
+        self._limits.use_cores(1)
 
     def _send(self, slot: int) -> None:
         if slot not in self._children:

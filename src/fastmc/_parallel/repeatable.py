@@ -61,7 +61,8 @@ class Repeatable:
             return None
         if self._child:
             try:
-                return self._child.wait(self._limits.checkpoint)
+                with self._limits.waiting():
+                    return self._child.wait(self._limits.checkpoint)
             except WorkerDied:
                 self._child, done = None, 0
         self._local = self._local or self._new_worker(self._limits.checkpoint)

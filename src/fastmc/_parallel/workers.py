@@ -47,12 +47,19 @@ class WorkerProcess(Child):
         super().__init__(_serve, new_worker)
         trace.record("start", self.pid)
         self._ticket = 0
-        self.is_busy = False
+        self.is_busy = self._is_held = False
 
     def submit(self, task: Any) -> None:
         self._ticket, self.is_busy = self._ticket + 1, True
         trace.record("submit", self.pid)
         self.send((self._ticket, task))
+
+    def hold(self, is_held: bool) -> None:
+        """Have it wait at its next checkpoint, or go on."""
+        if is_held != self._is_held:
+            self._is_held = is_held
+            trace.record("submit", self.pid)
+            self.send((None, is_held))
 
     def replies(self, patience: float = 0) -> list[Any]:
         """Those that have come. It raises what the worker raised, or WorkerDied."""
@@ -79,14 +86,41 @@ class WorkerProcess(Child):
             checkpoint()
 
 
+class _Inbox:
+    """While the worker is held, each call waits."""
+
+    def __init__(self, connection: Connection) -> None:
+        self._connection, self._is_held = connection, False
+        self._task: tuple[int, Any] | None = None
+
+    def has_task(self) -> bool:
+        while self._is_held or (self._task is None and self._connection.poll()):
+            self._read()
+        return self._task is not None
+
+    def take(self) -> tuple[int, Any]:
+        while self._is_held or self._task is None:
+            self._read()
+        task, self._task = self._task, None
+        return task
+
+    def _read(self) -> None:
+        ticket, content = self._connection.recv()
+        trace.record("task")
+        if ticket is None:
+            self._is_held = content
+        else:
+            self._task = ticket, content
+
+
 def _serve(connection: Connection, new_worker: NewWorker) -> None:
-    next_poll, worker = 0.0, None
+    next_poll, worker, inbox = 0.0, None, _Inbox(connection)
 
     def checkpoint() -> None:
         nonlocal next_poll
         if time.monotonic() > next_poll:
             next_poll = time.monotonic() + POLL_SECONDS / 8
-            if connection.poll():
+            if inbox.has_task():
                 raise Interrupted
             if worker and (news := worker.news()) is not None:
                 send(None, news)
@@ -97,8 +131,7 @@ def _serve(connection: Connection, new_worker: NewWorker) -> None:
 
     trace.record("started")
     while True:
-        ticket, task = connection.recv()
-        trace.record("task")
+        ticket, task = inbox.take()
         try:
             worker = worker or new_worker(checkpoint)
             reply = worker.run(task)

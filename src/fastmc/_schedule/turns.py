@@ -90,21 +90,19 @@ class _Schedule:
         except _Overtaken:
             return Turn(left=problem, answer=self._early)
         finally:
-            self._monitor.watcher, self._monitor.busy_cores = None, 0
+            self._monitor.watcher, self._monitor.filler, self._monitor.busy_cores = None, None, 0
 
     def _take_turns(self, problem: Problem) -> Turn:
         steps, entries, monitor = tuned.FIRST_STEPS, entries_for(self._plan), self._monitor
+        first_form = problem
         while True:
-            costs, first_form = [], problem
+            costs, has_changed, first_form = [], problem != first_form, problem
             for entry in entries:
                 if problem.solved:
                     return Turn(left=problem, answer=answer_of(problem))
                 engine, started = self._engine_of(entry), monitor.elapsed()
                 monitor.enter(engine.phase)
-                # The first engine is next, and on this problem, unless the schedule ends here.
-                is_next_known = entry is entries[-1] and problem == first_form
-                turn = self._advance(entry, problem, steps, entries[0] if is_next_known else None)
-                self._take_in(entry.name, turn)
+                turn = self._advance(entry, problem, steps)
                 if is_chosen := not turn.answer and self._is_last(entry, steps, turn):
                     entry, turn = self._complete(entry, turn.needs, problem, steps)
                 elif not turn.answer:
@@ -113,6 +111,8 @@ class _Schedule:
                 if turn.answer or is_chosen:
                     monitor.publish(f"{', '.join(costs)}, which answered")
                     return turn
+                if has_changed:  # A simplifier that gains takes long turns.
+                    engine.run_on()
                 problem, before = turn.left, problem
                 # While the first engine settles part after part, the others' set-up would be waste.
                 if entry is entries[0] and (
@@ -124,19 +124,11 @@ class _Schedule:
             if 2 * steps > self._plan.most_steps:
                 raise OutOfTurns
 
-    def _advance(self, entry: Entry, problem: Problem, steps: int, then: Entry | None) -> Turn:
-        """Rather than wait for another core, it begins the turn of the engine that comes `then`."""
-        engine, plan, known = self._engines[entry.name], self._plan, self._known
-        budget = Budget(steps=steps, share=entry.share_in(plan))
-        advance = partial(engine.advance, problem, budget, known)
-        if not (then and engine.busy_cores):
-            return advance()
-        from fastmc._schedule.waiting import advance_meanwhile
-
-        budget = Budget(steps=2 * steps, share=then.share_in(plan))
-        early = partial(self._engines[then.name].prepare, problem, budget, known)
-        is_last = partial(self._is_last, entry, steps)
-        return advance_meanwhile(engine, advance, is_last, early, self._monitor)
+    def _advance(self, entry: Entry, problem: Problem, steps: int) -> Turn:
+        budget = Budget(steps=steps, share=entry.share_in(self._plan))
+        turn = self._engines[entry.name].advance(problem, budget, self._known)
+        self._take_in(entry.name, turn)
+        return turn
 
     def _is_last(self, entry: Entry, steps: int, turn: Turn) -> bool:
         """Once the last estimate has a price too, the cheaper one gets the last one's worth."""
@@ -153,16 +145,19 @@ class _Schedule:
         """A plan for more cores gets here sooner. So that it seldom loses an exact count by that,
         the exact engine gets one more turn, beside the estimate."""
         entry, needs = self._cheapest(entry, needs, problem, steps)
-        for each in self._engines.values():
-            each.close()
         first = entries_for(self._plan)[0]
-        if first.runs_ahead and needs > tuned.EXACT_BESIDE * steps * max(self._plan.cores, 2):
-            self._take_in(first.name, turn := self._advance(first, problem, 2 * steps, None))
+        for name in self._engines.keys() - {first.name}:
+            self._engines[name].close()
+        self._count_busy_cores()
+        is_long = needs > tuned.EXACT_BESIDE * steps * max(self._plan.cores, 2)
+        if first.runs_ahead and is_long:
+            turn = self._advance(first, problem, 2 * steps)
             if turn.answer:
                 return first, turn
+        self._engines[first.name].close()
         self._count_busy_cores()
         self._narrow(entry.name, needs, is_last=True)
-        self._monitor.start_completing()
+        self._monitor.start_completing(needs * tuned.SECONDS_PER_STEP)
         self._take_in(entry.name, turn := self._engines[entry.name].complete(self._seed, steps))
         return entry, turn
 
@@ -205,7 +200,12 @@ class _Schedule:
     def _engine_of(self, entry: Entry) -> Engine:
         if entry.name not in self._engines:
             plan, monitor = self._plan, self._monitor
-            if entry.runs_ahead and monitor.jobs > 1 and plan.engine == "auto" and not plan.samples:
+            may_move = entry.runs_ahead and plan.engine == "auto" and not plan.samples
+            if may_move and 1 < plan.cores < entry.own_core_from:
+                from fastmc._schedule.gaps import InGaps
+
+                self._engines[entry.name] = InGaps(entry, plan, monitor)
+            elif may_move and monitor.jobs > 1:
                 from fastmc._schedule.background import Background
 
                 self._engines[entry.name] = Background(entry, plan, monitor)
@@ -231,6 +231,7 @@ class _Schedule:
 
     def _count_busy_cores(self) -> None:
         self._monitor.busy_cores = sum(engine.busy_cores for engine in self._engines.values())
+        self._monitor.fill_gaps()
 
 
 def _describe(problem: Problem) -> str:

@@ -53,7 +53,7 @@ class HashingEngine(Engine):
             encoded = without_linear(problem, self._monitor.checkpoint)
             self._given, self._form = problem, self._without_weights(encoded)
         if self._form is None:
-            return Turn(left=problem, facts=Facts(is_unhashable=True))
+            return Turn(left=problem)
         if not self._plan.simplify and self._plan.exact_seconds is None:
             return Turn(left=problem, needs=0)
         compressed = known.compressed
