@@ -129,7 +129,7 @@ class HashingEngine(Engine):
 
     def _new_trial(self, form: Problem, known: Facts) -> Trial:
         size, cores = self._cell_size(), self._plan.cores
-        models = int(tuned.TRIAL_MODELS_SHARE * self._models_needed() / cores)
+        models = int(tuned.TRIAL_MODELS_SHARE * self._models_needed() / max(cores / 2, 1))
         models = max(tuned.TRIAL_MODELS, min(models, size // 2, tuned.MOST_TRIAL_MODELS))
         cells, may_list = self._models_needed() // size, self._plan.engine == "auto"
         aims = Aims(cells=cells, cell_size=size, models=models, cores=cores, may_list=may_list)
