@@ -238,7 +238,8 @@ class _Probes:
             self.empty = min(self.empty, level) if size == 0 else self.empty
             ceiling = ceiling if ceiling > self.filled else self.empty
             share = self._model_share if size and self.solvers.leader == TREE else 0
-            if share >= last_share and cost > share * tuned.PROBE_DEAR_CELL_STEPS:
+            is_dear = share >= last_share and cost > share * tuned.PROBE_DEAR_CELL_STEPS
+            if is_dear and self.empty - self.filled > 2:
                 self.hardest = max(self.hardest, cost / share / 2)
                 bits = -tuned.PROBE_LEVELS_A_BIT * math.log2(share)
                 self.empty = min(self.empty, level + 2 + round(bits))
