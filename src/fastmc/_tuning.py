@@ -109,6 +109,12 @@ PADOA_CHUNK = 100
 PADOA_USED_SHARE = 0.1
 # ratio of sizes: a form that has shrunk so far is worth a new solver.
 PADOA_RESTART_GAIN = 0.7
+# share of Padoa's tests: that succeed, above which a core may take earlier candidates for gone.
+STRETCH_PROOFS_SHARE = 0.7
+# candidates: in a stretch, at least. Fewer mean hard proofs, which make each other easy.
+LEAST_STRETCH = 20
+# stretches: side by side. Each lacks the needed variables of all before it, so more of it fails.
+MOST_STRETCHES = 4
 # literals: longer ones would widen the formula for the exact engine.
 SHORT_RESOLVENT = 5
 # literals: longer ones seldom propagate in a SAT solver.

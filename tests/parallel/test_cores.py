@@ -204,14 +204,13 @@ def test_a_trial_that_follows_a_long_one_is_waited_for(turns, is_awaited):
     assert (first.found.is_done, second.found.is_done) == (False, is_awaited)
 
 
-def test_the_exact_engine_gets_the_core_of_a_trial_that_cannot_run(monkeypatch):
-    monkeypatch.setattr(tuned, "MOST_CHAIN_BITS", 0)
-    problem = from_formula(fastmc.Formula(formulas.random_cnf(40, 100), weights={1: 0.3}))
-    plan, monitor = Plan(epsilon=0.8, delta=0.2, engine="auto", cores=2), Monitor(jobs=2)
-    hashing = wiring.ENTRIES[-1].new_engine(plan, monitor)
-    facts = hashing.advance(problem, Budget(steps=10**7, share=shares.whole), Facts()).facts
-    exact = background.Background(wiring.ENTRIES[0], plan, monitor)
-    assert exact._has_core(facts) and not exact._has_core(Facts())
+def test_a_trial_that_may_not_run_ahead_is_waited_for_and_leaves_its_core_free(eager):
+    problem = from_formula(fastmc.Formula(formulas.random_cnf(120, 330)))
+    aims = Aims(cell_size=50, models=3, may_list=False)
+    climb = trial.TrialBeside(problem, aims, Limits(2), Facts(), None)
+    climb.may_run_ahead = False
+    climb.advance(Budget(steps=tuned.TRIAL_WAITS_STEPS, share=shares.whole))
+    assert climb.found.filled > 0 and not climb.found.is_done and not climb.busy_cores
 
 
 @pytest.mark.parametrize(

@@ -9,9 +9,10 @@ from pysat.solvers import Minisat22
 
 import fastmc
 from fastmc import _tuning as tuned
-from fastmc._model.problem import from_formula
+from fastmc._model.problem import DEFINED, from_formula
+from fastmc._model.record import replace
 from fastmc._parallel.limits import Limits
-from fastmc._simplify import support
+from fastmc._simplify import stretches, support
 from fastmc._simplify.backbone import BackboneSearch, find_backbone
 from fastmc._simplify.padoa import DefinitionSearch, find_definitions
 from fastmc._simplify.refiner import Refiner
@@ -115,6 +116,67 @@ def test_a_solver_that_outlasts_the_form_that_it_was_built_for_keeps_the_count(m
             origins = support.support_origins(problem)
             assert problem.factor * count_over(origins, models) == len(models)
     assert sum(search.turns > 1 for search in searches) > 30
+
+
+@pytest.mark.parametrize("cores", [2, 3, 4])
+def test_every_proof_of_stretches_stands_and_the_search_goes_on_to_the_end(cores):
+    later_proofs = later_failures = 0
+    for problem, models in filter(lambda case: case[1], map(case_of, range(100))):
+        left, form = set(problem.support()), problem
+        search = DefinitionSearch(problem, problem.support(), idle)
+        left -= search.advance(search.doubtful[:3], AMPLE)[1].keys()
+        for length in (3, 6):
+            parts = [search.doubtful[i * length : (i + 1) * length] for i in range(cores)]
+            roles = [role if v in left else min(role, DEFINED) for v, role in enumerate(form.roles)]
+            form, parts = replace(form, roles=bytes(roles)), [part for part in parts if part]
+            outcomes, search = stretches.find_in_stretches(form, search, parts, AMPLE, Limits())
+            for number, (needed, fixed, _) in enumerate(outcomes):
+                assert all(left.issuperset(used) for used in fixed.values())
+                left -= fixed.keys()
+                later_proofs += len(fixed) * (number > 0)
+                later_failures += len(needed) * (number > 0)
+            assert count_over(left, models) == len(models)
+        if search.doubtful:
+            left -= search.advance(search.doubtful, AMPLE)[1].keys()
+        assert count_over(left, models) == len(models)
+        assert all(count_over(left - {v}, models) < len(models) for v in left)
+    assert later_proofs > 100 and later_failures > 20
+
+
+@pytest.mark.parametrize(
+    ("proofs", "steps", "cores", "lengths"),
+    [
+        (90, 10**8, 2, [400, 400]),
+        (90, 10**10, 3, [334, 334, 332]),
+        (90, 10**10, 32, [250] * 4),
+        (90, 10**8, 1, []),
+        (50, 10**8, 2, []),
+        (90, 4 * 10**6, 2, []),
+    ],
+)
+def test_stretches_are_as_long_as_a_core_gets_through(proofs, steps, cores, lengths):
+    needed, fixed = dict.fromkeys(range(100 - proofs), True), {v: [] for v in range(proofs)}
+    latest = [(needed, fixed, {"steps": 10**8})]
+    found = stretches.stretches_of(list(range(1000)), steps, cores, latest)
+    assert [len(each) for each in found] == lengths
+    assert [v for each in found for v in each] == list(range(sum(lengths)))
+
+
+def test_a_refiner_with_stretches_keeps_the_count_and_does_alike_for_any_jobs(monkeypatch):
+    for name in ("LEAST_STRETCH", "CHUNK_STEPS_FOR_A_CORE", "POOL_AFTER_SECONDS"):
+        monkeypatch.setattr(tuned, name, name != "POOL_AFTER_SECONDS")
+    shared = 0
+    for problem, models in filter(lambda case: case[1], map(case_of, range(60))):
+        forms = []
+        for jobs in (1, 2):
+            refiner, form = Refiner(Limits(jobs), cores=2), problem
+            for turn in range(4):
+                form = refiner.shrink_support(form, 600 << turn)
+                assert count_over(support.support_origins(form), models) == len(models)
+            forms.append(form)
+        assert forms[0] == forms[1]
+        shared += refiner.tests.cores_taken == 2
+    assert shared > 5
 
 
 def test_a_rare_variable_has_its_tries_before_a_busier_one_goes_first(monkeypatch):

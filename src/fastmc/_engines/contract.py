@@ -57,7 +57,8 @@ class Facts(Record):
     runs alone seems to have ahead. `model` is part of one, by origin.
 
     `compressed` is a problem and what `compress` has made of it. `terms` are the problem as a DNF
-    over its support, for an engine that runs alone.
+    over its support, for an engine that runs alone. The simplifier's next turn is likely to take
+    as many `simplifying_cores` as its latest.
     """
 
     at_least: Count = 0

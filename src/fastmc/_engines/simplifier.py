@@ -15,7 +15,7 @@ class SimplifyingEngine(Engine):
 
     def __init__(self, plan: Plan, monitor: Monitor) -> None:
         super().__init__(plan, monitor)
-        self._refiner = Refiner(monitor, max(plan.cores - 1, 1))  # One is the trial's.
+        self._refiner = Refiner(monitor, plan.cores)
         self._gained = True
 
     def advance(self, problem: Problem, budget: Budget, known: Facts) -> Turn:
@@ -24,7 +24,7 @@ class SimplifyingEngine(Engine):
             return Turn(left=problem)
         given, refiner, before_turn = problem, self._refiner, self._refiner.work.copy()
         self._gained |= refiner.adopt_model(known.model or {})
-        refiner.compressed = known.compressed
+        refiner.compressed, refiner.tests.cores_taken = known.compressed, 1
         # A search that is near its end would not start again for a smaller problem.
         is_late = 0 < known.search_ahead < tuned.PROMISING_PROGRESS * budget.steps
         is_gaining = (self._gained or refiner.is_in_first_search) and not is_late
@@ -41,7 +41,7 @@ class SimplifyingEngine(Engine):
             if is_slow or spent > tuned.SIMPLIFIER_MOST_TURNS * budget.steps:
                 break
         self._gained = _measure(problem) < tuned.SIMPLIFIER_SLOW_GAIN * _measure(given)
-        facts = Facts(compressed=refiner.compressed)
+        facts = Facts(compressed=refiner.compressed, simplifying_cores=refiner.tests.cores_taken)
         if refiner.model:
             facts = replace(facts, at_least=problem.factor, satisfiable=True, model=refiner.model)
         return Turn(left=problem, facts=facts, work=refiner.work - before_turn)

@@ -1,6 +1,9 @@
 from array import array
+from typing import TypeAlias
 
-def experience_of(lister: object) -> tuple[array[int], array[float], bytes]: ...
+Learnt: TypeAlias = tuple[array[int], array[float], bytes]
+
+def learnt_by(solver: object) -> Learnt: ...
 def start_from(
-    lister: object, clauses: array[int], scores: array[float], phases: bytes
+    solver: object, clauses: array[int], scores: array[float], phases: bytes
 ) -> None: ...

@@ -1,8 +1,4 @@
-"""What a Lister has learnt about its formula, as plain data that another process can start from.
-
-Once it has forgotten its XORs, each of its clauses follows from the formula alone. So they hold for
-any Lister of that formula, under any hash.
-"""
+"""What a solver has learnt, as plain data that a solver in another process can start from."""
 
 from cpython cimport array
 from libc.string cimport memcpy
@@ -10,17 +6,14 @@ from libc.string cimport memcpy
 from fastmc._model.vector cimport new_ints, push
 from fastmc._sat.cdcl cimport Cdcl
 from fastmc._sat.clauses cimport DROPPED, GLUE, HEADER, SIZE, STATE
-from fastmc._sat.lister cimport Lister
 
 
-def experience_of(Lister lister):
-    """Its clauses, each after its glue and size, its activities and its phases. It ends the cell
-    in hand."""
-    cdef Cdcl solver = lister.solver
+def learnt_by(Cdcl solver):
+    """Its clauses, each after its glue and size, its activities and its phases. It must be at
+    level 0."""
     cdef array.array clauses = array.array("i"), scores = array.array("d")
     cdef int clause = 1, literal, other, variable
     cdef int* header
-    lister.forget()
     for literal in solver.trail[:solver.trail_size]:
         clauses.extend((1, 1, literal))
     for literal in range(2, 2 * solver.num_vars + 2):
@@ -40,9 +33,8 @@ def experience_of(Lister lister):
     return clauses, scores, solver.phases[:solver.num_vars + 1]
 
 
-def start_from(Lister lister, array.array clauses, array.array scores, bytes phases):
-    """`lister` must be new, and of the same formula."""
-    cdef Cdcl solver = lister.solver
+def start_from(Cdcl solver, array.array clauses, array.array scores, bytes phases):
+    """`solver` must be new, and have the same variables."""
     cdef array.array partner_of = new_ints(2 * solver.num_vars + 2)
     cdef const int* at = clauses.data.as_ints
     cdef const int* end = at + len(clauses)

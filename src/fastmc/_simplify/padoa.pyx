@@ -15,6 +15,7 @@ from fastmc._sat.repair cimport Repairer
 from fastmc import _tuning as tuned
 from fastmc._model.literals import shift_variables
 from fastmc._model.loops import watched
+from fastmc._sat.experience import learnt_by, start_from
 from fastmc._simplify.database import Database
 from fastmc._simplify.gates import gate_definitions
 
@@ -32,7 +33,9 @@ cdef class DefinitionSearch:
     """Of the support, only the `doubtful` variables may leave. `problem` has no XORs.
 
     It keeps its learnt clauses between calls. The tests are much alike, so together they cost
-    little more than the first.
+    little more than the first. It may start from what an earlier search of the problem has
+    `learnt`. That holds for any two models if each switch says whether they agree, so long as the
+    variables that the earlier search kept for good stay in the support.
     """
 
     cdef Cdcl solver
@@ -50,7 +53,7 @@ cdef class DefinitionSearch:
     cdef dict needed
     cdef dict fixed
 
-    def __cinit__(self, problem, doubtful, checkpoint):
+    def __cinit__(self, problem, doubtful, checkpoint, learnt=None):
         cdef int offset = problem.num_vars, variable, switch, other
         cdef int agreement[8]
         cdef set switched = set(doubtful)
@@ -71,15 +74,21 @@ cdef class DefinitionSearch:
                 append(clauses, 0)
         self.solver, self.clauses = Cdcl(3 * offset, clauses, checkpoint), clauses
         self.solver.finds_culprits = True
+        if learnt:
+            start_from(self.solver, *learnt)
 
-    def advance(self, candidates, long long steps):
-        """Test `candidates`, which are still doubtful, in order and while `steps` last.
+    def learnt(self):
+        return learnt_by(self.solver)
+
+    def advance(self, candidates, long long steps, left_out=()):
+        """Test `candidates`, which are still doubtful, in order and while `steps` last. No proof
+        may use those `left_out`, and if there are any then no candidate is shown to be needed.
 
         Returns for each undecided or needed one whether it is needed; and for each that is fixed,
         the doubtful variables that its proof used. Last comes the work.
         """
         cdef int variable
-        cdef set tested = set(candidates)
+        cdef set tested = {*candidates, *left_out}
         self.candidates, self.needed, self.fixed = array.array("i", candidates), {}, {}
         self.deadline = self.reported + steps
         self.steps = steps // tuned.PADOA_FIRST_TEST
@@ -89,12 +98,18 @@ cdef class DefinitionSearch:
         if all([self.switch_on(variable) for variable in self.doubtful if variable not in tested]):
             self.test_range(0, len(candidates))
         self.solver.backtrack(0)
-        for variable in self.doubtful:
-            if self.needed.get(variable):  # It stays for good.
-                self.solver.add_unit(2 * (variable + 2 * self.offset))
-        self.doubtful = [v for v in self.doubtful if not (v in self.fixed or self.needed.get(v))]
+        if left_out:
+            self.needed = dict.fromkeys(self.needed, False)
+        self.settle(self.needed, self.fixed)
         self.reported = self.solver.steps
         return self.needed, self.fixed, self.solver.take_work()
+
+    def settle(self, dict needed, dict fixed):
+        """Take in an outcome of `advance`."""
+        for variable in self.doubtful:
+            if needed.get(variable):  # It stays for good.
+                self.solver.add_unit(2 * (variable + 2 * self.offset))
+        self.doubtful = [v for v in self.doubtful if not (v in fixed or needed.get(v))]
 
     cdef bint switch_on(self, int variable) except -1:
         """False only if the formula has no model: two equal copies of one would agree."""

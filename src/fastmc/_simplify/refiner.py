@@ -26,14 +26,14 @@ class Refiner:
     """It remembers what it has found by the variables' origins, which outlast renumbering."""
 
     def __init__(self, limits: Limits, cores: int = 1) -> None:
-        self._limits, self._cores = limits, cores
+        self._limits, self._cores = limits, max(cores - 1, 1)  # One is the trial's.
         self.model: dict[int, bool] = {}
         self.compressed: tuple[Problem, Problem] | None = None
         self._varying: set[int] = set()
         self._search: tuple[BackboneSearch, array[int]] | None = None  # with its origins
         self.is_in_first_search = True
         self.work: Counter[str] = Counter()
-        self._tests = SupportTests(limits, cores, self.work)
+        self.tests = SupportTests(limits, cores, self.work)
 
     def adopt_model(self, values: Mapping[int, bool]) -> bool:
         """Take part of a model, by origin, if no model has been found here. Says if it was new."""
@@ -51,7 +51,7 @@ class Refiner:
             if problem.roles.count(SUPPORT) > smaller.roles.count(SUPPORT):
                 problem = tidy(smaller, checkpoint)
             if not support_origins(problem) <= support_origins(smaller):
-                self._tests.start_again()
+                self.tests.start_again()
         # A circuit keeps every counted variable, defined or not.
         if self.is_in_first_search or _is_traced_whole(problem):
             return problem
@@ -107,19 +107,19 @@ class Refiner:
         return sorted(unknown, key=lambda variable: problem.roles[variable] != SUPPORT)
 
     def shrink_support(self, problem: Problem, steps: int) -> Problem:
-        if self._tests.needed >= support_origins(problem):
+        if self.tests.needed >= support_origins(problem):
             return problem
         # Elimination keeps the support's assignments, so a proof holds for the problem too. Each
         # support variable of the form is one of the problem's, or is equivalent to one that stays.
         bare = replace(problem, trail=None)
         _, form = self.compressed = with_compressed(bare, self.compressed, self._limits.checkpoint)
-        fixed = self._tests.fixed_origins(form, steps)
+        fixed = self.tests.fixed_origins(form, steps)
         roles = bytes(
             min(role, DEFINED) if name in fixed else role
             for role, name in zip(problem.roles, problem.origin, strict=True)
         )
         is_same = roles == problem.roles
-        self._tests.needed.update(set(problem.origin).difference(form.origin))
+        self.tests.needed.update(set(problem.origin).difference(form.origin))
         return problem if is_same else replace(problem, roles=roles)
 
 

@@ -14,6 +14,7 @@ from fastmc._parallel.limits import Limits
 from fastmc._simplify.chunks import chunks_of
 from fastmc._simplify.clausal import as_clauses
 from fastmc._simplify.padoa import DefinitionSearch, find_definitions
+from fastmc._simplify.stretches import find_in_stretches, stretches_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -21,12 +22,17 @@ if TYPE_CHECKING:
 
 
 class SupportTests:
-    """Each form that it is given must come from the one before. `needed` holds origins."""
+    """Each form that it is given must come from the one before. `needed` holds origins.
+
+    Of the `cores`, one is the trial's, unless stretches need it: see `cores_taken`.
+    """
 
     def __init__(self, limits: Limits, cores: int, work: Counter[str]) -> None:
         self._limits, self._cores, self._work = limits, cores, work
         self.needed: set[int] = set()
         self._tries: Counter[int] = Counter()  # that came to no end
+        self.cores_taken = 1  # by the latest stretches
+        self._latest: list[Outcome] = []
         self._used = 0.0  # variables, by the mean proof of the latest that were found
         self._kept: tuple[DefinitionSearch, Problem] | None = None  # with its form
 
@@ -46,21 +52,32 @@ class SupportTests:
         passes = {v: self._tries[origin[v]] // tuned.PADOA_TRIES for v in candidates}
         candidates.sort(key=lambda v: (passes[v], occurrences[v], -v))
         # Chunks would undo each other's proofs, where each of those uses much of the support.
-        is_whole = self._cores == 1 and self._used > tuned.PADOA_USED_SHARE * len(candidates)
+        is_whole = self._cores <= 2 and self._used > tuned.PADOA_USED_SHARE * len(candidates)
         least = len(candidates) if is_whole else tuned.PADOA_CHUNK
-        chunks = chunks_of(candidates, steps, self._cores, least)
+        chunks = chunks_of(candidates, steps, max(self._cores - 1, 1), least)
         checkpoint = self._limits.checkpoint
         if len(chunks) == 1:
             if search is None:
                 search = DefinitionSearch(as_clauses(form, checkpoint), candidates, checkpoint)
-            form = self._take_in(form, [search.advance(candidates, steps)])
-            self._kept = (search, form) if search.doubtful else None
+            form = self._go_on(search, form, candidates, steps)
         else:
             calls = [(part, sorted(set(candidates) - set(part)), share) for part, share in chunks]
             form = self._take_in(
                 form, call_each(find_definitions, as_clauses(form, checkpoint), calls, self._limits)
             )
         return {origin[variable] for variable in candidates if form.roles[variable] == DEFINED}
+
+    def _go_on(
+        self, search: DefinitionSearch, form: Problem, candidates: list[int], steps: int
+    ) -> Problem:
+        if stretches := stretches_of(candidates, steps, self._cores, self._latest):
+            self.cores_taken, clauses = len(stretches), as_clauses(form, self._limits.checkpoint)
+            findings, search = find_in_stretches(clauses, search, stretches, steps, self._limits)
+        else:
+            findings = [search.advance(candidates, steps)]
+        form = self._take_in(form, findings)
+        self._kept = (search, form) if search.doubtful else None
+        return form
 
     def _search_for(self, form: Problem) -> tuple[DefinitionSearch | None, Problem]:
         """The last search with its own form, if that has the same support.
@@ -74,7 +91,8 @@ class SupportTests:
 
     def _take_in(self, form: Problem, findings: Iterable[Outcome]) -> Problem:
         roles, origin = bytearray(form.roles), form.origin
-        for needed, fixed, work in findings:
+        self._latest = list(findings)
+        for needed, fixed, work in self._latest:
             self._work.update(work)
             self.needed.update(origin[v] for v in needed if needed[v])
             self._tries.update(origin[v] for v in needed if not needed[v])

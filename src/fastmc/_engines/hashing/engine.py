@@ -68,6 +68,7 @@ class HashingEngine(Engine):
                 self._trial.hand_over()
             self._trial = self._new_trial(form, known)
         trial = self._trial
+        trial.may_run_ahead = known.simplifying_cores < self._plan.cores
         facts = replace(trial.advance(budget), compressed=compressed)
         found, needs, self.busy_cores = trial.found, math.inf, trial.busy_cores
         if found.all_models is not None:

@@ -12,7 +12,7 @@ from fastmc._sat.tree cimport TreeSearch
 from fastmc._sat.wide.contest cimport Contest
 
 from fastmc import _tuning as tuned
-from fastmc._sat.experience import experience_of, start_from
+from fastmc._sat.experience import learnt_by, start_from
 from fastmc._simplify.parity import without_xors
 
 cdef enum:
@@ -78,16 +78,20 @@ cdef class NativeCells:
         return number
 
     def experience(self):
-        """What another solver of this kind and problem can `start_from`. The cell in hand ends."""
+        """What another solver of this kind and problem can `start_from`. The cell in hand ends.
+
+        Without the XORs each clause follows from the formula alone, so it holds under any hash.
+        """
+        self.lister.forget()
         if self.tree is None:
-            return experience_of(self.lister), None
+            return learnt_by(self.lister.solver), None
         cdef Contest contest = self.tree.contests[True]
         standing = contest.costs, contest.winner, contest.speed_up, contest.due - self.steps
-        return experience_of(self.lister), (self.tree.order, standing)
+        return learnt_by(self.lister.solver), (self.tree.order, standing)
 
     def start_from(self, experience):
         cdef Contest contest
-        start_from(self.lister, *experience[0])
+        start_from(self.lister.solver, *experience[0])
         if self.tree is not None:
             contest, (order, standing) = self.tree.contests[True], experience[1]
             self.tree.order = order[:]

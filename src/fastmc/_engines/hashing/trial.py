@@ -20,6 +20,7 @@ class Trial:
 
     found: Findings
     was_dropped = False  # with a turn unread
+    may_run_ahead = True  # unless the simplifier takes every core
 
     def __init__(
         self, problem: Problem, aims: Aims, limits: Limits, known: Facts, earlier: Trial | None
@@ -97,7 +98,7 @@ class Trial:
 
 
 class TrialBeside(Trial):
-    """Each turn starts as the one before ends, so it runs while the other engines have theirs."""
+    """A turn starts as the one before ends, so it runs while the other engines have theirs."""
 
     _is_ahead = False
     _spares: SpareProbers | None = None
@@ -122,15 +123,19 @@ class TrialBeside(Trial):
         return self._limits.jobs > 1
 
     def _take_turn(self, budget: Budget) -> None:
-        was_ahead, self._is_ahead = self._is_ahead, True
+        was_ahead, self._is_ahead = self._is_ahead, self.may_run_ahead
         # One that may end soon is waited for, since it would spare the others a longer turn.
-        is_awaited = was_ahead or self._starts_near_the_end
+        is_awaited = was_ahead or self._starts_near_the_end or not self.may_run_ahead
         if not is_awaited and budget.steps >= tuned.TRIAL_WAITS_STEPS:
-            return self._start(budget, 1 + 2)  # This turn goes with the next.
+            self._start(budget, 1 + 2)  # This turn goes with the next.
+            return
         if not was_ahead:
             self._start(budget, 1)
         self.found = self._reply()
-        return self.close() if self.found.is_done else self._start(budget, 2)
+        if self.found.is_done:
+            self.close()
+        elif self.may_run_ahead:
+            self._start(budget, 2)
 
     def _start(self, budget: Budget, turns: int) -> None:
         super()._start(budget, turns)
