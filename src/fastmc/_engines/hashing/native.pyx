@@ -94,7 +94,7 @@ cdef class NativeCells:
         start_from(self.lister.solver, *experience[0])
         if self.tree is not None:
             contest, (order, standing) = self.tree.contests[True], experience[1]
-            self.tree.order = order[:]
+            self.tree.order, self.tree.contest = order[:], contest
             contest.costs, contest.winner, contest.speed_up, contest.due = standing
 
     def prefer(self, list literals):

@@ -173,4 +173,5 @@ class Solvers:
         return self._speed_up() > tuned.RACE_FAR_QUICKER or (is_small and is_untried)
 
     def _speed_up(self) -> float:
-        return float(self[TREE].speed_up) if TREE in self._built else 1
+        has_run = TREE in self._built or TREE in self._start.learnt
+        return float(self[TREE].speed_up) if has_run else 1
