@@ -109,6 +109,27 @@ def test_a_solver_that_starts_from_anothers_experience_lists_the_same_cells(kind
     assert models > 500
 
 
+def test_the_race_goes_on_from_anothers_experience_with_the_wide_searches_promise():
+    problem = from_formula(fastmc.Formula(formulas.random_cnf(110, 330)))
+    earlier = only(TREE, problem)
+    CellCounter(earlier, 1, 0).count_within(50_000_000, 36, False, 10**6)
+    later = Solvers(problem, "auto", leader=LEARNING, experience=earlier.experience())
+    assert later._speed_up() == earlier._speed_up() > 1
+
+
+def test_others_follow_the_tree_search_until_a_rival_has_led_for_long():
+    solvers = Solvers(from_formula(fastmc.Formula([[1, 2]])), "native", leader=TREE)
+    solvers.record(TREE, 10, 10**9, 1)
+    followed = []
+    for _ in range(10):
+        solvers.record(LEARNING, 10, 10**8, 1)
+        followed.append(solvers.steady_leader)
+        assert solvers.leader == LEARNING
+    assert followed[:3] == [TREE] * 3 and followed[-3:] == [LEARNING] * 3
+    solvers.record(TREE, 1000, 10**6, 1)
+    assert solvers.steady_leader == TREE
+
+
 def test_experience_shortens_a_refutation_that_another_solver_has_made():
     clauses = [[*clause, 121] for clause in formulas.random_cnf(120, 560)]
     problem = from_formula(fastmc.Formula(clauses, projection=[121]))

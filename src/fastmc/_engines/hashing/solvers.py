@@ -78,6 +78,13 @@ class Solvers:
         """Use only the `leader` of another process's race, or with None run a race here."""
         self._is_racing, self.leader = leader is None, self.leader if leader is None else leader
 
+    @property
+    def steady_leader(self) -> int:
+        """For others to follow. The tree search finds its models in bursts, so it often loses the
+        lead for a moment, and what a rival finds meanwhile does not shorten its search."""
+        is_brief = self._is_racing and self._recent[TREE][1] > self._recent[self.leader][1]
+        return TREE if is_brief and TREE in self._kinds else self.leader
+
     def __getitem__(self, kind: int) -> Any:
         if kind not in self._built and kind == CRYPTOMINISAT:
             from fastmc._engines.hashing.cryptominisat import CryptoMiniSatCells

@@ -158,5 +158,5 @@ class CellWorker(Worker):
             models_seen=counter.models_seen,
             sighted=counter.sighted,
             sat_calls=counter.sat_calls - calls,
-            leader=self._solvers.leader,
+            leader=self._solvers.steady_leader,
         )
