@@ -678,6 +678,8 @@ IDLE_CORES_SHARE = 0.55
 HUGE_PAGES_MEGABYTES = 64
 # seconds: starting workers takes a third of this, so shorter work does without.
 POOL_AFTER_SECONDS = 0.15
+# share of that: for the engines' own processes under --cores, which is given for long runs.
+PLANNED_POOL_SHARE = 0.3
 
 for _setting in filter(None, os.environ.get("FASTMC_TUNING", "").split(",")):
     _name, _, _text = _setting.partition("=")

@@ -31,6 +31,7 @@ class Limits:
         self.jobs = jobs
         self.busy_cores, self._own_cores = 0, 1
         self.filler: Filler | None = None
+        self.is_planned_for_cores = False
         self.seconds_ahead = 0.0  # of one core's work, as predicted
         self.timeout = timeout
         self.memory = memory
@@ -41,10 +42,13 @@ class Limits:
     def free_cores(self) -> int:
         return max(1, self.jobs - self.busy_cores)
 
+    def has_proved_long(self) -> bool:
+        share = tuned.PLANNED_POOL_SHARE if self.is_planned_for_cores else 1
+        return self.elapsed() > share * tuned.POOL_AFTER_SECONDS
+
     def is_time_for_a_child(self) -> bool:
         """Whether the run has proved long, and a job has no process yet."""
-        others = len({*own_children()} - {self.filler})
-        return self.elapsed() > tuned.POOL_AFTER_SECONDS and 1 + others < self.jobs
+        return self.has_proved_long() and 1 + len({*own_children()} - {self.filler}) < self.jobs
 
     def fill_gaps(self) -> None:
         if self.filler:

@@ -38,8 +38,7 @@ class InGaps(Background):
             self._kept, self._early, self._is_early = problem if is_connected else None, [], False
         elif self._calls[-1][1].steps < budget.steps:
             self._ask_for_the_next()
-        monitor = self._monitor
-        if self._may_start and monitor.jobs > 1 and monitor.elapsed() > tuned.POOL_AFTER_SECONDS:
+        if self._may_start and self._monitor.jobs > 1 and self._monitor.has_proved_long():
             self._start_child()
         while self._is_starved():
             self._wait()

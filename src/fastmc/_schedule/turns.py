@@ -79,7 +79,7 @@ class _Schedule:
         self._narrowing_seconds: dict[str, float] = {}
 
     def run(self, problem: Problem) -> Turn:
-        self._monitor.watcher = self._poll
+        self._monitor.watcher, self._monitor.is_planned_for_cores = self._poll, self._plan.cores > 1
         try:
             turn = self._take_turns(problem)
             if turn.answer and not turn.answer.guarantee.exact:
