@@ -127,7 +127,8 @@ class TrialBeside(Trial):
         # One that may end soon is waited for, since it would spare the others a longer turn.
         is_awaited = was_ahead or self._starts_near_the_end or not self.may_run_ahead
         if not is_awaited and budget.steps >= tuned.TRIAL_WAITS_STEPS:
-            self._start(budget, 1 + 2)  # This turn goes with the next.
+            # This turn goes with the next, unless the form is likely to change again before that.
+            self._start(budget, 1 if self._follows_a_dropped_one else 1 + 2)
             return
         if not was_ahead:
             self._start(budget, 1)
