@@ -103,6 +103,21 @@ def test_a_turn_that_it_runs_on_to_counts_and_is_not_taken_twice(jobs):
     assert engine.finish().count == count and len(engine._calls) == last + 1
 
 
+def test_an_engine_that_lags_takes_a_core_from_turns_that_use_every_one():
+    problem, engine = problem_of(200, 500), engine_with(2)
+    take_turn(engine, problem, 5)
+    engine._monitor.use_cores(2)
+    for number in (6, 7):
+        assert engine._monitor.filler and not engine.busy_cores
+        assert engine._monitor.free_cores == (2 if number == 6 else 1)
+        engine.advance(problem, Budget(steps=FIRST << number, share=shares.whole), Facts())
+    assert engine._monitor.filler is None and engine.busy_cores
+    deadline = time.monotonic() + 30
+    while engine.busy_cores and time.monotonic() < deadline:
+        engine.poll(0.01)
+    assert engine._finished >= 2 and engine._monitor.filler
+
+
 def test_an_estimate_stops_an_early_turn():
     engine = engine_with(2)
     take_turn(engine, problem_of(200, 500), 6)

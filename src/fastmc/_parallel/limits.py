@@ -31,7 +31,7 @@ class Limits:
         self.jobs = jobs
         self.busy_cores, self._own_cores = 0, 1
         self.filler: Filler | None = None
-        self.is_planned_for_cores = False
+        self._is_filler_due = self.is_planned_for_cores = False
         self.seconds_ahead = 0.0  # of one core's work, as predicted
         self.timeout = timeout
         self.memory = memory
@@ -40,7 +40,7 @@ class Limits:
 
     @property
     def free_cores(self) -> int:
-        return max(1, self.jobs - self.busy_cores)
+        return max(1, self.jobs - self.busy_cores - self._is_filler_due)
 
     def has_proved_long(self) -> bool:
         share = tuned.PLANNED_POOL_SHARE if self.is_planned_for_cores else 1
@@ -49,6 +49,10 @@ class Limits:
     def is_time_for_a_child(self) -> bool:
         """Whether the run has proved long, and a job has no process yet."""
         return self.has_proved_long() and 1 + len({*own_children()} - {self.filler}) < self.jobs
+
+    def fill_with(self, filler: Filler | None, is_due: bool = False) -> None:
+        """One whose work `is_due` goes before a pool's further slots."""
+        self.filler, self._is_filler_due = filler, is_due and filler is not None
 
     def fill_gaps(self) -> None:
         if self.filler:

@@ -40,7 +40,8 @@ class InGaps(Background):
             self._ask_for_the_next()
         if self._may_start and self._monitor.jobs > 1 and self._monitor.has_proved_long():
             self._start_child()
-        while self._is_starved():
+        self._monitor.poll()
+        while self._lags() and self._monitor.busy_cores >= self._monitor.jobs:
             self._wait()
         turn = self._outcome(problem, is_connected)
         return replace(turn, left=problem) if is_connected else turn
@@ -51,17 +52,18 @@ class InGaps(Background):
 
     def close(self) -> None:
         """The estimate waits for the turns that are left, so those get a core."""
-        self._is_closed, self._monitor.filler = True, None
+        self._is_closed = True
         if self._child and self._is_early:
             self._child.stop()
             self._child = None
-        elif self._child:
-            self._child.hold(False)
         self.poll()
 
     def poll(self, patience: float = 0) -> Answer | None:
         found = super().poll(patience)
-        if self._is_closed:
+        if self._is_closed or self._lags():
+            self._monitor.fill_with(None)
+            if self._child:
+                self._child.hold(False)
             return found
         is_idle = self._finished == len(self._calls) and not (found or self._is_early)
         is_far_enough = len(self._early) >= tuned.MOST_TURNS_EARLY or any(
@@ -70,7 +72,8 @@ class InGaps(Background):
         if self._child and self._kept and is_idle and not is_far_enough:
             self._child.submit([self._later_call(1 + len(self._early))])
             self._is_early = True
-        self.busy_cores, self._monitor.filler = 0, self._child
+        self.busy_cores = 0
+        self._monitor.fill_with(self._child, is_due=self._finished < len(self._calls))
         return found
 
     def _later_call(self, turns: int) -> Call:
@@ -85,11 +88,10 @@ class InGaps(Background):
         elif self._child and self._is_early:
             self._sent, self._is_early = self._sent + 1, False
 
-    def _is_starved(self) -> bool:
-        """Whether it lags, and would get no core. Then its turn goes before the schedule's next."""
-        is_answered = self.poll() is not None
-        lags = len(self._calls) - self._finished > tuned.MOST_TURNS_WITHOUT_A_CORE
-        return bool(self._child and lags and not is_answered and self._monitor.free_cores == 1)
+    def _lags(self) -> bool:
+        """Then it takes a core, since the others may leave it no gap."""
+        behind = len(self._calls) - self._finished
+        return self._child is not None and behind > tuned.MOST_TURNS_WITHOUT_A_CORE
 
     def _take_in(self, turn: Turn) -> None:
         if self._finished < self._sent:

@@ -90,7 +90,8 @@ class _Schedule:
         except _Overtaken:
             return Turn(left=problem, answer=self._early)
         finally:
-            self._monitor.watcher, self._monitor.filler, self._monitor.busy_cores = None, None, 0
+            self._monitor.watcher, self._monitor.busy_cores = None, 0
+            self._monitor.fill_with(None)
 
     def _take_turns(self, problem: Problem) -> Turn:
         steps, entries, monitor = tuned.FIRST_STEPS, entries_for(self._plan), self._monitor
