@@ -18,7 +18,7 @@ from fastmc._engines.hashing.flexmc import approxmc6
 from fastmc._engines.hashing.halving import Halver
 from fastmc._engines.hashing.rounds import run_searches
 from fastmc._engines.hashing.solvers import LEARNING, TREE, Solvers
-from fastmc._engines.hashing.worker import CellWorker, Reply
+from fastmc._engines.hashing.worker import CellWorker, Reply, Task
 from fastmc._model.problem import from_formula
 from fastmc._parallel.workers import Interrupted
 from fastmc.parameters import choose
@@ -96,6 +96,19 @@ def test_each_round_matches_brute_force(slots, shares, monkeypatch):
         followers |= pool.followers
     assert hashed > 50 and followers == set(range(1, slots) if shares else ())
     assert (cubes > 50) == (shares and slots > 1)
+
+
+@pytest.mark.parametrize(("cube", "is_told"), [((), False), ((1,), True)])
+def test_only_the_news_of_a_shared_cell_cannot_wait(cube, is_told, monkeypatch):
+    monkeypatch.setattr(tuned, "QUIET_SECONDS", 10**6)
+    problem = from_formula(fastmc.Formula(formulas.random_cnf(30, 40)))
+    worker = CellWorker(Solvers(problem, "native", leader=LEARNING), False, 1, [], lambda: None)
+    worker.run(Task(serial=1, number=0, query=(0, False, 5), cube=cube))
+    told = []
+    for limit in (50, 500):
+        worker._counter.take_turn(limit, 10**9)
+        told.append(worker.news() is not None)
+    assert told == [True, is_told]
 
 
 class MockPool:

@@ -231,3 +231,13 @@ def test_the_exact_engine_gets_a_turn_beside_a_long_estimate(cores, turns, is_ex
     schedule._engines = {"exact": Exact(plan, monitor), "hashing": Rounds(plan, monitor)}
     _, turn = schedule._complete(wiring.ENTRIES[-1], turns * 1000, problem, 1000)
     assert turn.answer.count == (2000 if is_exact else 1)
+
+
+@pytest.mark.parametrize(("cores", "starts"), [(1, False), (2, True)])
+def test_a_plan_for_cores_starts_its_processes_sooner(cores, starts, monkeypatch):
+    seconds, seen = (1 + tuned.PLANNED_POOL_SHARE) / 2 * tuned.POOL_AFTER_SECONDS, set()
+    has_proved_long = Limits.has_proved_long
+    monkeypatch.setattr(Limits, "elapsed", lambda _: seconds)
+    monkeypatch.setattr(Limits, "has_proved_long", lambda self: seen.add(has_proved_long(self)))
+    fastmc.count(formulas.random_cnf(90, 290), jobs=2, cores=cores)
+    assert seen == {starts}
