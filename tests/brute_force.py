@@ -4,6 +4,8 @@ import math
 from fractions import Fraction
 from functools import cache
 
+import numpy as np
+
 from fastmc._model.problem import DEFINED, SUPPORT
 
 
@@ -31,10 +33,12 @@ def models(num_vars, clauses, xors=(), projection=None):
         for literal in xor:
             odd ^= columns[literal]
         table &= odd
-    found = {a for a, digit in enumerate(reversed(bin(table))) if digit == "1"}
-    if projection is None:
-        return found
-    return {sum((a >> (v - 1) & 1) << i for i, v in enumerate(projection)) for a in found}
+    octets = np.frombuffer(table.to_bytes(table.bit_length() // 8 + 1, "little"), np.uint8)
+    found = np.flatnonzero(np.unpackbits(octets, bitorder="little"))
+    if projection is not None:
+        shifts = np.array(projection, np.int64) - 1
+        found = (found[:, None] >> shifts & 1) @ (1 << np.arange(len(shifts)))
+    return set(found.tolist())
 
 
 def count(case):

@@ -51,9 +51,10 @@ def drive(search, size_of):
 
 
 def majority(rounds, p):
-    p = min(Fraction(p), 1)
+    bad, whole = min(Fraction(p), 1).as_integer_ratio()
     tail = range((rounds + 1) // 2, rounds + 1)
-    return sum(comb(rounds, k) * p**k * (1 - p) ** (rounds - k) for k in tail)
+    ways = sum(comb(rounds, k) * bad**k * (whole - bad) ** (rounds - k) for k in tail)
+    return Fraction(ways, whole**rounds)
 
 
 def median_failure(rounds, p_lower, p_upper):

@@ -74,12 +74,15 @@ def test_a_search_suspended_at_random_agrees_with_brute_force(new_case, cache_by
 @pytest.mark.kernels
 def test_with_thousands_of_conflicts_the_search_agrees_with_ganak(seed):
     import pyganak
+    from pysat.solvers import Minisat22
 
     clauses = formulas.random_cnf(150, 630, seed)
     ganak = pyganak.Counter()
     ganak.add_clauses(clauses)
+    # Ganak takes seconds to refute a formula of this size.
+    truth = ganak.count() if Minisat22(bootstrap_with=clauses).solve() else 0
     problem = clausal({"clauses": clauses})
-    assert search_of(problem, 20_000).advance(10**12) * problem.factor == ganak.count()
+    assert search_of(problem, 20_000).advance(10**12) * problem.factor == truth
 
 
 def circuit_case(seed):

@@ -2,6 +2,7 @@
 
 import random
 from collections import Counter
+from operator import itemgetter
 
 import formulas
 import pytest
@@ -38,7 +39,8 @@ def case_of(seed):
 
 
 def count_over(variables, models):
-    return len({tuple(model[v - 1] for v in variables) for model in models})
+    places = [v - 1 for v in variables]
+    return len(set(map(itemgetter(*places), models))) if places else min(len(models), 1)
 
 
 def test_each_variable_is_in_the_backbone_or_varies():
